@@ -1,0 +1,57 @@
+"""How to solve, as opposed to what."""
+
+import math
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from .errors import InvalidProblemError
+
+Formulation = Literal["auto", "explicit-dfj", "implicit-dfj", "mtz", "time-windows"]
+DfjForm = Literal["crossing", "inside"]
+
+DEFAULT_TIME_LIMIT = 60.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """`time_limit` is 60 seconds unless `iterations` ends the search by count. `threads` defaults to every core."""
+
+    formulation: Formulation = "auto"
+    textbook: bool = False
+    dfj_form: DfjForm = "crossing"
+    time_limit: float | None = None
+    iterations: int | None = None
+    seed: int = 0
+    threads: int | None = None
+    bound: bool = True
+
+    def __post_init__(self) -> None:
+        if faults := list(self._faults()):
+            raise InvalidProblemError(*faults)
+
+    @property
+    def seconds(self) -> float:
+        """The time limit in force."""
+        if self.time_limit is not None:
+            return self.time_limit
+        return math.inf if self.iterations is not None and self.formulation == "auto" else DEFAULT_TIME_LIMIT
+
+    @property
+    def thread_count(self) -> int:
+        if self.threads is not None:
+            return self.threads
+        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+    def _faults(self) -> Iterator[str]:
+        for name, choices in (("formulation", get_args(Formulation)), ("dfj_form", get_args(DfjForm))):
+            if getattr(self, name) not in choices:
+                yield f"{name} is {getattr(self, name)!r}. Choose one of {', '.join(choices)}."
+        for name in ("time_limit", "iterations", "threads"):
+            if (value := getattr(self, name)) is not None and not value > 0:
+                yield f"{name} is {value}. Give a number above 0."
+        if self.seed < 0:
+            yield f"seed is {self.seed}. Give a whole number of 0 or more."
+        if self.textbook and self.formulation == "auto":
+            yield "textbook does not apply to auto. Select explicit-dfj, implicit-dfj, mtz or time-windows with it."

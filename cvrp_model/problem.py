@@ -1,0 +1,179 @@
+"""One depot's routing problem."""
+
+import math
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Flags, Floats, frozen_floats, read_only
+from .errors import InvalidProblemError
+from .vehicles import VehicleType, skill_set
+
+DEPOT = 0
+
+# Sums of floats drift, so a time or a route's length may pass its limit by this much. Loads have no tolerance.
+TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Problem:
+    """Frozen, and valid once built. Node 0 is the depot, and every array has an entry for it.
+
+    `distance` is directed, and infinite where there is no road. `demand` has a number a node, or a column for each
+    kind of load, named by `load_names`. Driving takes `travel_minutes` where that matrix is given, else distance over
+    `speed`, in distance units an hour. Times are minutes after midnight, and the depot's window is its opening hours.
+    """
+
+    distance: Floats
+    demand: Floats
+    vehicles: tuple[VehicleType, ...]
+    travel_minutes: Floats | None
+    speed: float
+    window_start: Floats
+    window_end: Floats
+    service_minutes: Floats
+    requires: tuple[frozenset[str], ...]
+    priority: Floats
+    exact_fleet: bool
+    allow_unserved: bool
+    ids: tuple[str, ...]
+    load_names: tuple[str, ...]
+
+    def __init__(
+        self,
+        distance: ArrayLike,
+        demand: ArrayLike,
+        vehicles: Sequence[VehicleType],
+        *,
+        travel_minutes: ArrayLike | None = None,
+        speed: float = 60.0,
+        window_start: ArrayLike | None = None,
+        window_end: ArrayLike | None = None,
+        service_minutes: ArrayLike | None = None,
+        requires: Sequence[Collection[str]] | None = None,
+        priority: ArrayLike | None = None,
+        exact_fleet: bool = False,
+        allow_unserved: bool = False,
+        ids: Sequence[str] | None = None,
+        load_names: Sequence[str] | None = None,
+    ) -> None:
+        loads = frozen_floats(demand)
+        if loads.ndim not in (1, 2) or loads.size == 0:
+            raise InvalidProblemError("demand needs a row for each node, starting with a 0 for the depot.")
+        nodes = len(loads)
+        loads = loads.reshape(nodes, -1)
+
+        def per_node(values: ArrayLike | None, default: float) -> Floats:
+            return frozen_floats(np.full(nodes, default) if values is None else values)
+
+        vars(self).update(
+            distance=frozen_floats(distance),
+            demand=loads,
+            vehicles=tuple(vehicles),
+            travel_minutes=None if travel_minutes is None else frozen_floats(travel_minutes),
+            speed=float(speed),
+            window_start=per_node(window_start, 0.0),
+            window_end=per_node(window_end, math.inf),
+            service_minutes=per_node(service_minutes, 0.0),
+            requires=tuple(map(skill_set, [()] * nodes if requires is None else requires)),
+            priority=per_node(priority, 1.0),
+            exact_fleet=exact_fleet,
+            allow_unserved=allow_unserved,
+            ids=tuple(map(str, range(nodes) if ids is None else ids)),
+            load_names=tuple(["load", *(f"load {kind + 1}" for kind in range(1, loads.shape[1]))])
+            if load_names is None
+            else tuple(load_names),
+        )
+        if faults := list(self._shape_faults()) or [*self._node_faults(), *self._travel_faults()]:
+            raise InvalidProblemError(*faults)
+
+    @classmethod
+    def from_points(cls, points: ArrayLike, demand: ArrayLike, vehicles: Sequence[VehicleType], **rules: Any) -> Self:
+        """A problem with straight lines between (x, y) points, the depot first. `rules` go to the constructor."""
+        xy = np.asarray(points, dtype=np.float64)
+        if xy.ndim != 2 or xy.shape[1] != 2 or not np.isfinite(xy).all():
+            raise InvalidProblemError("points needs a finite (x, y) pair for each node, the depot first.")
+        distance = np.empty((len(xy), len(xy)))
+        for node, point in enumerate(xy):
+            distance[node] = np.hypot(*(xy - point).T)
+        return cls(read_only(distance), demand, vehicles, **rules)
+
+    def __repr__(self) -> str:
+        return f"Problem({len(self.customers)} customers, {len(self.vehicles)} vehicle types)"
+
+    @property
+    def nodes(self) -> range:
+        return range(len(self.demand))
+
+    @property
+    def customers(self) -> range:
+        return range(1, len(self.demand))
+
+    @property
+    def has_time_limits(self) -> bool:
+        """Whether the clock can make a route invalid."""
+        limits = [min(vehicle.shift_end, vehicle.max_minutes) for vehicle in self.vehicles]
+        return bool(np.isfinite(self.window_end).any() or np.isfinite(limits).any())
+
+    def minutes_between(self, origin: int, destination: int) -> float:
+        """The driving time, infinite where there is no road."""
+        distance = float(self.distance[origin, destination])
+        if self.travel_minutes is None or distance == math.inf:
+            return distance * (60 / self.speed)
+        return float(self.travel_minutes[origin, destination])
+
+    def _shape_faults(self) -> Iterator[str]:
+        nodes, kinds = self.demand.shape
+        for name in ("distance", "travel_minutes"):
+            if (matrix := getattr(self, name)) is not None and matrix.shape != (nodes, nodes):
+                yield f"{name} has shape {matrix.shape}, but demand has {nodes} nodes. Give a row and a column a node."
+        for name in ("window_start", "window_end", "service_minutes", "priority", "requires", "ids"):
+            values = getattr(self, name)
+            if getattr(values, "shape", (len(values),)) != (nodes,):
+                yield f"{name} does not match the {nodes} nodes of demand. Give one entry a node, the depot first."
+        if len(self.load_names) != kinds:
+            yield f"load_names has {len(self.load_names)} names for {kinds} columns of demand. Give one a column."
+        if not self.vehicles:
+            yield "vehicles is empty. Give at least one VehicleType."
+        for vehicle in self.vehicles:
+            if len(vehicle.capacities) != kinds:
+                yield f"Vehicle type {vehicle.name}: give {kinds} capacities, one for each column of demand."
+            if self.exact_fleet and vehicle.count is None:
+                yield f"Vehicle type {vehicle.name} has no count, and an exact fleet needs one. Give it a count."
+
+    def _node_faults(self) -> Iterator[str]:
+        def amount(values: Floats) -> Flags:
+            return np.isfinite(values) & (values >= 0)
+
+        rules = {
+            "demand must be a finite number of 0 or more": amount(self.demand).all(axis=1),
+            "window_start must be a finite number of 0 or more": amount(self.window_start),
+            "window_end must not be before window_start": self.window_end >= self.window_start,
+            "service_minutes must be a finite number of 0 or more": amount(self.service_minutes),
+            "priority must be a finite number above 0": amount(self.priority) & (self.priority > 0),
+        }
+        for rule, holds in rules.items():
+            for node in np.flatnonzero(np.logical_not(holds)):
+                yield f"Node {self.ids[node]}: {rule}."
+        if self.demand[DEPOT].any() or self.service_minutes[DEPOT] or self.requires[DEPOT]:
+            yield "Node 0 is the depot: it has no demand, service time or required skill. Put the depot first."
+
+    def _travel_faults(self) -> Iterator[str]:
+        if not 0 < self.speed < math.inf:
+            yield f"speed is {self.speed}. Give a finite number above 0."
+        for name in ("distance", "travel_minutes"):
+            if (matrix := getattr(self, name)) is not None and not matrix.min() >= 0:
+                pair = self._first_pair(~(matrix >= 0))
+                yield f"{name} {pair} is negative or not a number. Give 0 or more, or infinity for no road."
+        if (
+            self.travel_minutes is not None
+            and (endless := np.isinf(self.travel_minutes) & np.isfinite(self.distance)).any()
+        ):
+            yield f"travel_minutes {self._first_pair(endless)} is infinite. For no road, make the distance infinite."
+
+    def _first_pair(self, marked: Flags) -> str:
+        origin, destination = divmod(int(marked.argmax()), len(marked))
+        return f"from {self.ids[origin]} to {self.ids[destination]}"

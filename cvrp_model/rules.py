@@ -1,0 +1,96 @@
+"""A problem's rules as the arrays that solvers work on. The post-check derives its own."""
+
+import math
+from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import Flags, Floats, Ints
+from .problem import DEPOT, Problem
+
+# Leaves room in 64 bits to add two totals.
+_MOST_UNITS = 2**61
+
+
+class Loads(NamedTuple):
+    """Loads in whole units, so that sums are exact. A capacity is at most the total demand."""
+
+    demand: Ints  # [node, kind]
+    capacity: Ints  # [vehicle type, kind]
+
+
+class Fleet(NamedTuple):
+    """An entry for each vehicle type."""
+
+    available: Ints  # Finite: no plan has more routes than customers
+    fixed_cost: Floats
+    cost_per_distance: Floats
+    earliest_start: Floats
+    latest_start: Floats
+    latest_finish: Floats
+    max_minutes: Floats
+    max_distance: Floats
+    returns: Flags
+    may_serve: Flags  # [vehicle type, node]: it has the skills and the room
+
+
+def whole_loads(problem: Problem) -> Loads:
+    kinds = [
+        _whole_units(problem.demand[:, kind].tolist(), [vehicle.capacities[kind] for vehicle in problem.vehicles])
+        for kind in range(problem.demand.shape[1])
+    ]
+    demand, capacity = (np.ascontiguousarray(np.array(side, dtype=np.int64).T) for side in zip(*kinds, strict=True))
+    return Loads(demand, capacity)
+
+
+def whole_priorities(problem: Problem) -> Ints:
+    """Priorities in whole units, and 0 for the depot."""
+    return np.array(_whole_units([0.0, *problem.priority[1:].tolist()], [])[0], dtype=np.int64)
+
+
+def fleet_arrays(problem: Problem, loads: Loads) -> Fleet:
+    vehicles, most = problem.vehicles, len(problem.customers)
+    opens, closes = problem.window_start[DEPOT], problem.window_end[DEPOT]
+
+    def column(name: str) -> Floats:
+        return np.array([getattr(vehicle, name) for vehicle in vehicles], dtype=np.float64)
+
+    returns = column("returns").astype(np.bool_)
+    skilled = np.array([[needs.issubset(vehicle.skills) for needs in problem.requires] for vehicle in vehicles])
+    has_room = (loads.demand[np.newaxis] <= loads.capacity[:, np.newaxis]).all(axis=2)
+    counts = [most if vehicle.count is None else vehicle.count for vehicle in vehicles]
+    return Fleet(
+        available=np.array(counts if problem.exact_fleet else [min(count, most) for count in counts], dtype=np.int64),
+        fixed_cost=column("fixed_cost"),
+        cost_per_distance=column("cost_per_distance"),
+        earliest_start=np.maximum(column("shift_start"), opens),
+        latest_start=np.minimum(column("shift_end"), closes),
+        latest_finish=np.minimum(column("shift_end"), np.where(returns, closes, math.inf)),
+        max_minutes=column("max_minutes"),
+        max_distance=column("max_distance"),
+        returns=returns,
+        may_serve=skilled & has_room,
+    )
+
+
+def _whole_units(amounts: Sequence[float], limits: Sequence[float]) -> tuple[list[int], list[int]]:
+    """Count in the largest unit that divides every amount, each read as a decimal of 15 digits."""
+    exact = {amount: _decimal(amount) for amount in set(amounts)}
+    denominator = math.lcm(*(value.denominator for value in exact.values()))
+    unit = Fraction(math.gcd(*(int(value * denominator) for value in exact.values())) or 1, denominator)
+    # Amounts that span more than 18 digits are rounded up, which keeps every plan valid.
+    unit = max(unit, Fraction(math.fsum(amounts)) / _MOST_UNITS)
+    units = {amount: math.ceil(value / unit) for amount, value in exact.items()}
+    whole = [units[amount] for amount in amounts]
+    total, exact_total = sum(whole), sum(exact[amount] for amount in amounts)
+    return whole, [
+        total if limit == math.inf or _decimal(limit) >= exact_total else math.floor(_decimal(limit) / unit)
+        for limit in limits
+    ]
+
+
+def _decimal(value: float) -> Fraction:
+    return Fraction(Decimal(f"{value:.15g}"))

@@ -1,0 +1,132 @@
+"""What a solve has achieved so far, shared by the solvers that work on it."""
+
+import math
+import threading
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from .check import Arc, Verdict, check_arcs, check_routes
+from .plan import Progress, Route
+from .problem import Problem
+from .rules import whole_priorities
+
+# A bound this close to the cost closes the gap: HiGHS and sums of floats are no more exact than that.
+ABSOLUTE_GAP = 1e-6
+RELATIVE_GAP = 1e-9
+
+
+class Scoreboard:
+    """The best checked plan, the best bound and the clock. Any thread may use it.
+
+    Only a plan that passes the post-check gets onto the board, so a solve can end at any moment.
+    """
+
+    def __init__(self, problem: Problem, seconds: float, stop: threading.Event | None = None) -> None:
+        self.problem = problem
+        self.best: Verdict | None = None
+        self.served_priority = -1  # Of the best plan, in whole units
+        self.infeasible = False
+        self.note = ""
+        self.history: list[Progress] = []
+        self._priority = whole_priorities(problem)
+        self.priority_limit = int(self._priority.sum())  # No plan serves more
+        self._bounds: dict[int, float] = {}
+        self._seconds = seconds
+        self._started = time.monotonic()
+        self._paused_at: float | None = None
+        self._stop = stop or threading.Event()
+        self._closed = False
+        self._lock = threading.RLock()
+
+    @property
+    def elapsed(self) -> float:
+        with self._lock:
+            return (self._paused_at or time.monotonic()) - self._started
+
+    @property
+    def remaining(self) -> float:
+        return max(0.0, self._seconds - self.elapsed)
+
+    @property
+    def finished(self) -> bool:
+        """Whether solvers should return: time is up, the user asked, or the answer is proven."""
+        return self._closed or self._stop.is_set() or self.infeasible or self.optimal or not self.remaining
+
+    @property
+    def cost(self) -> float:
+        return self.best.cost if self.best else math.inf
+
+    @property
+    def lower_bound(self) -> float | None:
+        """A bound on the cost of every plan that serves as much priority as the best one."""
+        with self._lock:
+            served = self.served_priority if self.best else self.priority_limit
+            bounds = [bound for priority, bound in self._bounds.items() if priority <= served]
+            return min(max(bounds), self.cost) if bounds else None
+
+    @property
+    def optimal(self) -> bool:
+        with self._lock:
+            if self.served_priority < self.priority_limit:
+                return False
+            return self.cost - (self.lower_bound or 0.0) <= ABSOLUTE_GAP + RELATIVE_GAP * self.cost
+
+    @property
+    def progress(self) -> Progress:
+        with self._lock:
+            return Progress(self.elapsed, self.best.cost if self.best else None, self.lower_bound, self.note)
+
+    def offer(self, routes: Iterable[Route], claimed_cost: float | None = None) -> Verdict:
+        """Post-check a plan, and keep it if it is valid and the best so far."""
+        return self._keep(check_routes(self.problem, tuple(routes), claimed_cost))
+
+    def offer_arcs(self, arcs: Iterable[Arc], claimed_cost: float | None = None) -> Verdict:
+        """The same for the arcs that a formulation chose."""
+        return self._keep(check_arcs(self.problem, tuple(arcs), claimed_cost))
+
+    def raise_bound(self, bound: float, served_priority: int | None = None) -> None:
+        """Record a proof that every plan costs at least `bound` if it serves at least `served_priority`.
+
+        The default is `priority_limit`, which is everyone unless `limit_priority` has lowered it.
+        """
+        with self._lock:
+            priority = self.priority_limit if served_priority is None else served_priority
+            if bound > self._bounds.get(priority, -math.inf):
+                self._bounds[priority] = max(bound, 0.0)
+                self.history.append(self.progress)
+
+    def limit_priority(self, served_priority: int) -> None:
+        """Record a proof that no plan serves more priority, in the units of `whole_priorities`."""
+        with self._lock:
+            self.priority_limit = min(self.priority_limit, served_priority)
+
+    def prove_infeasible(self) -> None:
+        with self._lock:
+            if self.best:
+                raise RuntimeError("A solver claimed that no plan exists, although one has passed the post-check.")
+            self.infeasible = True
+
+    def close(self) -> None:
+        self._closed = True
+
+    @contextmanager
+    def clock_stopped(self, note: str) -> Iterator[None]:
+        """Announce one-time work, and keep it out of the time limit."""
+        with self._lock:
+            self._paused_at, self.note = time.monotonic(), note
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._started = time.monotonic() - self.elapsed
+                self._paused_at, self.note = None, ""
+
+    def _keep(self, verdict: Verdict) -> Verdict:
+        if verdict.valid:
+            served = int(sum(self._priority[list(route.customers)].sum() for route in verdict.routes))
+            with self._lock:
+                if (-served, verdict.cost) < (-self.served_priority, self.cost):
+                    self.best, self.served_priority = verdict, served
+                    self.history.append(self.progress)
+        return verdict

@@ -1,0 +1,61 @@
+"""The fleet."""
+
+import math
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass
+from numbers import Integral
+
+import numpy as np
+
+from .errors import InvalidProblemError
+
+
+@dataclass(frozen=True)
+class VehicleType:
+    """`count` vehicles that are alike; `None` is as many as needed. Times are minutes after midnight.
+
+    `capacity` is one number, or one for each kind of load. Infinity means no limit.
+    """
+
+    capacity: float | Sequence[float]
+    count: int | None = None
+    _: KW_ONLY
+    name: str = "vehicle"
+    fixed_cost: float = 0.0
+    cost_per_distance: float = 1.0
+    shift_start: float = 0.0
+    shift_end: float = math.inf
+    max_minutes: float = math.inf
+    max_distance: float = math.inf
+    returns: bool = True
+    skills: Collection[str] = frozenset()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "capacity", self.capacities)
+        object.__setattr__(self, "skills", skill_set(self.skills))
+        if faults := [f"Vehicle type {self.name}: {fault}" for fault in self._faults()]:
+            raise InvalidProblemError(*faults)
+
+    @property
+    def capacities(self) -> tuple[float, ...]:
+        """The capacity for each kind of load."""
+        return tuple(float(value) for value in np.atleast_1d(self.capacity))
+
+    def _faults(self) -> Iterator[str]:
+        if not all(capacity >= 0 for capacity in self.capacities):
+            yield f"capacity is {self.capacities}. Give numbers of 0 or more."
+        if self.count is not None and not (isinstance(self.count, Integral) and self.count >= 0):
+            yield f"count is {self.count}. Give a whole number of 0 or more, or None for as many as needed."
+        for name in ("fixed_cost", "cost_per_distance", "shift_start"):
+            if not 0 <= getattr(self, name) < math.inf:
+                yield f"{name} is {getattr(self, name)}. Give a finite number of 0 or more."
+        for name in ("max_minutes", "max_distance"):
+            if not getattr(self, name) >= 0:
+                yield f"{name} is {getattr(self, name)}. Give a number of 0 or more."
+        if not self.shift_end >= self.shift_start:
+            yield f"shift_end {self.shift_end} is before shift_start {self.shift_start}. Add 1440 for the next day."
+
+
+def skill_set(skills: Collection[str]) -> frozenset[str]:
+    """A lone string is one skill, not a collection of letters."""
+    return frozenset([skills] if isinstance(skills, str) else skills) - {""}

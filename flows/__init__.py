@@ -1,0 +1,1 @@
+"""The pipeline around `cvrp_model`: the flows, their stages and the command line."""
