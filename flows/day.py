@@ -1,0 +1,55 @@
+"""A day's work, ready to solve: one problem for each depot, and the names behind its numbers."""
+
+import datetime
+from dataclasses import dataclass
+from typing import Literal
+
+from cvrp_model import Problem
+
+Coordinates = Literal["latlon", "xy"]
+Rounding = Literal["nearest", "dimacs", "none"]
+InputKind = Literal["tables", "vrplib", "solomon"]
+DistanceSource = Literal["great-circle", "euclidean", "given"]
+
+
+@dataclass(frozen=True)
+class Place:
+    """A depot or a customer. `coordinates` are (lat, lon) or (x, y)."""
+
+    id: str
+    name: str | None = None
+    coordinates: tuple[float, float] | None = None
+    order_ids: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class DepotProblem:
+    """`places` goes by node, the depot first.
+
+    `vehicle_ids` goes by vehicle type: the id of a vehicle that stands alone, or None where the type's are numbered.
+    """
+
+    depot_id: str
+    problem: Problem
+    places: tuple[Place, ...]
+    vehicle_ids: tuple[str | None, ...]
+
+    def vehicle_id(self, vehicle_type: int, index: int) -> str:
+        """The id of a type's vehicle, counted from 0: index 0 of three `van` is `van-1`."""
+        return self.vehicle_ids[vehicle_type] or f"{self.problem.vehicles[vehicle_type].name}-{index + 1}"
+
+
+@dataclass(frozen=True)
+class Day:
+    """`distance_unit` is "km" or "units". `speed` is in those an hour, and unused with `travel_times_given`."""
+
+    date: datetime.date
+    depots: tuple[DepotProblem, ...]
+    coordinates: Coordinates | None
+    distance_unit: str
+    speed: float
+    rounding: Rounding
+    warnings: tuple[str, ...] = ()
+    kind: InputKind = "tables"
+    distance_source: DistanceSource = "euclidean"
+    travel_times_given: bool = False

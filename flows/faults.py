@@ -1,0 +1,47 @@
+"""What is wrong with an input: where, what, and what to do."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Fault:
+    """`problem` and `remedy` are whole sentences. `row` is the number that the user's editor shows."""
+
+    problem: str
+    remedy: str
+    file: str | None = None
+    row: int | None = None
+    id: str | None = None
+    column: str | None = None
+
+    def __str__(self) -> str:
+        parts = (self.file, self.row is not None and f"row {self.row}", self.id and f"({self.id})")
+        where = " ".join(part for part in parts if part)
+        message = f"{self.problem} {self.remedy}".strip()
+        return f"{where}: {message}" if where else message
+
+
+@dataclass(frozen=True)
+class Check:
+    """The result of one expectation. `column` is None where it concerns the whole table."""
+
+    table: str
+    column: str | None
+    expectation: str
+    passed: bool
+    failing_rows: int
+
+
+class InvalidInputError(Exception):
+    """Every fault that was found, with the warnings and the checks made up to then."""
+
+    def __init__(self, faults: Iterable[Fault], warnings: Iterable[str] = (), checks: Iterable[Check] = ()) -> None:
+        self.faults = tuple(faults)
+        self.warnings = tuple(warnings)
+        self.checks = tuple(checks)
+        super().__init__("\n".join(map(str, self.faults)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.faults, self.warnings, self.checks)
