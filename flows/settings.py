@@ -1,0 +1,69 @@
+"""Every option, defined once. The flags, the keys of plan.toml and the flow's parameters derive from `Settings`."""
+
+import datetime
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from cvrp_model.options import DfjForm, Formulation, Options
+
+Fleet = Literal["max", "exact"]
+Rounding = Literal["nearest", "dimacs", "none"]
+
+
+class Settings(BaseModel):
+    """The options in force for one run. `None` leaves the choice to the input or the machine."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    formulation: Formulation = Field(
+        default="auto", description="How to solve: auto plans a real day, the others suit up to a few dozen customers."
+    )
+    textbook: bool = Field(default=False, description="Run the formulation as published: no warm start, no tightening.")
+    dfj_form: DfjForm = Field(
+        default="crossing", description="Write the DFJ constraints on the arcs crossing a set's border, or inside it."
+    )
+    time_limit: float | None = Field(
+        default=None,
+        gt=0,
+        description="Seconds for each depot; a proof ends it early. Default: 60, none with iterations.",
+    )
+    iterations: int | None = Field(
+        default=None, gt=0, lt=2**63, description="Stop the search by count, so that the same seed gives the same plan."
+    )
+    seed: int = Field(default=0, ge=0, lt=2**63, description="Seed of the search's random choices.")
+    threads: int | None = Field(default=None, gt=0, description="Threads to solve with. Default: every core.")
+    no_bound: bool = Field(default=False, description="Compute no lower bound, and give all the time to the search.")
+    fleet: Fleet = Field(
+        default="max", description="With max, vehicles may stay home. With exact, each serves someone."
+    )
+    vehicles: int | None = Field(
+        default=None, gt=0, description="Number of vehicles, for benchmark files. Default: the file's, else unlimited."
+    )
+    rounding: Rounding | None = Field(
+        default=None,
+        description="Round distances; dimacs truncates to one decimal. "
+        "Default: nearest for VRPLIB, dimacs for Solomon, none for tables.",
+    )
+    date: datetime.date | None = Field(
+        default=None,
+        description="The day to plan, as YYYY-MM-DD. Default: the orders' only date, else today until noon, then tomorrow.",
+    )
+    speed: float | None = Field(
+        default=None,
+        gt=0,
+        description="Distance units an hour, where no travel time is given. Default: 30 with lat/lon, else 60.",
+    )
+    allow_unserved: bool = Field(default=False, description="Plan what can be served, and list the rest.")
+
+    def solver_options(self) -> Options:
+        return Options(
+            formulation=self.formulation,
+            textbook=self.textbook,
+            dfj_form=self.dfj_form,
+            time_limit=self.time_limit,
+            iterations=self.iterations,
+            seed=self.seed,
+            threads=self.threads,
+            bound=not self.no_bound,
+        )
