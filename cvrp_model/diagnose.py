@@ -1,0 +1,135 @@
+"""Why there is no plan, or why a customer is left out. What is proven is kept apart from what was not found."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from .arrays import Floats, Ints
+from .plan import Route, Unserved
+from .problem import DEPOT, Problem
+from .schedule import exact, exact_sum
+from .servable import rounded_demand, servable
+from .wording import amount, counted, listed
+
+
+def proven_obstacles(problem: Problem) -> tuple[str, ...]:
+    """Quick proofs that no plan exists. Finding none does not mean that there is a plan."""
+    obstacles = list(_exact_fleet_obstacles(problem)) if problem.exact_fleet else []
+    if not problem.allow_unserved:
+        obstacles += [*unservable_customers(problem).values(), *_total_load_obstacles(problem)]
+    return tuple(obstacles)
+
+
+def unservable_customers(problem: Problem) -> dict[int, str]:
+    """Customers who are proven to be on no valid route, each with the reason."""
+    return dict(servable(problem).reasons)
+
+
+def explain_no_plan(problem: Problem, proven: bool) -> tuple[str, ...]:
+    if obstacles := proven_obstacles(problem):
+        return obstacles
+    rules = _rules_in_force(problem)
+    if not proven:
+        advice = f", or relax one of these: {', '.join(rules)}" if rules else ""
+        return (f"No plan was found before the solve ended, but one may exist. Allow more time{advice}.",)
+    if rules == ["capacity", "the number of vehicles"]:
+        vehicles = counted(sum(vehicle.count or 0 for vehicle in problem.vehicles), "vehicle")
+        limited = all(vehicle.count is not None for vehicle in problem.vehicles)
+        return (
+            f"No plan exists: the orders cannot be packed into the capacity of {vehicles if limited else 'the fleet'}, "
+            "although their total fits. Add a vehicle, split an order, or allow unserved customers.",
+        )
+    return (f"No plan exists: these rules cannot all hold together: {', '.join(rules)}. Relax one of them.",)
+
+
+def explain_unserved(problem: Problem, routes: Sequence[Route], proven: bool) -> tuple[Unserved, ...]:
+    """A reason for each customer on no route. `proven` says that no plan serves more priority."""
+    left_out = sorted(set(problem.customers).difference(*(route.customers for route in routes)))
+    if not left_out:
+        return ()
+    possible, impossible = servable(problem)
+    demand, (kinds, room) = rounded_demand(problem), _room_left(problem, routes)
+    others = [rule for rule in _rules_in_force(problem) if rule not in ("capacity", "skills")]
+    outlook = "No plan serves more priority in total." if proven else "A longer solve may find a place for it."
+
+    def reason(customer: int) -> str:
+        if (room[possible[kinds, customer]] >= demand[customer]).all(axis=1).any():
+            cause = "a vehicle has room for it, but no place on a route was found"
+            cause += f" given {listed(others)}" if others else ""
+        else:
+            order = [
+                f"{amount(size)} ({name})" for size, name in zip(demand[customer], problem.load_names, strict=True)
+            ]
+            cause = f"no vehicle that could serve it has the capacity left for its order of {listed(order)}"
+        return (
+            f"{problem.ids[customer]} (priority {amount(problem.priority[customer])}) is left out: {cause}. {outlook}"
+        )
+
+    return tuple(Unserved(customer, impossible.get(customer) or reason(customer)) for customer in left_out)
+
+
+def _room_left(problem: Problem, routes: Sequence[Route]) -> tuple[Ints, Floats]:
+    """The type and the free capacity of each vehicle on the road, and of one idle vehicle of each type."""
+    used = Counter(route.vehicle_type for route in routes)
+    idle = [Route(kind, ()) for kind, vehicle in enumerate(problem.vehicles) if used[kind] != vehicle.count]
+    trips = [*routes, *idle]
+    room = np.empty((len(trips), len(problem.load_names)))
+    for row, route in enumerate(trips):
+        orders = problem.demand[list(route.customers)].T.tolist()
+        for kind, capacity in enumerate(problem.vehicles[route.vehicle_type].capacities):
+            room[row, kind] = float(exact(capacity) - exact_sum(orders[kind]))
+    return np.array([route.vehicle_type for route in trips], dtype=np.int64), room
+
+
+def _exact_fleet_obstacles(problem: Problem) -> Iterator[str]:
+    possible = servable(problem).possible
+    vehicles, customers = sum(vehicle.count or 0 for vehicle in problem.vehicles), len(problem.customers)
+    remedy = "Remove vehicles, or make the fleet a maximum."
+    rule = f"In an exact fleet of {counted(vehicles, 'vehicle')} each must serve someone"
+    if vehicles > customers:
+        yield f"{rule}, but the day has only {counted(customers, 'customer')}. {remedy}"
+    elif vehicles > (reachable := int(possible.any(axis=0).sum())):
+        yield f"{rule}, but at most {counted(reachable, 'customer')} can be served. {remedy}"
+    else:
+        for vehicle, most in zip(problem.vehicles, possible.sum(axis=1).tolist(), strict=True):
+            if (vehicle.count or 0) > most:
+                yield (
+                    f"{rule}, but type {vehicle.name}, with a count of {vehicle.count}, "
+                    f"can serve at most {counted(most, 'customer')}. {remedy}"
+                )
+
+
+def _total_load_obstacles(problem: Problem) -> Iterator[str]:
+    for kind, name in enumerate(problem.load_names):
+        fleet = [(vehicle.count, vehicle.capacities[kind]) for vehicle in problem.vehicles if vehicle.count != 0]
+        if any(capacity == math.inf or (count is None and capacity > 0) for count, capacity in fleet):
+            continue
+        held = sum(int(count or 0) * Fraction(exact(capacity)) for count, capacity in fleet)
+        if Fraction(total := exact_sum(problem.demand[:, kind].tolist())) > held:
+            yield (
+                f"The orders add up to {amount(total)} ({name}), but the capacity of the whole fleet is "
+                f"{amount(float(held))}. Add vehicles, or allow unserved customers."
+            )
+
+
+def _rules_in_force(problem: Problem) -> list[str]:
+    fleet = [vehicle for vehicle in problem.vehicles if vehicle.count != 0]
+    rules = {
+        "capacity": problem.demand.any() and any(min(vehicle.capacities) < math.inf for vehicle in fleet),
+        "the exact fleet" if problem.exact_fleet else "the number of vehicles": any(vehicle.count for vehicle in fleet),
+        "missing roads": _has_missing_roads(problem),
+        "time windows": np.isfinite(problem.window_end[1:]).any(),
+        "the depot's hours": problem.window_end[DEPOT] < math.inf,
+        "shifts": any(vehicle.shift_end < math.inf for vehicle in fleet),
+        "max_minutes": any(vehicle.max_minutes < math.inf for vehicle in fleet),
+        "max_distance": any(vehicle.max_distance < math.inf for vehicle in fleet),
+        "skills": any(problem.requires),
+    }
+    return [rule for rule, in_force in rules.items() if in_force]
+
+
+def _has_missing_roads(problem: Problem) -> bool:
+    return any(np.isinf(row).sum() > np.isinf(row[node]) for node, row in enumerate(problem.distance))

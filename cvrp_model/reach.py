@@ -1,0 +1,73 @@
+"""Lower bounds on the way from the depot to each customer and back, for matrices in which a detour can be shorter."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import Flags, Floats
+from .problem import DEPOT, Problem
+
+
+class Trips(NamedTuple):
+    """An entry for each node, infinite where there is no road."""
+
+    distance_out: Floats
+    distance_back: Floats
+    minutes_out: Floats
+    minutes_back: Floats
+
+
+def direct_trips(problem: Problem) -> Trips:
+    out, back = _Roads(problem, backwards=False), _Roads(problem, backwards=True)
+    return Trips(out.distance(DEPOT), back.distance(DEPOT), out.minutes(DEPOT), back.minutes(DEPOT))
+
+
+def best_trips(problem: Problem, wanted: Flags) -> Trips:
+    """No route does better. The values are tight only for `wanted` nodes, and only where a rule depends on them."""
+    limits_distance = any(vehicle.max_distance < math.inf for vehicle in problem.vehicles)
+    ways = _Roads(problem, backwards=False), _Roads(problem, backwards=True)
+    distances = [
+        _shortest(way.distance, wanted if limits_distance else wanted & np.isinf(way.distance(DEPOT))) for way in ways
+    ]
+    minutes = [_shortest(way.minutes, wanted & problem.has_time_limits) for way in ways]
+    return Trips(*distances, *minutes)
+
+
+class _Roads(NamedTuple):
+    """The legs that leave a node, or that enter it. One row at a time: a whole matrix can take gigabytes."""
+
+    problem: Problem
+    backwards: bool
+
+    def distance(self, node: int) -> Floats:
+        return self._legs(self.problem.distance, node)
+
+    def minutes(self, node: int) -> Floats:
+        """With the service at `node`, because a detour serves whom it passes."""
+        problem, distance = self.problem, self.distance(node)
+        if problem.travel_minutes is None:
+            driving = distance * (60 / problem.speed)
+        else:
+            driving = np.where(np.isinf(distance), math.inf, self._legs(problem.travel_minutes, node))
+        return driving + float(problem.service_minutes[node])
+
+    def _legs(self, matrix: Floats, node: int) -> Floats:
+        return matrix[:, node] if self.backwards else matrix[node, :]
+
+
+def _shortest(legs: Callable[[int], Floats], wanted: Flags) -> Floats:
+    """Dijkstra from the depot, until the wanted nodes are settled. The others are at least as far as the last one."""
+    length = np.full(len(wanted), math.inf)
+    settled = np.zeros(len(wanted))  # Infinite once settled, which hides a node from argmin
+    length[DEPOT] = radius = 0.0
+    waiting = int(wanted.sum())
+    while waiting:
+        node = int((queue := length + settled).argmin())
+        if (radius := float(queue[node])) == math.inf:
+            break
+        settled[node] = math.inf
+        waiting -= int(wanted[node])
+        np.minimum(length, radius + legs(node), out=length)
+    return np.minimum(length, radius)

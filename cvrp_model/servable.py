@@ -1,0 +1,122 @@
+"""Proofs that a vehicle type cannot serve a customer on any route."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from .arrays import Flags, Floats
+from .problem import DEPOT, TOLERANCE, Problem
+from .reach import Trips, best_trips, direct_trips
+from .schedule import exact
+from .vehicles import VehicleType
+from .wording import amount, clock, listed, number
+
+# A route adds up its legs in another order than a shortest path does. A proof must survive that rounding.
+_DRIFT = 1e-12
+
+
+class Servable(NamedTuple):
+    possible: Flags  # [vehicle type, node]: false is proven, true is not
+    reasons: dict[int, str]  # For each customer whom no type can serve
+
+
+class _Barrier(NamedTuple):
+    """The nodes that one rule keeps from one vehicle type, and how to say so."""
+
+    blocks: Flags
+    describe: Callable[[int], str]
+
+
+_known: WeakKeyDictionary[Problem, Servable] = WeakKeyDictionary()
+
+
+def servable(problem: Problem) -> Servable:
+    if problem not in _known:
+        _known[problem] = _examine(problem)
+    return _known[problem]
+
+
+def rounded_demand(problem: Problem) -> Floats:
+    """Rounded to 15 digits, floats compare as their decimals do."""
+    return np.array([float(exact(value)) for value in problem.demand.ravel().tolist()]).reshape(problem.demand.shape)
+
+
+def _examine(problem: Problem) -> Servable:
+    demand = rounded_demand(problem)
+    fleet = {kind: vehicle for kind, vehicle in enumerate(problem.vehicles) if vehicle.count != 0}
+    cargo = {kind: list(_cargo_barriers(problem, vehicle, demand)) for kind, vehicle in fleet.items()}
+
+    def passing(barriers: dict[int, list[_Barrier]]) -> Flags:
+        passes = np.zeros((len(problem.vehicles), len(problem.nodes)), dtype=np.bool_)
+        for kind, own in barriers.items():
+            passes[kind, 1:] = ~np.any([barrier.blocks[1:] for barrier in own], axis=0)
+        return passes
+
+    def barriers_on(trips: Trips) -> dict[int, list[_Barrier]]:
+        return {kind: [*cargo[kind], *_trip_barriers(problem, vehicle, trips)] for kind, vehicle in fleet.items()}
+
+    # Shortest paths take quadratic time, so they are found only for those whom the direct trip leaves in doubt.
+    fits, direct = passing(cargo), passing(barriers_on(direct_trips(problem)))
+    doubtful = fits.any(axis=0) & ~direct.any(axis=0)
+    if problem.exact_fleet:
+        doubtful |= fits[~direct.any(axis=1)].any(axis=0)
+    barriers = barriers_on(best_trips(problem, doubtful))
+    possible = passing(barriers)
+    lost = (np.flatnonzero(~possible.any(axis=0)[1:]) + 1).tolist()
+    return Servable(possible, {customer: _reason(problem, barriers, customer) for customer in lost})
+
+
+def _reason(problem: Problem, barriers: dict[int, list[_Barrier]], customer: int) -> str:
+    stopped: defaultdict[str, list[str]] = defaultdict(list)
+    for kind, own in barriers.items():
+        first = next(barrier for barrier in own if barrier.blocks[customer])
+        stopped[first.describe(customer)].append(problem.vehicles[kind].name)
+    causes = [cause if len(stopped) == 1 else f"for {listed(names)}, {cause}" for cause, names in stopped.items()]
+    return f"No vehicle can serve {problem.ids[customer]}: {'; '.join(causes) or 'the fleet is empty'}."
+
+
+def _cargo_barriers(problem: Problem, vehicle: VehicleType, demand: Floats) -> Iterator[_Barrier]:
+    def too_large(name: str, orders: Floats, capacity: float) -> _Barrier:
+        return _Barrier(
+            orders > float(exact(capacity)),
+            lambda node: f"its order of {amount(orders[node])} ({name}) exceeds the capacity of {amount(capacity)}",
+        )
+
+    yield from map(too_large, problem.load_names, demand.T, vehicle.capacities)
+    lacking = {needs: sorted(needs.difference(vehicle.skills)) for needs in set(problem.requires)}
+    if any(lacking.values()):
+        yield _Barrier(
+            np.array([bool(lacking[needs]) for needs in problem.requires]),
+            lambda node: f"it requires {listed(lacking[problem.requires[node]])}, which is not among the skills",
+        )
+
+
+def _trip_barriers(problem: Problem, vehicle: VehicleType, trips: Trips) -> Iterator[_Barrier]:
+    opens, closes = float(problem.window_start[DEPOT]), float(problem.window_end[DEPOT])
+    earliest, latest = max(opens, vehicle.shift_start), min(closes, vehicle.shift_end)
+    distance = trips.distance_out + (trips.distance_back if vehicle.returns else 0)
+    rest = problem.service_minutes + (trips.minutes_back if vehicle.returns else 0)
+    arrival = earliest + trips.minutes_out
+    finish = np.maximum(arrival, problem.window_start) + rest
+    minutes = np.maximum(trips.minutes_out, problem.window_start - latest) + rest
+
+    def beyond(values: Floats, limit: float | Floats, text: str, show: Callable[[float], str]) -> _Barrier:
+        limits = np.broadcast_to(limit, values.shape)
+        return _Barrier(
+            values > (limits + TOLERANCE) * (1 + _DRIFT),
+            lambda node: text.format(show(float(values[node])), show(float(limits[node]))),
+        )
+
+    yield _Barrier(np.isinf(trips.distance_out), lambda _: "no road leads there from the depot")
+    yield _Barrier(distance == math.inf, lambda _: "no road leads from there back to the depot")
+    yield beyond(np.full_like(rest, earliest), closes, "the shift starts at {}, after the depot closes at {}", clock)
+    yield beyond(arrival, problem.window_end, "the earliest arrival is {}, after its window ends at {}", clock)
+    if vehicle.returns:
+        yield beyond(finish, closes, "the earliest return is {}, after the depot closes at {}", clock)
+    yield beyond(finish, vehicle.shift_end, "the earliest finish is {}, after the shift ends at {}", clock)
+    yield beyond(minutes, vehicle.max_minutes, "the trip takes at least {} minutes, and max_minutes is {}", number)
+    yield beyond(distance, vehicle.max_distance, "the trip is at least {} long, and max_distance is {}", number)

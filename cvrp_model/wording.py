@@ -1,0 +1,32 @@
+"""Numbers and times as messages show them."""
+
+import math
+from collections.abc import Collection
+from decimal import Decimal
+
+
+def number(value: float | Decimal) -> str:
+    """A distance, a duration or a cost, with just enough digits to show that it passes a limit."""
+    return f"{round(float(value), 6):.15g}"
+
+
+def amount(value: float | Decimal) -> str:
+    """A load or a priority, which are exact."""
+    return f"{float(value):.15g}"
+
+
+def clock(minutes: float) -> str:
+    """25:30 is half past one on the next day. Seconds are shown only where there are any."""
+    if not math.isfinite(minutes * 60):
+        return "no set time"
+    whole_minutes, seconds = divmod(round(minutes * 60), 60)
+    return f"{whole_minutes // 60:02}:{whole_minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" + ("" if count == 1 else "s")
+
+
+def listed(names: Collection[str]) -> str:
+    *others, last = names
+    return f"{', '.join(others)} and {last}" if others else last
