@@ -1,0 +1,39 @@
+"""The default method: search, then let the set-partitioning model pick among the routes that were met."""
+
+from .bounds.enumeration import MOST_CUSTOMERS, all_routes
+from .formulations.set_partitioning import choose_routes
+from .options import Options
+from .problem import Problem
+from .scoreboard import Scoreboard
+from .search import Budget, Search
+
+# Shares of the time that is left when each step starts.
+FIRST_LOOK_SHARE = 0.1
+PROOF_SHARE = 0.5
+SEARCH_SHARE = 0.9
+RECOMBINING_SHARE = 0.8
+
+FIRST_LOOK_ITERATIONS_PER_CUSTOMER = 500
+POOLED_ROUTES = 6_000
+# Where iterations are counted, HiGHS stops by count too, so that the same seed gives the same plan.
+BRANCHING_NODES = 50
+POLISHING_HEAT = 0.05
+
+
+def solve_auto(problem: Problem, options: Options, board: Scoreboard) -> None:
+    search = Search(problem, board, options.seed, options.thread_count)
+    counted = options.iterations is not None
+    node_limit = BRANCHING_NODES if counted else None
+
+    if options.bound and len(problem.customers) <= MOST_CUSTOMERS:
+        first_look = FIRST_LOOK_ITERATIONS_PER_CUSTOMER * len(problem.customers)
+        search.cool(Budget(FIRST_LOOK_SHARE * board.remaining, min(first_look, options.iterations or first_look)))
+        if not board.finished and (listed := all_routes(search.instance, board)):
+            choose_routes(problem, *listed, board, seconds=PROOF_SHARE * board.remaining, complete=True)
+
+    search.cool(Budget(SEARCH_SHARE * board.remaining, options.iterations))
+    if not board.finished:
+        pooled = search.pooled_routes(POOLED_ROUTES)
+        choose_routes(problem, *pooled, board, seconds=RECOMBINING_SHARE * board.remaining, node_limit=node_limit)
+    if not counted:
+        search.cool(Budget(board.remaining), hot=POLISHING_HEAT)

@@ -1,0 +1,70 @@
+"""How kernels are compiled and cached.
+
+Kernels allocate nothing. That lets them run without Numba's reference counting, which would otherwise cost more
+than the work itself whenever a named tuple of arrays is passed on.
+"""
+
+import hashlib
+import os
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+from platformdirs import user_cache_dir
+
+from .scoreboard import Scoreboard
+
+Records = NDArray[Any]  # An array of structs. Only compiled code can read a field as an attribute.
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_compiling = threading.Lock()
+
+
+def records(**fields: type) -> np.dtype[Any]:
+    return np.dtype(list(fields.items()), align=True)
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile a function that only other compiled functions call, and inline it there."""
+    return cast(_Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def entry_point(function: _Function) -> _Function:
+    """Compile a function that Python calls, and keep the machine code for later runs."""
+    dispatcher = numba.njit(**_OPTIONS)(function)
+    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_cache_folder())
+    with suppress(RuntimeError):  # With nowhere to write, every process compiles for itself.
+        dispatcher.enable_caching()
+    numba.config.CACHE_DIR = users_folder
+    return cast(_Function, dispatcher)
+
+
+def prepare(board: Scoreboard, function: Any, *arguments: object) -> None:
+    """Load an entry point for arguments like these, or compile it, announced and off the clock."""
+    signature = tuple(numba.typeof(argument) for argument in arguments)
+    if signature in function.signatures:
+        return
+    module = function.py_func.__module__.rpartition(".")[2]
+    cached = function.stats.cache_path and any(
+        Path(function.stats.cache_path).glob(f"{module}.{function.__name__}-*.nbc")
+    )
+    note = "" if cached else "Compiling the solver, once. This takes under a minute, outside the time limit."
+    with board.clock_stopped(note), _compiling:
+        function.compile(signature)
+
+
+@cache
+def _cache_folder() -> Path:
+    """A folder for this exact source: Numba alone would miss a change in a kernel that an entry point calls."""
+    digest = hashlib.sha256(numba.__version__.encode())
+    for path in sorted(Path(__file__).parent.rglob("*.py")):
+        if b"compiled import" in (source := path.read_bytes()):
+            digest.update(source)
+    return Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("cvrp")) / f"kernels-{digest.hexdigest()[:16]}"

@@ -1,0 +1,127 @@
+"""The search's main loop."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Flags
+from ..compiled import entry_point, kernel
+from ..problem import DEPOT
+from .chance import uniform
+from .editing import insert, open_route
+from .instance import Instance
+from .journal import FROM_ABSENT, clear_journal, commit, roll_back
+from .pool import Pool, remember
+from .recreate import recreate
+from .ruin import ruin
+from .settle import settle
+from .state import NOWHERE, State
+
+
+class Round(NamedTuple):
+    iterations: int
+    temperature: float
+    # Squeezing accepts leaving out other customers instead of those that have been absent often.
+    squeezing: bool
+    pooling: bool
+
+
+@entry_point
+def anneal(instance: Instance, state: State, pool: Pool, this_round: Round, halt: Flags) -> None:
+    """Ruin and recreate until the round's iterations are done, or another thread sets `halt[0]`."""
+    tally = state.tally[0]
+    for _ in range(this_round.iterations):
+        allowance = -this_round.temperature * math.log(1.0 - uniform(state))
+        idle_before, missed = tally.idle, 0
+        ruin(instance, state)
+        accepted = recreate(instance, state, _budget(instance, state, allowance, idle_before))
+        if accepted:
+            settle(instance, state)
+            missed, weighted = _change_in_absence(instance, state)
+            if tally.idle != idle_before:
+                accepted = tally.idle < idle_before
+            elif this_round.squeezing and weighted:
+                accepted = missed < 0 or weighted < 0
+            else:
+                accepted = missed < 0 or (missed == 0 and _change_in_cost(state) < allowance)
+        if accepted:
+            tally.missed_priority += missed
+            _accept(state)
+            for index in range(tally.touched if this_round.pooling else 0):
+                remember(instance, state, pool, state.journal.touched[index])
+        else:
+            roll_back(instance, state)
+        clear_journal(state)
+        tally.iterations += 1
+        if halt[0]:
+            break
+
+
+@entry_point
+def load_plan(instance: Instance, state: State, tour: NDArray[np.int32], vehicle_types: NDArray[np.int32]) -> None:
+    """Put valid routes into an empty state. `tour` lists their customers, with the depot before each route."""
+    route, slot = 0, 0
+    for node in tour:
+        if node == DEPOT:
+            slot = open_route(instance, state, vehicle_types[route])
+            route += 1
+        else:
+            insert(instance, state, slot, state.routes.info[slot].length, node)
+            state.tally[0].missed_priority -= instance.nodes[node].priority
+    _accept(state)
+    clear_journal(state)
+    state.tally[0].iterations = 1
+
+
+@kernel
+def _budget(instance: Instance, state: State, allowance: float, idle_before: int) -> float:
+    """What the insertions may cost. Unlimited where something other than cost decides, or a later step may save."""
+    if state.tally[0].absent or idle_before or instance.uses.missing_roads or len(instance.vehicles) > 1:
+        return math.inf
+    return allowance - _change_in_cost(state)
+
+
+@kernel
+def _change_in_cost(state: State) -> float:
+    change = 0.0
+    for index in range(state.tally[0].touched):
+        slot = state.journal.touched[index]
+        change += state.routes.info[slot].cost - state.journal.info[slot].cost
+    return change
+
+
+@kernel
+def _change_in_absence(instance: Instance, state: State) -> tuple[int, float]:
+    """The priority newly missed, plain and weighted by past absences. Counts this iteration's absences."""
+    missed, weighted = 0, 0.0
+    for index in range(state.tally[0].pending):
+        customer = state.journal.pending[index]
+        was_absent = state.journal.origin[customer] == FROM_ABSENT
+        change = instance.nodes[customer].priority * (int(state.routes.route_of[customer] == NOWHERE) - int(was_absent))
+        missed += change
+        weighted += float(change) * state.routes.absences[customer]
+        state.routes.absences[customer] += was_absent
+    return missed, weighted
+
+
+@kernel
+def _accept(state: State) -> None:
+    tally, routes, best = state.tally[0], state.routes, state.best
+    tally.cost += _change_in_cost(state)
+    commit(state)
+    if (tally.idle, tally.missed_priority, tally.cost) >= (
+        tally.best_idle,
+        tally.best_missed_priority,
+        tally.best_cost,
+    ):
+        return
+    tally.best_idle, tally.best_missed_priority, tally.best_cost = tally.idle, tally.missed_priority, tally.cost
+    for index in range(tally.unsaved):
+        slot = best.unsaved[index]
+        best.is_unsaved[slot] = False
+        best.info[slot] = routes.info[slot]
+        for position in range(1, routes.info[slot].length + 1):
+            best.stops[slot, position] = routes.stops[slot, position]
+    tally.unsaved = 0

@@ -1,0 +1,118 @@
+"""The few ways in which a route changes. Each keeps its length, load, cost and timing up to date."""
+
+from ..compiled import kernel
+from ..problem import DEPOT
+from .instance import Instance
+from .journal import FROM_ROUTE, count_vehicle, make_pending, touch
+from .state import Routes, State
+from .timing import update_timing
+
+
+@kernel
+def leg(instance: Instance, returns: bool, origin: int, destination: int) -> float:
+    if destination == DEPOT and (origin == DEPOT or not returns):
+        return 0.0
+    return float(instance.distance[origin, destination])
+
+
+@kernel
+def open_route(instance: Instance, state: State, vehicle_type: int) -> int:
+    """Take the first free slot. A customer must be inserted next."""
+    routes, slot = state.routes, 0
+    while routes.info[slot].length:
+        slot += 1
+    touch(state, slot)
+    state.tally[0].slots = max(state.tally[0].slots, slot + 1)
+    route = routes.info[slot]
+    route.vehicle, route.room, route.distance = vehicle_type, instance.vehicles[vehicle_type].capacity, 0.0
+    count_vehicle(instance, state, slot, 1)
+    return slot
+
+
+@kernel
+def insert(instance: Instance, state: State, slot: int, position: int, customer: int) -> None:
+    """Serve the customer right after `position`."""
+    touch(state, slot)
+    routes = state.routes
+    route, stops, legs = routes.info[slot], routes.stops[slot], routes.legs[slot]
+    leg_in = instance.distance_into[customer, stops[position]]
+    leg_out = leg(instance, instance.vehicles[route.vehicle].returns, customer, stops[position + 1])
+    route.distance += leg_in + leg_out - legs[position]
+    carried_stop, carried_leg = customer, leg_out
+    for later in range(position + 1, route.length + 3):
+        stops[later], carried_stop = carried_stop, stops[later]
+        legs[later], carried_leg = carried_leg, legs[later]
+    legs[position] = leg_in
+    route.length += 1
+    routes.route_of[customer] = slot
+    _add_load(instance, routes, slot, customer, 1)
+    _update(instance, routes, slot)
+
+
+@kernel
+def remove(instance: Instance, state: State, slot: int, first: int, count: int) -> None:
+    """Make `count` adjacent customers pending, from position `first` on."""
+    touch(state, slot)
+    routes = state.routes
+    route, stops, legs = routes.info[slot], routes.stops[slot], routes.legs[slot]
+    bridge = leg(instance, instance.vehicles[route.vehicle].returns, stops[first - 1], stops[first + count])
+    route.distance += bridge - legs[first - 1]
+    legs[first - 1] = bridge
+    for position in range(first, first + count):
+        route.distance -= legs[position]
+        _add_load(instance, routes, slot, stops[position], -1)
+        make_pending(state, stops[position], FROM_ROUTE)
+    route.length -= count
+    for position in range(first, route.length + 2):
+        stops[position], legs[position] = stops[position + count], legs[position + count]
+    if route.length:
+        _update(instance, routes, slot)
+    else:
+        route.room, route.distance, route.cost = -1, 0.0, 0.0
+        count_vehicle(instance, state, slot, -1)
+
+
+@kernel
+def change_vehicle(instance: Instance, state: State, slot: int, vehicle_type: int) -> None:
+    touch(state, slot)
+    routes = state.routes
+    route, vehicle = routes.info[slot], instance.vehicles[vehicle_type]
+    routes.in_use[route.vehicle] -= 1
+    routes.in_use[vehicle_type] += 1
+    route.room += vehicle.capacity - instance.vehicles[route.vehicle].capacity
+    route.vehicle = vehicle_type
+    way_back = leg(instance, vehicle.returns, routes.stops[slot, route.length], DEPOT)
+    route.distance += way_back - routes.legs[slot, route.length]
+    routes.legs[slot, route.length] = way_back
+    _update(instance, routes, slot)
+
+
+@kernel
+def remeasure(instance: Instance, routes: Routes, slot: int) -> None:
+    """Add the legs afresh, so that rounding errors do not pile up."""
+    route, distance = routes.info[slot], 0.0
+    for position in range(route.length + 1):
+        distance += routes.legs[slot, position]
+    route.distance = distance
+    route.cost = route_cost(instance, route.vehicle, distance)
+
+
+@kernel
+def route_cost(instance: Instance, vehicle_type: int, distance: float) -> float:
+    vehicle = instance.vehicles[vehicle_type]
+    return float(vehicle.fixed_cost + vehicle.cost_per_distance * distance)
+
+
+@kernel
+def _add_load(instance: Instance, routes: Routes, slot: int, customer: int, sign: int) -> None:
+    routes.info[slot].room -= sign * instance.nodes[customer].demand
+    for kind in range(1, routes.load.shape[1]):
+        routes.load[slot, kind] += sign * instance.demand[customer, kind]
+
+
+@kernel
+def _update(instance: Instance, routes: Routes, slot: int) -> None:
+    route = routes.info[slot]
+    route.cost = route_cost(instance, route.vehicle, route.distance)
+    if instance.uses.times:
+        update_timing(instance, routes, slot)

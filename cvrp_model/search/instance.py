@@ -1,0 +1,166 @@
+"""The problem as the search's kernels read it."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Flags, Floats, Ints, read_only
+from ..compiled import Records, records
+from ..problem import DEPOT, TOLERANCE, Problem
+from ..rules import Fleet, Loads, fleet_arrays, whole_loads, whole_priorities
+
+NEIGHBOURS = 100
+# Half of what the post-check allows, so that adding in another order cannot make the two disagree on a kept route.
+SLACK = TOLERANCE / 2
+_BLOCK = 256  # Matrix rows handled at a time
+
+NODE = records(
+    demand=np.int64,  # Of the first kind of load
+    size=np.float64,  # The largest share of a vehicle that it takes
+    from_depot=np.float64,
+    window_start=np.float64,
+    window_end=np.float64,
+    service=np.float64,
+    priority=np.int64,
+    key=np.uint64,  # Random bits that identify a set of customers when added up
+)
+VEHICLE = records(
+    capacity=np.int64,
+    available=np.int64,
+    fixed_cost=np.float64,
+    cost_per_distance=np.float64,
+    earliest_start=np.float64,
+    latest_start=np.float64,
+    latest_finish=np.float64,
+    max_minutes=np.float64,
+    max_distance=np.float64,
+    returns=np.bool_,
+)
+
+
+class Uses(NamedTuple):
+    """The rules that can bind. Kernels skip the others."""
+
+    times: bool
+    own_minutes: bool
+    skills: bool
+    missing_roads: bool
+    exact_fleet: bool
+
+
+class Instance(NamedTuple):
+    nodes: Records
+    vehicles: Records
+    distance: Floats  # [from, to], with `no_road` for a missing one
+    distance_into: Floats  # [to, from], so that both directions are read along a row
+    minutes: Floats
+    neighbours: NDArray[np.int32]  # [customer, rank], itself first
+    demand: Ints  # [node, kind]
+    capacity: Ints  # [vehicle type, kind]
+    may_serve: Flags  # [vehicle type, node]
+    stands_in: Flags  # [a, b]: a may take over any route of b that it can carry and that is not too long
+    minutes_per_distance: float
+    no_road: float
+    uses: Uses
+
+
+def build_instance(problem: Problem) -> Instance:
+    loads = whole_loads(problem)
+    fleet = fleet_arrays(problem, loads)
+    distance, minutes, no_road = _travel(problem)
+    distance_into = distance if _is_symmetric(distance) else read_only(np.ascontiguousarray(distance.T))
+    return Instance(
+        nodes=_nodes(problem, loads, distance),
+        vehicles=_vehicles(fleet, loads),
+        distance=distance,
+        distance_into=distance_into,
+        minutes=minutes,
+        neighbours=_neighbours(distance, distance_into),
+        demand=loads.demand,
+        capacity=loads.capacity,
+        may_serve=np.ascontiguousarray(fleet.may_serve),
+        stands_in=_stands_in(problem, fleet),
+        minutes_per_distance=60 / problem.speed,
+        no_road=no_road,
+        uses=Uses(
+            times=problem.has_time_limits,
+            own_minutes=minutes is not distance,
+            skills=any(problem.requires),
+            missing_roads=no_road < np.inf,
+            exact_fleet=bool(problem.exact_fleet),
+        ),
+    )
+
+
+def most_stops(instance: Instance) -> int:
+    """No route has more customers than this."""
+    lightest_first = np.sort(instance.demand[1:], axis=0).cumsum(axis=0)
+    return int((lightest_first <= instance.capacity.max(axis=0)).all(axis=1).sum())
+
+
+def _travel(problem: Problem) -> tuple[Floats, Floats, float]:
+    """A missing road becomes a very long but instant one: a route can then be built across a gap, and mended."""
+    distance, minutes = problem.distance, problem.travel_minutes
+    if distance.max() < np.inf:
+        return distance, distance if minutes is None else minutes, np.inf
+    road = np.isfinite(distance)
+    np.fill_diagonal(road, False)
+    no_road = 8 * float(distance.max(where=road, initial=1.0))
+    minutes = np.where(road, distance * (60 / problem.speed) if minutes is None else minutes, 0.0)
+    return read_only(np.where(road, distance, no_road)), read_only(minutes), no_road
+
+
+def _is_symmetric(matrix: Floats) -> bool:
+    starts = range(0, len(matrix), _BLOCK)
+    return all(
+        np.array_equal(matrix[i : i + _BLOCK, j : j + _BLOCK], matrix[j : j + _BLOCK, i : i + _BLOCK].T)
+        for i in starts
+        for j in starts
+        if i <= j
+    )
+
+
+def _neighbours(distance: Floats, distance_into: Floats) -> NDArray[np.int32]:
+    count = min(NEIGHBOURS, len(distance) - 1)
+    neighbours = np.empty((len(distance), count), dtype=np.int32)
+    for node in range(len(distance)):
+        apart = np.minimum(distance[node], distance_into[node])
+        apart[node], apart[DEPOT] = -1.0, np.inf
+        nearest = np.argpartition(apart, count - 1)[:count]
+        neighbours[node] = nearest[np.argsort(apart[nearest], kind="stable")]
+    return neighbours
+
+
+def _nodes(problem: Problem, loads: Loads, distance: Floats) -> Records:
+    nodes = np.zeros(len(problem.nodes), NODE)
+    nodes["demand"] = loads.demand[:, 0]
+    nodes["size"] = (loads.demand / np.maximum(loads.capacity.max(axis=0), 1)).max(axis=1)
+    nodes["from_depot"] = np.minimum(distance[DEPOT], distance[:, DEPOT])
+    nodes["window_start"] = problem.window_start
+    nodes["window_end"] = problem.window_end + SLACK
+    nodes["service"] = problem.service_minutes
+    nodes["priority"] = whole_priorities(problem)
+    nodes["key"] = np.random.default_rng(0).integers(2**64, size=len(nodes), dtype=np.uint64)
+    return nodes
+
+
+def _vehicles(fleet: Fleet, loads: Loads) -> Records:
+    vehicles = np.zeros(len(fleet.available), VEHICLE)
+    vehicles["capacity"] = loads.capacity[:, 0]
+    for name in ("available", "fixed_cost", "cost_per_distance", "earliest_start", "returns"):
+        vehicles[name] = getattr(fleet, name)
+    for name in ("latest_start", "latest_finish", "max_distance"):
+        vehicles[name] = getattr(fleet, name) + SLACK
+    vehicles["max_minutes"] = fleet.max_minutes + SLACK / 2
+    return vehicles
+
+
+def _stands_in(problem: Problem, fleet: Fleet) -> Flags:
+    hours = np.column_stack(
+        [fleet.earliest_start, fleet.latest_start, fleet.latest_finish, fleet.max_minutes, fleet.returns]
+    )
+    same_hours = (hours[:, np.newaxis] == hours[np.newaxis]).all(axis=2)
+    needed = frozenset[str]().union(*problem.requires)
+    skills = [needed.intersection(vehicle.skills) for vehicle in problem.vehicles]
+    return np.ascontiguousarray(same_hours & np.array([[a >= b for b in skills] for a in skills]))

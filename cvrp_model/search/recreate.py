@@ -1,0 +1,146 @@
+"""Greedy insertion with blinks, after Christiaens and Vanden Berghe (2020)."""
+
+import math
+
+from ..compiled import kernel
+from .chance import below, uniform
+from .editing import change_vehicle, insert, open_route, route_cost
+from .instance import Instance
+from .state import NOWHERE, State
+from .timing import fits_in_time
+from .vehicle_choice import carries, cost_alone, upgrade
+
+BLINK_CHANCE = 0.01
+# The paper's weights for the orders, and one more for problems with windows.
+RANDOM, LARGEST, FARTHEST, NEAREST, NARROWEST = 4, 8, 10, 11, 14
+# With more routes than this, only those of a customer's nearest neighbours and the ruined ones are scanned.
+FEW_ROUTES = 24
+NEAR_CUSTOMERS = 20
+FULL_SCAN_CHANCE = 0.03
+# Opening a route with any type, or sooner than an exact fleet must, lets the search reach every mix of vehicles.
+FREE_OPENING_CHANCE = 0.15
+
+
+@kernel
+def recreate(instance: Instance, state: State, budget: float) -> bool:
+    """Put each pending customer where it costs least, if anywhere. Gives up once that has cost more than `budget`."""
+    tally = state.tally[0]
+    _order_pending(instance, state)
+    scan_all = tally.slots <= FEW_ROUTES or uniform(state) < FULL_SCAN_CHANCE
+    for index in range(tally.pending):
+        customer = state.journal.pending[index]
+        cost, vehicle_type = _cheapest_opening(instance, state, customer)
+        slot, position = NOWHERE, 0
+        must_open = tally.idle and (tally.pending - index <= tally.idle or uniform(state) < FREE_OPENING_CHANCE)
+        if not must_open or cost == math.inf:
+            count = tally.slots if scan_all else _gather_near(instance, state, customer)
+            for rank in range(count):
+                candidate = rank if scan_all else state.journal.candidates[rank]
+                price, place, driver = _cheapest_position(instance, state, candidate, customer, cost)
+                if place != NOWHERE:
+                    cost, slot, position, vehicle_type = price, candidate, place, driver
+        if cost > budget:
+            return False
+        if cost == math.inf:
+            continue
+        budget -= cost
+        if slot == NOWHERE:
+            slot = open_route(instance, state, vehicle_type)
+        elif vehicle_type != state.routes.info[slot].vehicle:
+            change_vehicle(instance, state, slot, vehicle_type)
+        insert(instance, state, slot, position, customer)
+    return True
+
+
+@kernel
+def _order_pending(instance: Instance, state: State) -> None:
+    pending, keys = state.journal.pending, state.journal.sort_keys
+    order = below(state, NARROWEST if instance.uses.times else NEAREST) if state.tally[0].iterations else LARGEST
+    for index in range(state.tally[0].pending):
+        customer = pending[index]
+        node = instance.nodes[customer]
+        if order < RANDOM:
+            key = uniform(state)
+        elif order < LARGEST:
+            key = -node.size
+        elif order < FARTHEST:
+            key = -node.from_depot
+        elif order < NEAREST:
+            key = node.from_depot
+        else:
+            key = node.window_end - node.window_start
+        place = index
+        while place and keys[place - 1] > key:
+            pending[place], keys[place] = pending[place - 1], keys[place - 1]
+            place -= 1
+        pending[place], keys[place] = customer, key
+
+
+@kernel
+def _gather_near(instance: Instance, state: State, customer: int) -> int:
+    """Fill the journal's candidates, and return how many there are."""
+    tally, journal = state.tally[0], state.journal
+    tally.stamp += 1
+    count = tally.touched
+    for index in range(count):
+        journal.candidates[index] = journal.touched[index]
+        journal.stamps[journal.touched[index]] = tally.stamp
+    for rank in range(1, min(NEAR_CUSTOMERS, instance.neighbours.shape[1])):
+        slot = state.routes.route_of[instance.neighbours[customer, rank]]
+        if slot != NOWHERE and journal.stamps[slot] != tally.stamp:
+            journal.stamps[slot] = tally.stamp
+            journal.candidates[count] = slot
+            count += 1
+    return int(count)
+
+
+@kernel
+def _cheapest_opening(instance: Instance, state: State, customer: int) -> tuple[float, int]:
+    types = len(instance.vehicles)
+    any_type = types > 1 and uniform(state) < FREE_OPENING_CHANCE
+    first = below(state, types) if types > 1 else 0
+    lowest, choice = math.inf, NOWHERE
+    for index in range(first, first + types):
+        vehicle_type = index - types if index >= types else index
+        cost = cost_alone(instance, state.routes, vehicle_type, customer)
+        if cost < lowest:
+            lowest, choice = cost, vehicle_type
+            if any_type:
+                break
+    return lowest, choice
+
+
+@kernel
+def _cheapest_position(
+    instance: Instance, state: State, slot: int, customer: int, to_beat: float
+) -> tuple[float, int, int]:
+    """The extra cost, the position and the vehicle type. The position is NOWHERE unless it beats `to_beat`."""
+    routes = state.routes
+    route = routes.info[slot]
+    vehicle_type, surcharge = route.vehicle, 0.0
+    if route.room < instance.nodes[customer].demand or not carries(instance, routes, vehicle_type, slot, customer):
+        several_types = len(instance.vehicles) > 1 and route.length
+        vehicle_type = upgrade(instance, routes, slot, customer) if several_types else NOWHERE
+        if vehicle_type == NOWHERE:
+            return to_beat, NOWHERE, NOWHERE
+        surcharge = route_cost(instance, vehicle_type, route.distance) - route.cost
+        if surcharge >= to_beat:
+            return to_beat, NOWHERE, NOWHERE
+
+    vehicle = instance.vehicles[vehicle_type]
+    shortest = min((to_beat - surcharge) / vehicle.cost_per_distance, vehicle.max_distance - route.distance)
+    stops, legs = routes.stops[slot], routes.legs[slot]
+    into, out_of = instance.distance_into[customer], instance.distance[customer]
+    open_end = NOWHERE if vehicle.returns else route.length
+    choice = NOWHERE
+    for position in range(route.length + 1):
+        leg_in = into[stops[position]]
+        leg_out = 0.0 if position == open_end else out_of[stops[position + 1]]
+        detour = leg_in + leg_out - legs[position]
+        if (
+            detour < shortest
+            and (not instance.uses.times or fits_in_time(instance, routes, slot, position, customer, leg_in, leg_out))
+            and uniform(state) >= BLINK_CHANCE
+        ):
+            shortest, choice = detour, position
+    return surcharge + vehicle.cost_per_distance * shortest, choice, vehicle_type

@@ -1,0 +1,61 @@
+"""String removal, after Christiaens and Vanden Berghe (2020), whose values the constants are."""
+
+from ..compiled import kernel
+from .chance import below, uniform
+from .editing import remove
+from .instance import Instance
+from .journal import FROM_ABSENT, make_pending
+from .state import NOWHERE, State
+
+MEAN_REMOVED = 10.0
+LONGEST_STRING = 10.0
+SPLIT_CHANCE = 0.5
+SPLIT_ENDS_CHANCE = 0.1
+ABSENT_RETRIED = 8
+
+
+@kernel
+def ruin(instance: Instance, state: State) -> None:
+    """Remove strings of adjacent stops from a few routes near one customer, and take some absent customers along."""
+    tally, routes = state.tally[0], state.routes
+    customers = len(instance.nodes) - 1
+    centre = 1 + below(state, customers)
+    if tally.absent:
+        first = below(state, tally.absent)
+        if uniform(state) < 0.5:
+            centre = routes.absent[first]
+        count = min(tally.absent, ABSENT_RETRIED) if tally.iterations else tally.absent
+        for index in range(first, first + count):
+            make_pending(state, routes.absent[index % tally.absent], FROM_ABSENT)
+
+    used = 0
+    for count in routes.in_use:
+        used += count
+    longest = max(1.0, min(LONGEST_STRING, (customers - tally.absent) / max(used, 1)))
+    strings = 1 + below(state, 4 * MEAN_REMOVED / (1 + longest) - 1)
+    for customer in instance.neighbours[centre]:
+        slot = routes.route_of[customer]
+        if slot != NOWHERE and not state.journal.is_touched[slot]:
+            _remove_string(instance, state, slot, customer, longest)
+            if tally.touched == strings:
+                break
+
+
+@kernel
+def _remove_string(instance: Instance, state: State, slot: int, customer: int, longest: float) -> None:
+    length, position = state.routes.info[slot].length, 1
+    while state.routes.stops[slot, position] != customer:
+        position += 1
+    removed, kept = 1 + below(state, min(length, longest)), 0
+    if 1 < removed < length and uniform(state) < SPLIT_CHANCE:
+        kept = 1
+        while removed + kept < length and uniform(state) > SPLIT_ENDS_CHANCE:
+            kept += 1
+    span = removed + kept
+    lowest, highest = max(1, position - span + 1), min(position, length - span + 1)
+    first = lowest + below(state, highest - lowest + 1)
+    if kept:
+        tail = 1 + below(state, removed - 1)
+        remove(instance, state, slot, first + span - tail, tail)
+        removed -= tail
+    remove(instance, state, slot, first, removed)

@@ -1,0 +1,132 @@
+"""The arrays that one search thread works in."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Floats, Ints
+from ..compiled import Records, records
+from .instance import Instance, most_stops
+
+NOWHERE = -1
+
+ROUTE = records(
+    room=np.int64,  # Of the first kind of load; below 0 for an unused slot, so that nothing fits
+    distance=np.float64,
+    cost=np.float64,
+    length=np.int32,
+    vehicle=np.int32,
+    on_time=np.bool_,
+)
+# What lets one insertion be checked in constant time. The first three describe the route up to the end of this stop's
+# service, the others from its start on. "Busy" is driving and serving, without waiting.
+TIMING = records(
+    earliest_departure=np.float64,
+    busy_before=np.float64,
+    latest_depot_start=np.float64,
+    latest_arrival=np.float64,
+    busy_after=np.float64,
+    forced_finish=np.float64,
+)
+TALLY = records(
+    random=np.uint64,
+    iterations=np.int64,
+    cost=np.float64,
+    missed_priority=np.int64,
+    idle=np.int64,  # Vehicles of an exact fleet that serve nobody
+    slots=np.int64,  # No later slot has been used
+    absent=np.int64,
+    pending=np.int64,
+    touched=np.int64,
+    saved_stops=np.int64,
+    unsaved=np.int64,
+    stamp=np.int64,
+    best_cost=np.float64,
+    best_missed_priority=np.int64,
+    best_idle=np.int64,
+)
+
+
+class Routes(NamedTuple):
+    """The current plan. Its routes are always valid between iterations; customers that fit nowhere are absent."""
+
+    info: Records
+    stops: NDArray[np.int32]  # [slot, position], with the depot at both ends
+    legs: Floats  # [slot, position]: the distance on to the next stop
+    load: Ints  # [slot, kind], for the kinds after the first
+    route_of: NDArray[np.int32]
+    timing: Records  # The customers, then each slot's depot
+    in_use: Ints  # For each vehicle type
+    absent: NDArray[np.int32]
+    absences: Ints  # How often each customer was left out
+
+
+class Journal(NamedTuple):
+    """What this iteration has changed, and how to undo it."""
+
+    touched: NDArray[np.int32]
+    is_touched: NDArray[np.bool_]
+    info: Records
+    stops: NDArray[np.int32]
+    legs: Floats
+    pending: NDArray[np.int32]  # Customers to put back
+    origin: NDArray[np.int8]  # For each customer: not pending, or where it came from
+    sort_keys: Floats
+    candidates: NDArray[np.int32]  # Slots worth scanning for one customer
+    stamps: Ints
+
+
+class Best(NamedTuple):
+    """The best plan so far. Only the slots that changed since are copied when it improves."""
+
+    info: Records
+    stops: NDArray[np.int32]
+    unsaved: NDArray[np.int32]
+    is_unsaved: NDArray[np.bool_]
+
+
+class State(NamedTuple):
+    tally: Records  # One record
+    routes: Routes
+    journal: Journal
+    best: Best
+
+
+def empty_state(instance: Instance, seed: int) -> State:
+    """Every customer is absent."""
+    nodes, kinds = instance.demand.shape
+    slots = max(1, min(int(instance.vehicles["available"].sum()), nodes - 1))
+    shape = (slots, most_stops(instance) + 3)
+    tally = np.zeros(1, TALLY)
+    tally["random"] = seed
+    tally["absent"] = nodes - 1
+    tally["missed_priority"] = tally["best_missed_priority"] = instance.nodes["priority"].sum()
+    tally["idle"] = tally["best_idle"] = instance.vehicles["available"].sum() if instance.uses.exact_fleet else 0
+    info = np.zeros(slots, ROUTE)
+    info["room"] = -1
+    routes = Routes(
+        info=info,
+        stops=np.zeros(shape, np.int32),
+        legs=np.zeros(shape),
+        load=np.zeros((slots, kinds), np.int64),
+        route_of=np.full(nodes, NOWHERE, np.int32),
+        timing=np.zeros(nodes + slots, TIMING),
+        in_use=np.zeros(len(instance.vehicles), np.int64),
+        absent=np.arange(1, nodes, dtype=np.int32),
+        absences=np.ones(nodes, np.int64),
+    )
+    journal = Journal(
+        touched=np.zeros(slots, np.int32),
+        is_touched=np.zeros(slots, np.bool_),
+        info=np.zeros(slots, ROUTE),
+        stops=np.zeros(nodes + 2 * slots, np.int32),
+        legs=np.zeros(nodes + 2 * slots),
+        pending=np.zeros(nodes, np.int32),
+        origin=np.zeros(nodes, np.int8),
+        sort_keys=np.zeros(nodes),
+        candidates=np.zeros(slots, np.int32),
+        stamps=np.zeros(slots, np.int64),
+    )
+    best = Best(np.zeros(slots, ROUTE), np.zeros(shape, np.int32), np.zeros(slots, np.int32), np.zeros(slots, np.bool_))
+    return State(tally, routes, journal, best)

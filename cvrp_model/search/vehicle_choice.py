@@ -1,0 +1,105 @@
+"""Which type of vehicle drives a route."""
+
+import math
+
+from ..compiled import kernel
+from ..problem import DEPOT
+from .editing import change_vehicle, leg, route_cost
+from .instance import Instance
+from .state import NOWHERE, Routes, State
+from .timing import alone_in_time
+
+
+@kernel
+def is_free(instance: Instance, routes: Routes, vehicle_type: int) -> bool:
+    return bool(routes.in_use[vehicle_type] < instance.vehicles[vehicle_type].available)
+
+
+@kernel
+def carries(instance: Instance, routes: Routes, vehicle_type: int, slot: int, customer: int) -> bool:
+    """Whether this type has room for the route's load and the customer's. The depot stands for no customer."""
+    route = routes.info[slot]
+    load = instance.vehicles[route.vehicle].capacity - route.room + instance.nodes[customer].demand
+    fits = load <= instance.vehicles[vehicle_type].capacity
+    for kind in range(1, routes.load.shape[1]):
+        fits &= routes.load[slot, kind] + instance.demand[customer, kind] <= instance.capacity[vehicle_type, kind]
+    return bool(fits and (not instance.uses.skills or instance.may_serve[vehicle_type, customer]))
+
+
+@kernel
+def upgrade(instance: Instance, routes: Routes, slot: int, customer: int) -> int:
+    """The cheapest free type that could drive the route with this customer in it."""
+    route, choice, lowest = routes.info[slot], NOWHERE, math.inf
+    for other in range(len(instance.vehicles)):
+        cost = route_cost(instance, other, route.distance)
+        if (
+            cost < lowest
+            and instance.stands_in[other, route.vehicle]
+            and is_free(instance, routes, other)
+            and carries(instance, routes, other, slot, customer)
+        ):
+            choice, lowest = other, cost
+    return choice
+
+
+@kernel
+def cost_alone(instance: Instance, routes: Routes, vehicle_type: int, customer: int) -> float:
+    """What a new route for just this customer costs. Infinite where it breaks a rule other than a missing road."""
+    vehicle = instance.vehicles[vehicle_type]
+    distance = instance.distance[DEPOT, customer] + leg(instance, vehicle.returns, customer, DEPOT)
+    if (
+        is_free(instance, routes, vehicle_type)
+        and instance.may_serve[vehicle_type, customer]
+        and distance <= vehicle.max_distance
+        and (not instance.uses.times or alone_in_time(instance, vehicle_type, customer))
+    ):
+        return route_cost(instance, vehicle_type, distance)
+    return math.inf
+
+
+@kernel
+def refit(instance: Instance, state: State, slot: int) -> None:
+    """Give a valid route the cheapest free type that can drive it."""
+    routes = state.routes
+    route = routes.info[slot]
+    for other in range(len(instance.vehicles)):
+        if is_free(instance, routes, other) and _cost_with(instance, routes, slot, other) < route.cost:
+            before = route.vehicle
+            change_vehicle(instance, state, slot, other)
+            if instance.uses.times and not route.on_time:
+                change_vehicle(instance, state, slot, before)
+
+
+@kernel
+def trade_vehicles(instance: Instance, state: State, slot: int, other_slot: int) -> None:
+    """Let two valid routes swap their types, if that is cheaper."""
+    routes = state.routes
+    route, other = routes.info[slot], routes.info[other_slot]
+    own, theirs = route.vehicle, other.vehicle
+    if own == theirs or not other.length:
+        return
+    traded = _cost_with(instance, routes, slot, theirs) + _cost_with(instance, routes, other_slot, own)
+    if traded < route.cost + other.cost:
+        for _ in range(2):  # A second swap undoes the first.
+            own, theirs = theirs, own
+            change_vehicle(instance, state, slot, own)
+            change_vehicle(instance, state, other_slot, theirs)
+            if not instance.uses.times or (route.on_time and other.on_time):
+                break
+
+
+@kernel
+def _cost_with(instance: Instance, routes: Routes, slot: int, vehicle_type: int) -> float:
+    """The route's cost with another type. Infinite where that breaks a rule other than one of time."""
+    if not carries(instance, routes, vehicle_type, slot, DEPOT):
+        return math.inf
+    route, vehicle = routes.info[slot], instance.vehicles[vehicle_type]
+    way_back = leg(instance, vehicle.returns, routes.stops[slot, route.length], DEPOT)
+    distance = route.distance - routes.legs[slot, route.length] + way_back
+    if way_back >= instance.no_road or distance > vehicle.max_distance:
+        return math.inf
+    if instance.uses.skills:
+        for position in range(1, route.length + 1):
+            if not instance.may_serve[vehicle_type, routes.stops[slot, position]]:
+                return math.inf
+    return route_cost(instance, vehicle_type, distance)

@@ -1,0 +1,68 @@
+"""One thread's search, as Python sees it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Flags
+from ..compiled import Records, prepare
+from ..plan import Route
+from ..problem import DEPOT
+from ..scoreboard import Scoreboard
+from .anneal import Round, anneal, load_plan
+from .instance import Instance
+from .pool import empty_pool
+from .state import empty_state
+
+Rank = tuple[int, int, float]  # Idle vehicles of an exact fleet, missed priority, cost: lower is better
+
+
+class Walker:
+    def __init__(self, instance: Instance, seed: int, board: Scoreboard) -> None:
+        self._instance = instance
+        self._state = empty_state(instance, seed)
+        self.pool = empty_pool(instance)
+        prepare(board, anneal, instance, self._state, self.pool, Round(0, 0.0, False, False), np.zeros(1, np.bool_))
+        prepare(board, load_plan, instance, self._state, np.zeros(0, np.int32), np.zeros(0, np.int32))
+
+    def walk(self, this_round: Round, halt: Flags) -> int:
+        """Returns the number of iterations made."""
+        before = self._tally("iterations")
+        anneal(self._instance, self._state, self.pool, this_round, halt)
+        return self._tally("iterations") - before
+
+    def restart_from(self, routes: Sequence[Route]) -> None:
+        """Go on from these valid routes, which also become the best plan."""
+        absences = self._state.routes.absences
+        self._state = empty_state(self._instance, self._tally("random"))
+        self._state.routes.absences[:] = absences
+        tour = np.array([node for route in routes for node in (DEPOT, *route.customers)], np.int32)
+        load_plan(self._instance, self._state, tour, np.array([route.vehicle_type for route in routes], np.int32))
+
+    @property
+    def rank(self) -> Rank:
+        return self._tally("idle"), self._tally("missed_priority"), float(self._state.tally["cost"][0])
+
+    @property
+    def best_rank(self) -> Rank:
+        return self._tally("best_idle"), self._tally("best_missed_priority"), float(self._state.tally["best_cost"][0])
+
+    @property
+    def routes(self) -> list[Route]:
+        return _routes(self._state.routes.info, self._state.routes.stops)
+
+    @property
+    def best_routes(self) -> list[Route]:
+        return _routes(self._state.best.info, self._state.best.stops)
+
+    def _tally(self, name: str) -> int:
+        return int(self._state.tally[name][0])
+
+
+def _routes(info: Records, stops: NDArray[np.int32]) -> list[Route]:
+    lengths, vehicles = info["length"], info["vehicle"]
+    return [
+        Route(int(vehicles[slot]), tuple(stops[slot, 1 : lengths[slot] + 1].tolist()))
+        for slot in np.flatnonzero(lengths)
+    ]
