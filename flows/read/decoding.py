@@ -1,0 +1,57 @@
+"""From a file's bytes to its text."""
+
+import codecs
+import re
+from pathlib import Path
+
+from .raw import Findings, unreadable
+
+# The UTF-32 marks come first, because one of them starts like a UTF-16 mark.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_SAVE_AS_UTF8 = "Save the file as UTF-8 text (in Excel: CSV UTF-8)."
+# Western words have few accents in a row. Cyrillic, Greek or Asian text has nothing else.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2-\xc5][\x80-\xbf]")
+
+
+def read_text(path: Path, findings: Findings) -> str:
+    """The file's text, with every kind of line end as a newline."""
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise unreadable(path.name, f"cannot be read: {error.strerror}.", "Check the file's permissions.") from None
+    text = _decode(data, path.name, findings)
+    if "\0" in text:
+        raise unreadable(path.name, "is not a text file.", _SAVE_AS_UTF8)
+    return re.sub(r"\r+\n|\r", "\n", text).replace("\ufeff", "").removesuffix("\x1a")
+
+
+def _decode(data: bytes, file: str, findings: Findings) -> str:
+    marked = next((encoding for mark, encoding in _MARKS.items() if data.startswith(mark)), None) or _bare_utf16(data)
+    try:
+        return data.decode(marked or "utf-8")
+    except UnicodeDecodeError as error:
+        row = len(data[: error.start + 1].splitlines())
+    text = data.decode("cp1252", errors="replace")
+    if marked or "\ufffd" in text or _NOT_WESTERN.search(data):
+        raise unreadable(file, "has characters in an unknown encoding.", _SAVE_AS_UTF8, row)
+    word = re.findall(r"\w*[^\x00-\x7f]\w*", text)[0]
+    findings.warnings.append(
+        f"{file} is not UTF-8 and was read as Windows-1252, which gives {word!r} in row {row}. "
+        "If that is wrong, save the file as UTF-8."
+    )
+    return text
+
+
+def _bare_utf16(data: bytes) -> str | None:
+    """Without a mark, UTF-16 shows in the zero half of each ASCII character."""
+    start = data[:200]
+    for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
+        if high_bytes.count(0) > len(high_bytes) / 2:
+            return encoding
+    return None

@@ -1,0 +1,82 @@
+"""Times of day and dates. Day and month are never guessed."""
+
+import datetime
+import re
+from collections.abc import Callable, Collection
+from contextlib import suppress
+
+from .numbers import CellError, number_parser, readings
+
+_CLOCK = re.compile(r"(\d{1,3})(?:[:h]([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?)?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
+_TIME_REMEDY = "Write a clock time such as 08:30, or minutes after midnight such as 510."
+
+_TIME_OF_DAY = re.compile(r"[T\s]\s*\d{1,2}:\d\d(:\d\d(\.\d+)?)?(\s*[AP]M)?$|T00:00:00(\.0+)?Z$", re.IGNORECASE)
+_EITHER_ORDER = re.compile(r"(\d{1,2})[/-](\d{1,2})[/-](\d{4})")
+_DATE_FORMATS = ("%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d", "%d.%m.%Y", "%d-%b-%Y")
+_WORDED_FORMATS = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y")
+
+
+def clock(minutes: float) -> str:
+    return "{:02}:{:02}".format(*divmod(int(minutes), 60)) if minutes >= 0 and minutes % 1 == 0 else f"{minutes:g}"
+
+
+def _clock_minutes(text: str) -> float | None:
+    match = _CLOCK.fullmatch(text)
+    if not match or not (match[2] or match[4]):
+        return None
+    hours = int(match[1])
+    if match[4]:
+        if not 1 <= hours <= 12:
+            return None
+        hours = hours % 12 + (12 if match[4].lower() == "p" else 0)
+    return hours * 60 + int(match[2] or 0) + float(match[3] or 0) / 60
+
+
+def time_parser(texts: Collection[str], decimal_point: bool) -> Callable[[str], float]:
+    """A plain number is minutes, unless it is more likely a clock time in disguise: 0830, 8.30, or Excel's 0.354."""
+    number = number_parser(texts, decimal_point)
+    plain = [min(values.values()) for text in texts if (values := readings(text))]
+    may_be_hours = max(plain, default=0) <= 24 and (len(plain) < len(texts) or any(value % 1 for value in plain))
+
+    def parse(text: str) -> float:
+        if (minutes := _clock_minutes(text)) is not None:
+            return minutes
+        if not readings(text):
+            raise CellError("is not a time.", _TIME_REMEDY)
+        minutes = number(text)
+        if minutes > 0 and (may_be_hours or re.fullmatch(r"0\d{2,3}", text)):
+            raise CellError("could be a time of day or minutes after midnight.", "Write a clock time such as 08:30.")
+        return minutes
+
+    return parse
+
+
+def date_parser(texts: Collection[str], _decimal_point: bool) -> Callable[[str], datetime.date]:
+    """A parser for one column, in which a date such as 12/22/2026 shows the order of day and month for the rest."""
+    read = {text: _date_readings(_TIME_OF_DAY.sub("", text)) for text in texts}
+    orders = {order for dates in read.values() if len(dates) == 1 for order in dates} - {"fixed"}
+
+    def parse(text: str) -> datetime.date:
+        dates = sorted(set(read[text].values()))
+        if not dates:
+            raise CellError("is not a date.", "Write it as year-month-day, such as 2026-12-22.")
+        if len(dates) == 1:
+            return dates[0]
+        if len(orders) == 1:
+            return read[text][next(iter(orders))]
+        raise CellError(f"could be {dates[0]} or {dates[1]}.", "Write it as year-month-day.")
+
+    return parse
+
+
+def _date_readings(text: str) -> dict[str, datetime.date]:
+    formats = [("fixed", form) for form in (*_DATE_FORMATS, *_WORDED_FORMATS)]
+    if _EITHER_ORDER.fullmatch(text):
+        text, formats = text.replace("-", "/"), [("day first", "%d/%m/%Y"), ("month first", "%m/%d/%Y")]
+    elif re.fullmatch(r"20\d{6}", text):
+        formats = [("fixed", "%Y%m%d")]
+    dates = {}
+    for order, form in formats:
+        with suppress(ValueError):
+            dates[order] = datetime.datetime.strptime(text.replace(",", ""), form).date()
+    return dates

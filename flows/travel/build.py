@@ -1,0 +1,119 @@
+"""Puts each depot's stops, fleet and matrices together."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from cvrp_model import Problem
+
+from ..day import Coordinates, Day, DepotProblem, Place, Rounding
+from ..faults import InvalidInputError
+from ..read.raw import Table
+from ..read.schema import MAX_STOPS
+from ..settings import Settings
+from ..validate import ValidInput
+from .fleet import fleet_of
+from .network import Network, network_of, square_matrix
+from .stops import Stop, further_loads, stops_by_depot, stops_of
+
+_CITY_SPEED = 30.0
+# A unit of distance then takes a minute, as benchmark files assume.
+_UNIT_SPEED = 60.0
+
+
+@dataclass(frozen=True)
+class _Travel:
+    network: Network
+    rounding: Rounding
+    speed: float
+
+
+def build_day(valid: ValidInput, settings: Settings) -> Day:
+    """Raises InvalidInputError where a depot has more stops than the limit, before any matrix is allocated."""
+    tables = valid.parsed
+    network = network_of(tables, valid.matrix)
+    coordinates = _coordinates(tables)
+    speed = settings.speed or (_CITY_SPEED if coordinates == "latlon" else _UNIT_SPEED)
+    travel = _Travel(network, settings.rounding or _usual_rounding(valid), speed)
+    shares = stops_by_depot(stops_of(tables, valid.date), tables, network)
+    _refuse_too_many(shares, valid)
+    depots = tuple(_depot_problem(depot, stops, valid, travel, settings) for depot, stops in enumerate(shares))
+    warnings = [
+        f"Depot {depot.depot_id} has customers, but no vehicles."
+        for depot in depots
+        if depot.problem.customers and all(vehicle.count == 0 for vehicle in depot.problem.vehicles)
+    ]
+    if settings.speed and network.minutes:
+        warnings.append(f"--speed is ignored, because {tables['distances'].file} gives the minutes.")
+    return Day(
+        date=valid.date,
+        depots=depots,
+        coordinates=coordinates,
+        distance_unit="km" if network.source == "great-circle" else "units",
+        speed=speed,
+        rounding=travel.rounding,
+        warnings=(*valid.warnings, *warnings),
+        kind=valid.kind,
+        distance_source=network.source,
+        travel_times_given=network.minutes is not None,
+    )
+
+
+def _coordinates(tables: dict[str, Table]) -> Coordinates | None:
+    pairs = tables["customers"].coordinate_pairs + tables["depots"].coordinate_pairs
+    if not pairs:
+        return None
+    return "latlon" if pairs[0] == ("lat", "lon") else "xy"
+
+
+def _usual_rounding(valid: ValidInput) -> Rounding:
+    if valid.kind == "solomon":
+        return "dimacs"
+    return "nearest" if valid.kind == "vrplib" and valid.matrix is None else "none"
+
+
+def _refuse_too_many(shares: list[list[Stop]], valid: ValidInput) -> None:
+    remedy = "Split its customers over several depots or days."
+    faults = [
+        valid.parsed["depots"].fault(depot, None, f"it has {len(stops)} stops, and the limit is {MAX_STOPS}.", remedy)
+        for depot, stops in enumerate(shares)
+        if len(stops) > MAX_STOPS
+    ]
+    if faults:
+        raise InvalidInputError(faults, valid.warnings, valid.checks)
+
+
+def _depot_problem(
+    depot: int, stops: list[Stop], valid: ValidInput, travel: _Travel, settings: Settings
+) -> DepotProblem:
+    depots, customers = valid.parsed["depots"], valid.parsed["customers"]
+
+    def by_node(column: str, default: Any = None) -> list[Any]:
+        values = customers.values(column, default)
+        return [depots.values(column, default)[depot], *(values[stop.customer] for stop in stops)]
+
+    ids, loads = by_node("id"), further_loads(valid.parsed)
+    fleet = fleet_of(valid.parsed["vehicles"], ids[0], loads, benchmark=valid.kind != "tables", size=settings.vehicles)
+    numbers = np.array([depot, *(len(depots) + stop.customer for stop in stops)])
+    problem = Problem(
+        square_matrix(travel.network.distance, numbers, travel.rounding),
+        [(0.0,) * (1 + len(loads)), *(stop.demand for stop in stops)],
+        [vehicle for vehicle, _ in fleet],
+        travel_minutes=square_matrix(travel.network.minutes, numbers) if travel.network.minutes else None,
+        speed=travel.speed,
+        window_start=by_node("window_start", 0.0),
+        window_end=by_node("window_end", math.inf),
+        service_minutes=by_node("service_minutes", 0.0),
+        requires=by_node("requires", ()),
+        priority=by_node("priority", 1.0),
+        exact_fleet=settings.fleet == "exact",
+        allow_unserved=settings.allow_unserved,
+        ids=ids,
+        load_names=["load", *loads],
+    )
+    axes = ("lat", "lon") if _coordinates(valid.parsed) == "latlon" else ("x", "y")
+    points = [None if None in point else point for point in zip(by_node(axes[0]), by_node(axes[1]), strict=True)]
+    places = map(Place, ids, by_node("name"), points, [(), *(stop.order_ids for stop in stops)])
+    return DepotProblem(ids[0], problem, tuple(places), tuple(name for _, name in fleet))

@@ -1,0 +1,69 @@
+"""Where distances come from. Places are numbered: the depots first, then the customers, each in their table's order."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from cvrp_model.arrays import Floats, Ints, read_only
+
+from ..day import DistanceSource, Rounding
+from ..geometry import euclidean, great_circle_km, rounded
+from ..read.raw import Table
+
+# Small enough for a block's temporaries to stay in the processor's cache.
+_BLOCK_CELLS = 1 << 15
+
+# Gives a row for each origin and a column for each destination.
+Measure = Callable[[Ints, Ints], Floats]
+
+
+@dataclass(frozen=True)
+class Network:
+    source: DistanceSource
+    distance: Measure
+    minutes: Measure | None = None
+
+
+def network_of(tables: dict[str, Table], matrix: Floats | None) -> Network:
+    depots, customers = tables["depots"], tables["customers"]
+    if matrix is not None:
+        return Network("given", lambda origins, destinations: matrix[np.ix_(origins, destinations)])
+    if "distances" in tables:
+        return _listed_roads(tables["distances"], depots.values("id") + customers.values("id"))
+    pair = depots.coordinate_pairs[0]
+    points = np.array([depots.values(axis) + customers.values(axis) for axis in pair], dtype=np.float64).T
+    if pair == ("lat", "lon"):
+        return Network("great-circle", lambda origins, ends: great_circle_km(points[origins], points[ends]))
+    return Network("euclidean", lambda origins, ends: euclidean(points[origins], points[ends]))
+
+
+def square_matrix(measure: Measure, places: Ints, rounding: Rounding = "none") -> Floats:
+    """Filled in blocks of rows, so that the matrix itself is the only large array. Read-only, so that it is shared."""
+    matrix = np.empty((len(places), len(places)))
+    step = max(1, _BLOCK_CELLS // len(places))
+    for start in range(0, len(places), step):
+        matrix[start : start + step] = rounded(measure(places[start : start + step], places), rounding)
+    np.fill_diagonal(matrix, 0)
+    return read_only(matrix)
+
+
+def _listed_roads(table: Table, ids: list[str]) -> Network:
+    """The pairs stay a sorted list: the table may cover far more customers than the day visits."""
+    number = {name: place for place, name in enumerate(ids)}
+    origin, destination = (np.array([number[name] for name in table.columns[end]]) for end in ("from", "to"))
+    pairs = origin * len(ids) + destination
+    order = np.argsort(pairs)
+    pairs = pairs[order]
+
+    def measure_of(column: str) -> Measure:
+        values = np.array(table.columns[column], dtype=np.float64)[order]
+
+        def measure(origins: Ints, destinations: Ints) -> Floats:
+            wanted = origins[:, None] * len(ids) + destinations
+            found = np.minimum(np.searchsorted(pairs, wanted), len(pairs) - 1)
+            return np.where(pairs[found] == wanted, values[found], np.inf)
+
+        return measure
+
+    return Network("given", measure_of("distance"), measure_of("minutes") if "minutes" in table else None)

@@ -1,0 +1,68 @@
+"""The validate stage: every fault at once, or an input that the later stages can trust."""
+
+import datetime
+from pathlib import Path
+
+from ..faults import Check, InvalidInputError
+from ..read.raw import Findings, RawInput, Table
+from ..settings import Settings
+from . import engine
+from .geography import check_geography
+from .request import choose_date, settings_faults, warn_of_empty_day
+from .structure import check_structure, has_distances
+from .suites import suite_for
+from .valid import ValidInput
+
+__all__ = ["Check", "ValidInput", "preload", "validate_input"]
+
+
+def preload(path: Path) -> None:
+    """Imports Great Expectations if this input will need it, so that a caller can overlap the wait with other work."""
+    if path.is_dir():
+        engine.load()
+
+
+def validate_input(raw: RawInput, settings: Settings) -> ValidInput:
+    """A benchmark file's values were checked as it was read, which spares it the import of Great Expectations."""
+    findings = Findings([*raw.faults, *settings_faults(raw, settings)], list(raw.warnings))
+    checks: list[Check] = []
+    if raw.kind == "tables":
+        check_structure(raw, findings)
+        check_geography(raw.tables, findings)
+        for table in raw.tables.values():
+            checks += _run_suite(table, raw, findings)
+    if findings.faults:
+        in_order = sorted(findings.faults, key=lambda fault: (fault.file or "", fault.row or 0))
+        raise InvalidInputError(in_order, findings.warnings, checks)
+    date = choose_date(raw.tables.get("orders"), settings.date, datetime.datetime.now())
+    warn_of_empty_day(raw.tables, date, findings)
+    return ValidInput(raw.kind, date, raw.tables, raw.matrix, tuple(findings.warnings), tuple(checks))
+
+
+def _run_suite(table: Table, raw: RawInput, findings: Findings) -> list[Check]:
+    # An id may be in a row that could not be read, and each reference to it would then be a false fault.
+    torn = {fault.file for fault in raw.faults if fault.column is None}
+    complete = {name for name, other in raw.tables.items() if "id" in other and other.file not in torn}
+    unparsed = {(fault.row, fault.column) for fault in raw.faults if fault.file == table.file}
+    rules = list(suite_for(table, raw.tables, _needed_columns(table, raw), complete))
+    checks = []
+    for rule, indices in zip(rules, engine.failing_rows(table, rules), strict=True):
+        checks.append(Check(table.name, rule.column, rule.expectation, not indices, len(indices)))
+        findings.faults.extend(
+            table.fault(index, rule.column, *words)
+            for index in indices
+            if (table.rows[index], rule.column) not in unparsed and (words := rule.explain(index))
+        )
+    return checks
+
+
+def _needed_columns(table: Table, raw: RawInput) -> set[str]:
+    """The columns that this input, as a whole, needs in every row of the table."""
+    needed = {column.name for column in table.declared if column.filled}
+    if not has_distances(raw):
+        needed.update(*table.coordinate_pairs)
+    if table.name == "vehicles" and len(raw.tables.get("depots", ())) > 1:
+        needed.add("depot_id")
+    if table.name == "customers" and "orders" in {*raw.tables, *raw.broken}:
+        needed.discard("demand")
+    return needed

@@ -1,0 +1,110 @@
+"""Whether the tables have the columns and rows they need, and agree with each other."""
+
+from collections.abc import Iterator
+
+from ..faults import Fault
+from ..read.raw import Findings, RawInput, Table
+from ..read.schema import COORDINATE_PAIRS, SCHEMAS
+
+
+def has_distances(raw: RawInput) -> bool:
+    return "distances" in raw.tables or "distances" in raw.broken
+
+
+def check_structure(raw: RawInput, findings: Findings) -> None:
+    for table in raw.tables.values():
+        findings.faults.extend(_missing_parts(table, raw))
+    places = [raw.tables[name] for name in ("customers", "depots") if name in raw.tables]
+    findings.faults.extend(_coordinate_faults(places, needed=not has_distances(raw)))
+    if "customers" in raw.tables and "orders" not in raw.broken:
+        _check_loads(raw.tables, findings)
+    if vehicles := raw.tables.get("vehicles"):
+        findings.faults.extend(_vehicle_faults(vehicles, depots=len(raw.tables.get("depots", ()))))
+    if len(places) == 2 and has_distances(raw):
+        findings.faults.extend(_shared_ids(*places))
+    for table in raw.tables.values():
+        findings.warnings.extend(_times_like_hours(table))
+
+
+def _missing_parts(table: Table, raw: RawInput) -> Iterator[Fault]:
+    for column in SCHEMAS[table.name].columns:
+        if column.required and column.name not in table:
+            yield Fault(f"the column {column.name} is missing.", "Add it.", table.file, column=column.name)
+    rows_were_refused = any(fault.file == table.file and fault.row for fault in raw.faults)
+    if not len(table) and table.name in ("vehicles", "depots", "distances") and not rows_were_refused:
+        yield Fault(f"there are no {table.name}.", "Add at least one row below the header.", table.file)
+
+
+def _coordinate_faults(places: list[Table], needed: bool) -> Iterator[Fault]:
+    for table in places:
+        started = [pair for pair in COORDINATE_PAIRS if any(name in table for name in pair)]
+        if len(started) > 1:
+            yield Fault("has both lat/lon and x/y columns.", "Keep one pair.", table.file)
+        elif started and not table.coordinate_pairs:
+            missing = next(name for name in started[0] if name not in table)
+            yield Fault(f"the column {missing} is missing.", "Add it.", table.file, column=missing)
+        elif needed and not started:
+            yield Fault("has no coordinates.", "Add lat and lon, or x and y, or a distances table.", table.file)
+    pairs = ["/".join(table.coordinate_pairs[0]) for table in places if len(table.coordinate_pairs) == 1]
+    if len(set(pairs)) > 1:
+        yield Fault(f"has {pairs[1]}, but {places[0].file} has {pairs[0]}.", "Use one kind in both.", places[1].file)
+
+
+def _check_loads(tables: dict[str, Table], findings: Findings) -> None:
+    customers = tables["customers"]
+    source = tables.get("orders", customers)
+    if source is customers and "demand" not in customers:
+        remedy = "Add a demand column, with 0 for a visit without a load, or an orders table."
+        findings.faults.append(Fault("nothing says how much to deliver.", remedy, customers.file, column="demand"))
+    if source is not customers:
+        for name in (name for name in customers.columns if name.startswith("demand")):
+            if name in source or name == "demand":
+                findings.warnings.append(f"{customers.file}: {name} is ignored, because {source.file} gives it.")
+            else:
+                problem = f"{name} would be ignored, because demand comes from {source.file}."
+                findings.faults.append(Fault(problem, "Move the column there.", customers.file, column=name))
+    if (vehicles := tables.get("vehicles")) is None:
+        return
+    for load in source.loads("demand"):
+        if load not in vehicles.loads("capacity"):
+            problem = f"demand_{load} has no capacity_{load} in {vehicles.file}."
+            remedy = "Add that column, or remove this one."
+            findings.faults.append(Fault(problem, remedy, source.file, column=f"demand_{load}"))
+    findings.warnings.extend(
+        f"{vehicles.file}: capacity_{load} limits nothing, because {source.file} has no demand_{load}."
+        for load in vehicles.loads("capacity")
+        if load not in source.loads("demand")
+    )
+
+
+def _vehicle_faults(vehicles: Table, depots: int) -> Iterator[Fault]:
+    if depots > 1 and "depot_id" not in vehicles:
+        problem = f"the column depot_id is missing, and there are {depots} depots."
+        yield Fault(problem, "Add it, to say where each vehicle is based.", vehicles.file, column="depot_id")
+    counts = dict(zip(vehicles.values("id"), vehicles.values("count"), strict=True))
+    for index, name in enumerate(vehicles.values("id", "")):
+        stem, _, number = name.rpartition("-")
+        numbered = number.isdecimal() and len(number) < 10 and not number.startswith("0")
+        if numbered and counts[name] is None and int(number) <= (counts.get(stem) or 0):
+            yield vehicles.fault(index, "id", f"one of the {counts[stem]} {stem} has this id too.", "Choose another.")
+
+
+def _shared_ids(customers: Table, depots: Table) -> Iterator[Fault]:
+    depot_ids = set(depots.values("id")) - {None}
+    for index, name in enumerate(customers.values("id")):
+        if name in depot_ids:
+            problem = "a depot has this id too, so the distances cannot tell them apart."
+            yield customers.fault(index, "id", problem, "Rename one, or remove this row if it is the depot.")
+
+
+def _times_like_hours(table: Table) -> Iterator[str]:
+    for column in table.declared:
+        if (
+            column.kind == "time"
+            and column.not_before
+            and 0 < (last := max(table.values(column.name, 0), default=0)) <= 24
+        ):
+            yield (
+                f"{table.file}: {column.name} is never later than {last:g} minutes after midnight. "
+                "If hours are meant, write clock times such as 17:00."
+            )
