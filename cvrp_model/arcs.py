@@ -28,7 +28,8 @@ def arcs_of(routes: Iterable[Route]) -> list[Arc]:
 
 
 def is_index(value: object, indices: range) -> bool:
-    return isinstance(value, int | Integral) and int(value) in indices
+    # The test for a plain int comes first because it is far quicker.
+    return value in indices if type(value) is int else isinstance(value, Integral) and int(value) in indices
 
 
 def rebuild_routes(problem: Problem, arcs: Iterable[Arc]) -> tuple[list[Route], list[Violation]]:

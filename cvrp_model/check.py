@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from .arcs import Arc, arcs_of, is_index, rebuild_routes
 from .check_route import check_route
-from .plan import Plan, Route
+from .plan import Plan, Route, Status
 from .problem import DEPOT, TOLERANCE, Problem
 from .verdict import Rule, Verdict, Violation
 from .wording import counted, listed, number
@@ -115,6 +115,9 @@ def _figure_faults(plan: Plan, verdict: Verdict) -> Iterator[Violation]:
     if (bound := plan.lower_bound) is not None and not (bound <= verdict.cost or _agrees(bound, verdict.cost)):
         text = f"The lower bound {number(bound)} cannot hold: this plan costs {number(verdict.cost)}."
         yield Violation(Rule.LOWER_BOUND, text)
+    elif plan.status == Status.OPTIMAL and bound is not None and not _agrees(bound, verdict.cost):
+        text = f"The status is optimal, but the lower bound {number(bound)} is below the cost {number(verdict.cost)}."
+        yield Violation(Rule.STATUS, text)
 
 
 def _unserved_faults(problem: Problem, plan: Plan, stops: Sequence[int]) -> Iterator[Violation]:

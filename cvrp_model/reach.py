@@ -27,11 +27,15 @@ def direct_trips(problem: Problem) -> Trips:
 def best_trips(problem: Problem, wanted: Flags) -> Trips:
     """No route does better. The values are tight only for `wanted` nodes, and only where a rule depends on them."""
     limits_distance = any(vehicle.max_distance < math.inf for vehicle in problem.vehicles)
-    ways = _Roads(problem, backwards=False), _Roads(problem, backwards=True)
+    limits_finish = problem.window_end[DEPOT] < math.inf or any(
+        min(vehicle.shift_end, vehicle.max_minutes) < math.inf for vehicle in problem.vehicles
+    )
+    out, back = _Roads(problem, backwards=False), _Roads(problem, backwards=True)
     distances = [
-        _shortest(way.distance, wanted if limits_distance else wanted & np.isinf(way.distance(DEPOT))) for way in ways
+        _shortest(way.distance, wanted if limits_distance else wanted & np.isinf(way.distance(DEPOT)))
+        for way in (out, back)
     ]
-    minutes = [_shortest(way.minutes, wanted & problem.has_time_limits) for way in ways]
+    minutes = _shortest(out.minutes, wanted & problem.has_time_limits), _shortest(back.minutes, wanted & limits_finish)
     return Trips(*distances, *minutes)
 
 
@@ -70,4 +74,5 @@ def _shortest(legs: Callable[[int], Floats], wanted: Flags) -> Floats:
         settled[node] = math.inf
         waiting -= int(wanted[node])
         np.minimum(length, radius + legs(node), out=length)
-    return np.minimum(length, radius)
+    np.minimum(length, radius, out=length)
+    return length

@@ -61,12 +61,12 @@ def _examine(problem: Problem) -> Servable:
 
     # Shortest paths take quadratic time, so they are found only for those whom the direct trip leaves in doubt.
     fits, direct = passing(cargo), passing(barriers_on(direct_trips(problem)))
-    doubtful = fits.any(axis=0) & ~direct.any(axis=0)
+    doubtful = np.asarray(fits.any(axis=0) & ~direct.any(axis=0))
     if problem.exact_fleet:
         doubtful |= fits[~direct.any(axis=1)].any(axis=0)
     barriers = barriers_on(best_trips(problem, doubtful))
     possible = passing(barriers)
-    lost = (np.flatnonzero(~possible.any(axis=0)[1:]) + 1).tolist()
+    lost = (np.flatnonzero(~possible[:, 1:].any(axis=0)) + 1).tolist()
     return Servable(possible, {customer: _reason(problem, barriers, customer) for customer in lost})
 
 
