@@ -1,0 +1,16 @@
+"""The Pyomo models. Importing this package does not import Pyomo."""
+
+from ..options import Options
+from ..problem import Problem
+from ..scoreboard import Scoreboard
+
+__all__ = ["solve_formulation"]
+
+
+def solve_formulation(problem: Problem, options: Options, board: Scoreboard) -> None:
+    """Solve with the selected arc formulation, leaving plans and proofs on the board."""
+    from .catalogue import refuse_if_too_large
+    from .run import run_formulation
+
+    refuse_if_too_large(problem, options)
+    run_formulation(problem, options, board)

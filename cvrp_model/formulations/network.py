@@ -1,0 +1,102 @@
+"""The data of an arc formulation: who may drive where, and how long it takes."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Flags, Floats
+from ..problem import DEPOT, Problem
+from ..rules import fleet_arrays, whole_loads
+
+# Limits on time and distance are widened by this, far more than the post-check's tolerance and HiGHS's own. The model
+# then holds every valid plan beyond doubt, and the rare one that it lets through wrongly is cut off.
+SLACK = 1e-3
+
+
+class Group(NamedTuple):
+    """What the vehicle index k stands for: one vehicle, or, summed out, all `size` vehicles of a type."""
+
+    vehicle_type: int
+    size: int
+
+
+def vehicle_groups(available: Sequence[int], textbook: bool) -> list[Group]:
+    if textbook:
+        return [Group(kind, 1) for kind, count in enumerate(available) for _ in range(count)]
+    return [Group(kind, count) for kind, count in enumerate(available) if count]
+
+
+class Network:
+    def __init__(self, problem: Problem, textbook: bool) -> None:
+        self.problem, self.loads = problem, whole_loads(problem)
+        self.fleet = fleet_arrays(problem, self.loads)
+        self.groups = vehicle_groups(self.fleet.available.tolist(), textbook)
+        self.types = sorted({group.vehicle_type for group in self.groups})
+        self.largest_capacity = self.loads.capacity[self.types].max(axis=0, initial=0)
+        # Nobody serves a customer who is too heavy, so its demand need not upset any bound.
+        self.demand = np.minimum(self.loads.demand, self.largest_capacity)
+        driving = [[problem.minutes_between(i, j) for j in problem.nodes] for i in problem.nodes]
+        self.minutes: Floats = np.array(driving) + problem.service_minutes[:, np.newaxis]  # With the service at i
+        self.distance = {kind: self._as_driven(problem.distance, kind, 0.0) for kind in self.types}
+        self.allowed = {kind: self._roads(kind) for kind in self.types}
+        if not textbook:
+            for kind in self.types:
+                self.allowed[kind] &= self._within_capacity(kind) & self._within_distance(kind) & self._in_time(kind)
+
+    def minutes_of(self, kind: int) -> Floats:
+        return self._as_driven(self.minutes, kind, self.problem.service_minutes)
+
+    def routes_needed(self, customers: Sequence[int]) -> int:
+        """The fewest routes that can serve all of them, by the largest capacity."""
+        pairs = zip(self.demand[list(customers)].sum(axis=0).tolist(), self.largest_capacity.tolist(), strict=True)
+        return max([1, *(-(-demand // capacity) for demand, capacity in pairs if capacity)])
+
+    def _as_driven(self, matrix: Floats, kind: int, last_leg: Floats | float) -> Floats:
+        """An open route's arc to the depot only marks its end."""
+        if self.fleet.returns[kind]:
+            return matrix
+        matrix = matrix.copy()
+        matrix[:, DEPOT] = last_leg
+        return matrix
+
+    def _roads(self, kind: int) -> Flags:
+        """Missing roads, skills and a shift outside the depot's hours are rules about which arcs exist."""
+        may_visit = self.fleet.may_serve[kind] & (self.fleet.earliest_start <= self.fleet.latest_start + SLACK)[kind]
+        roads: Flags = np.isfinite(self.distance[kind]) & np.outer(may_visit, may_visit)
+        np.fill_diagonal(roads, False)
+        return roads
+
+    def _within_capacity(self, kind: int) -> Flags:
+        return np.asarray((self.demand[:, np.newaxis] + self.demand <= self.loads.capacity[kind]).all(axis=2))
+
+    def _within_distance(self, kind: int) -> Flags:
+        distance = self.distance[kind]
+        out, back = _from_and_to_depot(distance)
+        return _at_most(out[:, np.newaxis] + distance + back, self.fleet.max_distance[kind])
+
+    def _in_time(self, kind: int) -> Flags:
+        problem, fleet, minutes = self.problem, self.fleet, self.minutes_of(kind)
+        out, back = _from_and_to_depot(minutes)
+        arrival = np.maximum(problem.window_start, fleet.earliest_start[kind] + out)[:, np.newaxis] + minutes
+        return (
+            _at_most(arrival, np.append(np.inf, problem.window_end[1:]))
+            & _at_most(np.maximum(arrival, problem.window_start) + back, fleet.latest_finish[kind])
+            & _at_most(out[:, np.newaxis] + minutes + back, fleet.max_minutes[kind])
+        )
+
+
+def _at_most(amounts: Floats, limit: Floats | float) -> Flags:
+    return np.asarray(amounts <= limit * (1 + 1e-12) + SLACK)
+
+
+def _from_and_to_depot(lengths: Floats) -> tuple[Floats, Floats]:
+    """Shortest paths (Bellman-Ford). Without the triangle inequality, the direct arc need not be one."""
+
+    def from_depot(matrix: Floats) -> Floats:
+        shortest = np.append(0.0, matrix[DEPOT, 1:])
+        while ((shorter := (shortest[:, np.newaxis] + matrix).min(axis=0)) < shortest).any():
+            shortest = np.minimum(shortest, shorter)
+        return shortest
+
+    return from_depot(lengths), from_depot(lengths.T)

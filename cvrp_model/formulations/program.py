@@ -1,0 +1,83 @@
+"""What the arc formulations and set partitioning have in common."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+from pyomo.core.expr import LinearExpression
+
+from ..arrays import Ints
+from ..check import Verdict
+from ..plan import Route
+from ..problem import Problem
+from ..scoreboard import Scoreboard
+from .clock import Clock
+from .highs import Constraint, Expression, Relation, Solution, Variable
+
+# With more units than this, one of them is lost in HiGHS's tolerances.
+_MOST_UNITS = 100_000
+
+
+def total(terms: Iterable[Expression]) -> Expression:
+    """A sum of variables and their multiples. Unlike `sum`, it is an expression even when it is empty."""
+    return LinearExpression(list(terms))
+
+
+def coarsen(amounts: Ints, limit: int) -> Ints:
+    """Whole amounts in a unit that makes `limit` small. Rounding down keeps within the limit whatever was within it."""
+    return np.asarray(amounts // max(1, -(-limit // _MOST_UNITS)))
+
+
+class Program(ABC):
+    """A Pyomo model whose solutions are plans. Building it raises `OutOfTimeError` when the clock runs out."""
+
+    cost: Expression
+
+    def __init__(self, problem: Problem, clock: Clock) -> None:
+        self.problem, self.clock, self.pyomo = problem, clock, pyo.ConcreteModel()
+        optional = problem.customers if problem.allow_unserved else ()
+        self.skipped: dict[int, Variable] = self.variables("skipped", optional, within=pyo.Binary)
+
+    def variables(self, name: str, index: Iterable[Any], **domain: Any) -> dict[Any, Variable]:
+        self.clock.check()
+        keys = list(index)
+        self.pyomo.add_component(name, variables := pyo.Var(keys, **domain))
+        return {key: variables[key] for key in keys}
+
+    def require(self, name: str, relations: Iterable[Relation]) -> list[Constraint]:
+        """Add to the family of constraints called `name`."""
+        if not self.has(name):
+            self.pyomo.add_component(name, pyo.ConstraintList())
+        family, added = self.pyomo.component(name), []
+        for relation in relations:
+            added.append(family.add(relation))
+            if len(added) % 256 == 0:
+                self.clock.check()
+        return added
+
+    def has(self, name: str) -> bool:
+        return self.pyomo.component(name) is not None
+
+    def start(self, routes: Sequence[Route]) -> list[Variable] | None:
+        """The binary variables that are 1 in a plan, if the model holds that plan."""
+        served = {customer for route in routes for customer in route.customers}
+        chosen = self.variables_of(routes)
+        return None if chosen is None else [*chosen, *(skip for j, skip in self.skipped.items() if j not in served)]
+
+    @abstractmethod
+    def variables_of(self, routes: Sequence[Route]) -> list[Variable] | None:
+        """The binary variables that choose these routes, if the model has them all."""
+
+    @abstractmethod
+    def offer(self, solution: Solution, board: Scoreboard) -> Verdict:
+        """Hand a solution to the post-check."""
+
+    @abstractmethod
+    def exclude(self, solution: Solution) -> Relation:
+        """Forbid this solution's routes from being driven together."""
+
+    def cut_off(self, solution: Solution) -> list[Constraint]:
+        """Add constraints that every valid plan obeys and this solution, which failed the post-check, does not."""
+        return self.require("failed_the_check", [self.exclude(solution)])

@@ -1,0 +1,126 @@
+"""Set partitioning: of the routes given, choose the best that serve each customer once."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import pairwise
+
+import numpy as np
+import pyomo.core as pyo
+
+from ..check import Verdict
+from ..plan import Route
+from ..problem import DEPOT, Problem
+from ..scoreboard import Scoreboard
+from .clock import Clock, OutOfTimeError
+from .column_prices import Columns
+from .goals import Goal, LeastCost, goals, round_up
+from .highs import HighsModel, Relation, Solution, Variable
+from .optimise import optimise
+from .program import Program, total
+
+_FIRST_STEP = 500  # Columns. A small model soon finds a better plan, which narrows the gap for the next.
+_GROWTH = 3
+
+
+class SetPartitioning(Program):
+    def __init__(self, columns: Columns, costs: dict[Route, float], clock: Clock) -> None:
+        super().__init__(problem := columns.problem, clock)
+        chosen = self.variables("chosen", range(len(costs)), within=pyo.Binary)
+        self.chosen: dict[Route, Variable] = dict(zip(costs, chosen.values(), strict=True))
+        self.cost = total(costs[route] * y for route, y in self.chosen.items())
+
+        serving: dict[int, list[Variable]] = {j: [] for j in problem.customers}
+        of_type: list[list[Variable]] = [[] for _ in problem.vehicles]
+        for route, y in self.chosen.items():
+            of_type[route.vehicle_type].append(y)
+            for j in route.customers:
+                serving[j].append(y)
+        fleet = [(total(used), count) for used, count in zip(of_type, columns.available.tolist(), strict=True)]
+
+        self.require("served_once", (total(serving[j]) + self.skipped.get(j, 0) == 1 for j in problem.customers))
+        self.require("fleet", (used == count if problem.exact_fleet else used <= count for used, count in fleet))
+        self.require("enough_routes", [total(self.chosen.values()) >= columns.fewest])
+
+    def variables_of(self, routes: Sequence[Route]) -> list[Variable] | None:
+        return [self.chosen[route] for route in routes] if all(route in self.chosen for route in routes) else None
+
+    def offer(self, solution: Solution, board: Scoreboard) -> Verdict:
+        return board.offer(self._routes(solution))
+
+    def exclude(self, solution: Solution) -> Relation:
+        routes = self._routes(solution)
+        return total(self.chosen[route] for route in routes) <= len(routes) - 1
+
+    def _routes(self, solution: Solution) -> list[Route]:
+        return [route for route, y in self.chosen.items() if solution[y] > 0.5]
+
+
+def choose_routes(
+    problem: Problem,
+    routes: Sequence[Route],
+    costs: Sequence[float],
+    board: Scoreboard,
+    *,
+    seconds: float,
+    node_limit: int | None = None,
+    complete: bool = False,
+) -> None:
+    """Offer the board the best combination of these routes and those of its own best plan.
+
+    `complete` vouches that the routes hold a cheapest valid one for every servable set of customers and vehicle type.
+    Only then are bounds and infeasibility claimed. `node_limit` ends each branch and bound by count.
+    """
+    clock, known = Clock(board, seconds), _best_routes(board)
+    with suppress(OutOfTimeError):
+        clock.check()
+        columns = Columns(problem, [*routes, *known], [*costs, *known.values()])
+        for goal in goals(clock):
+            with suppress(OutOfTimeError):
+                _pursue(goal, columns, node_limit, complete)
+
+
+def _pursue(goal: Goal, columns: Columns, node_limit: int | None, complete: bool) -> None:
+    """Solve over ever more columns, by rising surcharge, until the rest cannot be part of a better plan."""
+    prices = columns.prices(goal)
+    whole = not isinstance(goal, LeastCost) or bool((columns.costs % 1 == 0).all())
+    order = np.lexsort((columns.costs, prices.surcharge))
+    with_route = np.append(prices.bound + prices.surcharge[order], math.inf)
+    left_out = prices.bound  # A bound on the plans with a route that the model lacks
+
+    def rounded(bound: float) -> float:
+        return round_up(bound) if whole else bound
+
+    def claim(bound: float) -> None:
+        if complete:
+            goal.claim(min(bound, rounded(left_out)))
+
+    if isinstance(goal, LeastCost) and prices.bound > columns.dearest_plan + 1:
+        left_out = math.inf
+    claim(math.inf)
+    size = _FIRST_STEP
+    while not (goal.clock.over or goal.reached_by(rounded(left_out))):
+        useful = bisect_left(with_route, True, key=lambda bound: goal.reached_by(rounded(bound)))
+        size = useful if useful <= 1.5 * size else size
+        left_out = float(with_route[size])
+        costs = {columns.routes[column]: float(columns.costs[column]) for column in order[:size]}
+        program = SetPartitioning(columns, costs | _best_routes(goal.board), goal.clock)
+        highs = HighsModel(program.pyomo, goal.clock)
+        highs.configure(presolve="off", mip_heuristic_run_feasibility_jump=False)  # Both are slow on long routes.
+        if node_limit is not None:
+            highs.configure(mip_max_nodes=node_limit)
+        if not goal.reached_by(optimise(program, highs, goal, claim)):
+            return
+        size *= _GROWTH
+
+
+def _best_routes(board: Scoreboard) -> dict[Route, float]:
+    best = board.best
+    return {route: _route_cost(board.problem, route) for route in (best.routes if best else ())}
+
+
+def _route_cost(problem: Problem, route: Route) -> float:
+    vehicle = problem.vehicles[route.vehicle_type]
+    legs = pairwise([DEPOT, *route.customers, *([DEPOT] if vehicle.returns else [])])
+    return vehicle.fixed_cost + vehicle.cost_per_distance * math.fsum(problem.distance[leg] for leg in legs)
