@@ -1,8 +1,10 @@
 """Puts each depot's stops, fleet and matrices together."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,10 +15,12 @@ from ..faults import InvalidInputError
 from ..read.raw import Table
 from ..read.schema import MAX_STOPS
 from ..settings import Settings
-from ..validate import ValidInput
 from .fleet import fleet_of
 from .network import Network, network_of, square_matrix
 from .stops import Stop, further_loads, stops_by_depot, stops_of
+
+if TYPE_CHECKING:
+    from ..validate import ValidInput
 
 _CITY_SPEED = 30.0
 # A unit of distance then takes a minute, as benchmark files assume.

@@ -8,8 +8,8 @@ import numpy as np
 from cvrp_model.arrays import Floats, Ints, read_only
 
 from ..day import DistanceSource, Rounding
-from ..geometry import euclidean, great_circle_km, rounded
 from ..read.raw import Table
+from .geometry import euclidean, great_circle_km, rounded
 
 # Small enough for a block's temporaries to stay in the processor's cache.
 _BLOCK_CELLS = 1 << 15

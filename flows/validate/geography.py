@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..geometry import great_circle_km
 from ..read.raw import Findings, Table
+from ..travel.geometry import great_circle_km
 
 # A place is far when it lies beyond both this distance from the middle and this multiple of the usual distance.
 _FAR_KM = 100
