@@ -31,12 +31,12 @@ def best_trips(problem: Problem, wanted: Flags) -> Trips:
         min(vehicle.shift_end, vehicle.max_minutes) < math.inf for vehicle in problem.vehicles
     )
     out, back = _Roads(problem, backwards=False), _Roads(problem, backwards=True)
-    distances = [
-        _shortest(way.distance, wanted if limits_distance else wanted & np.isinf(way.distance(DEPOT)))
-        for way in (out, back)
-    ]
-    minutes = _shortest(out.minutes, wanted & problem.has_time_limits), _shortest(back.minutes, wanted & limits_finish)
-    return Trips(*distances, *minutes)
+    return Trips(
+        _shortest(out.distance, wanted & (limits_distance | np.isinf(out.distance(DEPOT)))),
+        _shortest(back.distance, wanted & (limits_distance | np.isinf(back.distance(DEPOT)))),
+        _shortest(out.minutes, wanted & problem.has_time_limits),
+        _shortest(back.minutes, wanted & limits_finish),
+    )
 
 
 class _Roads(NamedTuple):
