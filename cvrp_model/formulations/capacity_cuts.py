@@ -6,13 +6,15 @@ from collections.abc import Callable
 import numpy as np
 
 from ..arrays import Floats
-from ..problem import DEPOT
 from .clock import Clock
 from .common import ArcModel
 from .highs import HighsModel
 
 _VIOLATED = 1e-3
 _CUTS_A_ROUND = 40
+_STARTS_A_SIZE = 6
+_TABU_STEPS = 40
+_TABU_TENURE = 6
 
 
 def add_capacity_cuts(model: ArcModel, highs: HighsModel, clock: Clock, on_bound: Callable[[float], object]) -> float:
@@ -35,33 +37,44 @@ def add_capacity_cuts(model: ArcModel, highs: HighsModel, clock: Clock, on_bound
 
 
 def _violated_sets(model: ArcModel, edges: Floats, clock: Clock) -> list[tuple[int, ...]]:
-    """Grow a set from each customer, always by the one most tied to it, and test each set and its complement.
+    """Grow a set from each customer, always by the one most tied to it, then improve the best sets by tabu search.
 
     The search is in floating point. The constraint of a set is exact, so an error here only wastes a row.
     """
-    network, customers = model.network, np.array(model.problem.customers)
-    share = network.demand / np.maximum(network.largest_capacity, 1)
-    seeds, nodes = np.arange(len(customers)), len(edges)
-    members, ties = np.zeros((len(seeds), nodes), dtype=np.bool_), np.zeros((len(seeds), nodes))
-    inside, newest = np.zeros(len(seeds)), customers
+    share = model.network.demand[1:] / np.maximum(model.network.largest_capacity, 1)
+    edges, count = edges[1:, 1:], len(share)
     found: dict[tuple[int, ...], float] = {}
 
-    def note(sets: np.ndarray, within: Floats) -> None:
-        routes = np.maximum(np.ceil((sets @ share).max(axis=1) - 1e-9), 1)
-        violation = within - (sets.sum(axis=1) - routes)
-        for row in np.flatnonzero((violation > _VIOLATED) & sets.any(axis=1)):
-            found[tuple(np.flatnonzero(sets[row]).tolist())] = violation[row] / math.sqrt(sets[row].sum())
+    def violation(inside: Floats, size: Floats, load: Floats) -> Floats:
+        """By how much the arcs inside a set exceed its size less the routes it needs."""
+        return np.where(size > 0, inside - size + np.maximum(np.ceil(load.max(axis=-1) - 1e-9), 1), -math.inf)
 
-    degree, all_inside = edges[:, 1:].sum(axis=1), edges[1:, 1:].sum() / 2
-    for _ in customers:
+    def note(sets: Floats) -> Floats:
+        size = sets.sum(axis=1)
+        excess = violation(((sets @ edges) * sets).sum(axis=1) / 2, size, sets @ share)
+        for row in np.flatnonzero(excess > _VIOLATED):
+            found[tuple((np.flatnonzero(sets[row]) + 1).tolist())] = excess[row] / math.sqrt(size[row])
+        return excess
+
+    sets, starts = np.eye(count), []
+    for _ in range(count):
         if clock.over:
+            return []
+        for candidates in (sets.copy(), 1 - sets):
+            starts += list(candidates[np.argsort(-note(candidates))[:_STARTS_A_SIZE]])
+        sets[np.arange(count), np.where(sets, -1, sets @ edges + 1e-4 * share.max(axis=1)).argmax(axis=1)] = 1
+
+    sets = np.unique(starts, axis=0)
+    rows, free_at = np.arange(len(sets)), np.zeros(sets.shape)
+    for step in range(_TABU_STEPS):
+        if clock.over or len(found) >= _CUTS_A_ROUND:
             break
-        inside += ties[seeds, newest]
-        members[seeds, newest] = True
-        ties += edges[newest]
-        others = ~members
-        others[:, DEPOT] = False
-        note(members, inside)
-        note(others, all_inside - members @ degree + inside)
-        newest = np.where(others, ties + 1e-4 * share.max(axis=1), -1).argmax(axis=1)
+        change, ties = 1 - 2 * sets, sets @ edges  # Each customer may join or leave.
+        inside = (ties * sets).sum(axis=1, keepdims=True) / 2 + change * ties
+        load = (sets @ share)[:, np.newaxis] + change[..., np.newaxis] * share
+        moves = violation(inside, sets.sum(axis=1, keepdims=True) + change, load)
+        moved = np.where(free_at > step, -math.inf, moves).argmax(axis=1)
+        sets[rows, moved] += change[rows, moved]
+        free_at[rows, moved] = step + _TABU_TENURE
+        note(sets)
     return sorted(found, key=found.__getitem__, reverse=True)

@@ -82,7 +82,10 @@ class MostPriority(Goal):
         return max(bound, self.all_priority - self.board.priority_limit) >= self.best
 
     def _record(self, bound: float) -> None:
-        self.board.limit_priority(self.all_priority - int(bound))
+        if bound > self.all_priority:
+            self.board.prove_infeasible()
+        else:
+            self.board.limit_priority(self.all_priority - int(bound))
 
 
 class LeastCost(Goal):
