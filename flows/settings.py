@@ -47,7 +47,7 @@ class Settings(BaseModel):
     )
     date: datetime.date | None = Field(
         default=None,
-        description="The day to plan, as YYYY-MM-DD. Default: the orders' only date, else today until noon, then tomorrow.",
+        description="The day to plan. Default: the orders' only date, else today until noon, then tomorrow.",
     )
     speed: float | None = Field(
         default=None,

@@ -1,0 +1,94 @@
+"""What each command does."""
+
+import importlib
+import os
+import shlex
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from cvrp_model import ModelRefusedError
+
+from ..checking import NoPlanError, check_day
+from ..faults import Fault, InvalidInputError
+from ..monitor import current_monitor
+from ..outcome import Outcome, failure_outcome, plan_outcome
+from ..overrides import overrides_from_flags, resolve_settings
+from ..read import read_input
+from ..samples import write_sample
+from ..sol import sol_text
+from ..solving import solve_depot
+from ..travel import build_day
+from ..validate import preload, validate_input
+from .console import Console
+from .terminal import TerminalMonitor
+
+Flags = Mapping[str, Any]
+
+
+def plan(console: Console, input_path: Path, out: Path, flags: Flags) -> None:
+    options = overrides_from_flags(flags)
+    if not os.environ.get("CVRP_DEBUG"):
+        # Prefect's log, tracebacks and all, goes to its server. The terminal gets the summary.
+        os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+    from ..orchestration.server import prefect_server
+
+    def import_meanwhile() -> None:
+        console.say("Starting a temporary Prefect server.")
+        importlib.import_module("..orchestration.launch", __package__)
+        preload(input_path)
+
+    monitor = TerminalMonitor(console)
+    with monitor.handling_signals(), prefect_server(import_meanwhile):
+        from ..orchestration.launch import outcome_of, run_flow, wait_for_records
+
+        state, token = None, current_monitor.set(monitor)
+        try:
+            state = run_flow(input_path, out, options)
+            console.finish(outcome_of(state))
+        finally:
+            current_monitor.reset(token)
+            wait_for_records(state)
+
+
+def solve(console: Console, input_path: Path, sol: Path | None, flags: Flags) -> None:
+    settings = resolve_settings(input_path, overrides_from_flags(flags))
+    day = build_day(validate_input(read_input(input_path, settings), settings), settings)
+    if sol:
+        _require_sol_possible(sol, len(day.depots))
+    monitor = TerminalMonitor(console)
+    with monitor.handling_signals():
+        try:
+            checked = check_day(day, [solve_depot(depot, settings, monitor, len(day.depots)) for depot in day.depots])
+        except (NoPlanError, ModelRefusedError) as error:
+            console.finish(failure_outcome(error, settings, day))
+            return
+        outcome = plan_outcome(checked, settings)
+        try:
+            if sol:
+                sol.write_text(sol_text(checked), encoding="ascii")
+        except OSError as error:
+            outcome = outcome.with_values(status="failed", errors=[f"{sol} was not written: {error.strerror}."])
+        console.finish(outcome)
+
+
+def validate(console: Console, input_path: Path, flags: Flags) -> None:
+    settings = resolve_settings(input_path, overrides_from_flags(flags))
+    valid = validate_input(read_input(input_path, settings), settings)
+    console.finish(Outcome(status="valid", date=valid.date, warnings=list(valid.warnings)))
+
+
+def init(console: Console, folder: Path, sample: str) -> None:
+    names = ", ".join(file.name for file in write_sample(sample, folder))
+    console.say(f"Wrote {names} to {folder}. The data is invented.")
+    console.say(f"Plan it with: cvrp plan {shlex.quote(str(folder))} --out out")
+    if console.as_json:
+        console.finish(Outcome(status="valid"))
+
+
+def _require_sol_possible(sol: Path, depot_count: int) -> None:
+    if depot_count > 1:
+        problem = f"--sol holds the routes of one depot, and the input has {depot_count}."
+        raise InvalidInputError([Fault(problem, "Use --json or cvrp plan.")])
+    if sol.is_dir() or not sol.parent.is_dir():
+        raise InvalidInputError([Fault(f"--sol is {sol}.", "Name a file in a folder that exists.")])

@@ -1,0 +1,89 @@
+"""The commands and their arguments. What they do is in `actions`, which is slow to import."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .console import Console
+from .flags import SettingsCommand
+
+_PATH = click.Path(path_type=Path, readable=False)
+_input = click.argument("input_path", metavar="INPUT", type=_PATH)
+_json = click.option(
+    "--json", is_flag=True, expose_value=False, help="Print one JSON object on stdout, on failure too."
+)
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120})
+@click.version_option(package_name="cvrp-planner", message="cvrp %(version)s")
+def cvrp() -> None:
+    """Plan vehicle routes: validated input, a checked plan, Parquet out.
+
+    INPUT is a folder of tables, or a VRPLIB or Solomon file. To try it:
+
+    \b
+      cvrp init my-day
+      cvrp plan my-day --out out
+
+    Exit codes: 0 a checked plan, 1 a failure outside the input, 2 invalid input or usage, 3 no plan.
+    """
+
+
+@cvrp.command(cls=SettingsCommand)
+@_input
+@click.option("--out", required=True, metavar="DIR", type=_PATH, help="The folder to publish in.")
+@_json
+@click.pass_obj
+def plan(console: Console, input_path: Path, out: Path, **flags: Any) -> None:
+    """Run the Prefect flow, and publish the plan.
+
+    It uses the configured Prefect server, else a temporary one. Each option is also a key of INPUT/plan.toml.
+    """
+    from . import actions
+
+    actions.plan(console, input_path, out, flags)
+
+
+@cvrp.command(cls=SettingsCommand)
+@_input
+@click.option("--sol", metavar="FILE", type=_PATH, help="Write the plan as a CVRPLIB solution.")
+@_json
+@click.pass_obj
+def solve(console: Console, input_path: Path, sol: Path | None, **flags: Any) -> None:
+    """Find the same plan without Prefect, and publish nothing.
+
+    Each option is also a key of INPUT/plan.toml.
+    """
+    from . import actions
+
+    actions.solve(console, input_path, sol, flags)
+
+
+@cvrp.command(cls=SettingsCommand)
+@_input
+@_json
+@click.pass_obj
+def validate(console: Console, input_path: Path, **flags: Any) -> None:
+    """List every fault in an input, and solve nothing."""
+    from . import actions
+
+    actions.validate(console, input_path, flags)
+
+
+@cvrp.command()
+@click.argument("folder", metavar="DIR", type=_PATH)
+@click.option(
+    "--sample",
+    type=click.Choice(["city-day", "eleven-nodes"]),
+    default="city-day",
+    show_default=True,
+    help="A day of deliveries in a city, or an example small enough for every formulation. Both are invented.",
+)
+@_json
+@click.pass_obj
+def init(console: Console, folder: Path, sample: str) -> None:
+    """Write a sample input to start from."""
+    from . import actions
+
+    actions.init(console, folder, sample)

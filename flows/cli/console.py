@@ -1,0 +1,57 @@
+"""What a command prints: its result on stdout, and everything else on stderr."""
+
+import json
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, TextIO
+
+import click
+
+if TYPE_CHECKING:
+    from ..outcome import Outcome
+
+
+@dataclass
+class Console:
+    stdout: TextIO
+    stderr: TextIO
+    as_json: bool
+    exit_code: int = 0
+    _finished: bool = False
+
+    def say(self, line: str) -> None:
+        from ..report import printable
+
+        _write(printable(line), self.stderr)
+
+    def finish(self, outcome: "Outcome") -> None:
+        from ..report import summary_lines
+
+        self.exit_code, self._finished = outcome.exit_code, True
+        if self.as_json:
+            _write(json.dumps(outcome.model_dump(mode="json")), self.stdout)
+        _write("\n".join(summary_lines(outcome)), self.stderr if self.as_json or self.exit_code else self.stdout)
+
+    def fail(self, error: BaseException) -> None:
+        """Trouble while cleaning up is mentioned, and does not change a result that is out already."""
+        from ..outcome import failure_outcome
+
+        outcome = failure_outcome(error)
+        if self._finished:
+            self.say(f"While closing: {' '.join(outcome.errors)}")
+        else:
+            self.finish(outcome)
+
+    def refuse_usage(self, error: click.UsageError) -> None:
+        if self.as_json:
+            from ..outcome import Outcome
+
+            self.finish(Outcome(status="invalid", errors=[error.format_message()]))
+        else:
+            error.show(self.stderr)
+            self.exit_code = error.exit_code
+
+
+def _write(text: str, stream: TextIO) -> None:
+    with suppress(BrokenPipeError):
+        print(text, file=stream, flush=True)

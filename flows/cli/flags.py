@@ -1,0 +1,44 @@
+"""A flag for each field of `Settings`."""
+
+import datetime
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any, Literal, get_args, get_origin
+
+import click
+
+_METAVARS = {int: "N", float: "NUMBER", datetime.date: "YYYY-MM-DD"}
+
+
+class SettingsCommand(click.Command):
+    """Its flags are made on demand, which keeps pydantic and NumPy out of `cvrp --help`."""
+
+    def get_params(self, ctx: click.Context) -> list[click.Parameter]:
+        inherited = super().get_params(ctx)
+        return [*inherited[: len(self.params)], *self._flags, *inherited[len(self.params) :]]
+
+    @cached_property
+    def _flags(self) -> list[click.Option]:
+        return list(_flags())
+
+
+def _flags() -> Iterator[click.Option]:
+    """Values stay text, so that `Settings` alone judges them. A flag that is not given is None."""
+    from ..overrides import PlanOptions
+    from ..settings import Settings
+
+    for name, field in PlanOptions.model_fields.items():
+        flag = name.replace("_", "-")
+        if name not in Settings.model_fields:
+            yield click.Option([f"--{flag}"], metavar="KEY", multiple=True, help=field.description)
+        elif (kind := Settings.model_fields[name].annotation) is bool:
+            opposite = flag.removeprefix("no-") if flag.startswith("no-") else f"no-{flag}"
+            yield click.Option([f"--{flag}/--{opposite}", name], default=None, help=field.description)
+        else:
+            yield click.Option([f"--{flag}"], metavar=_metavar(kind), help=field.description)
+
+
+def _metavar(kind: Any) -> str:
+    if get_origin(kind) is Literal:
+        return f"[{'|'.join(get_args(kind))}]"
+    return _metavar(get_args(kind)[0]) if get_args(kind) else _METAVARS.get(kind, "TEXT")

@@ -1,0 +1,48 @@
+"""Whoever watches a run: told of its progress, and able to end its solves early."""
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from cvrp_model import Progress
+
+Listener = Callable[[Progress], None]
+
+_SECONDS_BETWEEN_LINES = 10.0
+
+
+class Monitor:
+    """This one shows nothing. Setting `stop` ends the solves with the best plan so far."""
+
+    def __init__(self) -> None:
+        self.stop = threading.Event()
+
+    @contextmanager
+    def solving(self, label: str, time_limit: float) -> Iterator[Listener]:
+        yield lambda progress: None
+
+
+# A flow's parameters are stored as JSON, so the command line hands the flow its monitor through this.
+current_monitor: ContextVar[Monitor | None] = ContextVar("current_monitor", default=None)
+
+
+class ProgressLines:
+    """Progress for a log: each note once, and the state now and then."""
+
+    def __init__(self, label: str, write: Callable[[str], None], every: float = _SECONDS_BETWEEN_LINES) -> None:
+        self._label, self._write, self._every = label, write, every
+        self._note, self._next_line_at = "", every
+
+    def __call__(self, progress: Progress) -> None:
+        if progress.note and progress.note != self._note:
+            self._write(progress.note)
+        self._note = progress.note
+        if progress.seconds >= self._next_line_at:
+            self._write(f"{self._label}: {progress.seconds:.0f} s, {standing(progress)}")
+            self._next_line_at = progress.seconds + self._every
+
+
+def standing(progress: Progress) -> str:
+    cost = "no plan yet" if progress.cost is None else f"cost {progress.cost:,.2f}"
+    return f"{cost}, bound {progress.lower_bound:,.2f}" if progress.lower_bound else cost

@@ -1,0 +1,1 @@
+"""The flows and their server. Nothing outside this package imports Prefect."""

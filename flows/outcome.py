@@ -1,0 +1,133 @@
+"""How a command or a run ended: the object that `--json` prints, and the exit code."""
+
+import datetime
+from typing import Literal, Self
+
+from pydantic import BaseModel, ConfigDict
+
+from cvrp_model import InvalidProblemError, ModelRefusedError
+
+from .checking import DayPlan, NoPlanError, PostCheckError
+from .day import Day
+from .faults import InvalidInputError
+from .settings import Settings
+
+OutcomeStatus = Literal["optimal", "feasible", "infeasible", "unknown", "invalid", "failed", "valid"]
+
+_EXIT_CODES = {"optimal": 0, "feasible": 0, "valid": 0, "failed": 1, "invalid": 2, "infeasible": 3, "unknown": 3}
+
+
+class ServiceError(Exception):
+    """Something that a run relies on is not working. The message says what to do."""
+
+
+class VehicleRoute(BaseModel):
+    depot_id: str
+    vehicle_id: str
+    vehicle_type: str
+    customers: list[str]
+
+
+class UnservedCustomer(BaseModel):
+    customer_id: str
+    reason: str
+
+
+class Outcome(BaseModel):
+    """Every key is always there, null or empty where it does not apply."""
+
+    model_config = ConfigDict(frozen=True)
+
+    status: OutcomeStatus
+    date: datetime.date | None = None
+    cost: float | None = None
+    distance: float | None = None
+    distance_unit: str | None = None
+    lower_bound: float | None = None
+    gap: float | None = None
+    vehicles_used: int | None = None
+    formulation: str | None = None
+    solve_seconds: float | None = None
+    interrupted: bool = False
+    routes: list[VehicleRoute] = []
+    unserved: list[UnservedCustomer] = []
+    errors: list[str] = []
+    warnings: list[str] = []
+    run_id: str | None = None
+    run_folder: str | None = None
+    routes_file: str | None = None
+    report_file: str | None = None
+
+    @property
+    def exit_code(self) -> int:
+        return _EXIT_CODES[self.status]
+
+    def with_values(self, **values: object) -> Self:
+        return self.model_copy(update=values)
+
+
+def plan_outcome(plan: DayPlan, settings: Settings) -> Outcome:
+    totals = plan.totals
+    routes = [
+        VehicleRoute(
+            depot_id=trip.depot.depot_id,
+            vehicle_id=trip.vehicle_id,
+            vehicle_type=trip.vehicle_type,
+            customers=[trip.depot.places[node].id for node in trip.route.customers],
+        )
+        for trip in plan.trips()
+    ]
+    return Outcome(
+        status=totals.status.value,
+        date=plan.day.date,
+        cost=totals.cost,
+        distance=totals.distance,
+        distance_unit=plan.day.distance_unit,
+        lower_bound=totals.lower_bound,
+        gap=totals.gap,
+        vehicles_used=len(routes),
+        formulation=settings.formulation,
+        solve_seconds=totals.solve_seconds,
+        interrupted=totals.interrupted,
+        routes=routes,
+        unserved=[
+            UnservedCustomer(customer_id=depot.places[left.customer].id, reason=left.reason)
+            for depot, depot_plan in plan.by_depot()
+            for left in depot_plan.unserved
+        ],
+        warnings=list(plan.day.warnings),
+    )
+
+
+def failure_outcome(error: BaseException, settings: Settings | None = None, day: Day | None = None) -> Outcome:
+    """`settings` and `day` are given where the run got that far."""
+    outcome = _cause(error)
+    if settings:
+        outcome = outcome.with_values(formulation=settings.formulation)
+    return outcome.with_values(date=day.date, warnings=list(day.warnings)) if day else outcome
+
+
+def _cause(error: BaseException) -> Outcome:
+    match error:
+        case InvalidInputError():
+            return Outcome(status="invalid", errors=list(map(str, error.faults)), warnings=list(error.warnings))
+        case InvalidProblemError() | ModelRefusedError():
+            return Outcome(status="invalid", errors=str(error).splitlines())
+        case NoPlanError():
+            return Outcome(
+                status=error.status.value,
+                errors=list(error.reasons),
+                solve_seconds=error.solve_seconds,
+                interrupted=error.interrupted,
+            )
+        case KeyboardInterrupt():
+            return Outcome(status="failed", errors=["Interrupted."], interrupted=True)
+        case MemoryError():
+            message = "Out of memory. Split the customers over several depots, or use a larger machine."
+        case OSError(filename=file, strerror=reason) if file:
+            message = f"{file}: {reason}. Check the path, its permissions and the free space."
+        case OSError() | ServiceError() | PostCheckError():
+            message = str(error)
+        case _:
+            message = f"Unexpected {type(error).__name__}: {error}. Set CVRP_DEBUG=1 to see where, and report it."
+    return Outcome(status="failed", errors=[message])

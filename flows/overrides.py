@@ -1,0 +1,100 @@
+"""Where the settings of a run come from: a flag or flow parameter, else plan.toml, else the default."""
+
+import difflib
+import json
+import tomllib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model
+from pydantic.fields import FieldInfo
+
+from cvrp_model import InvalidProblemError
+
+from .faults import Fault, InvalidInputError
+from .settings import Settings
+
+SETTINGS_FILE = "plan.toml"
+_NAMES = tuple(Settings.model_fields)
+
+
+class Overrides(BaseModel):
+    """Options for this run. One that is left empty comes from plan.toml in the input folder, else from its default."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+def describe(field: FieldInfo) -> str:
+    """A setting's description, ending with its default."""
+    default = "off" if field.default is False else field.default
+    return str(field.description) if default is None else f"{field.description} Default: {default}."
+
+
+def _optional(field: FieldInfo) -> Any:
+    kind = Annotated[field.annotation, *field.metadata] if field.metadata else field.annotation
+    return kind | None, Field(default=None, description=describe(field))  # type: ignore[operator]
+
+
+# Prefect's run form submits every field's default. Each is None here, so an untouched field overrides nothing.
+PlanOptions = create_model(
+    "PlanOptions",
+    __base__=Overrides,
+    __doc__=Overrides.__doc__,
+    __module__=__name__,
+    **{name: _optional(field) for name, field in Settings.model_fields.items()},
+    unset=(
+        list[Literal[_NAMES]],  # type: ignore[valid-type]
+        Field(default=[], description="Keys of plan.toml to ignore, so that their defaults apply."),
+    ),
+)
+
+
+def overrides_from_flags(flags: Mapping[str, Any]) -> Overrides:
+    try:
+        return PlanOptions.model_validate(flags)
+    except ValidationError as error:
+        raise InvalidInputError(_faults(error, file=None)) from None
+
+
+def resolve_settings(input_path: Path, overrides: Overrides) -> Settings:
+    given = overrides.model_dump(exclude_none=True)
+    unset = given.pop("unset", ())
+    stored = {name: value for name, value in _stored_values(input_path / SETTINGS_FILE).items() if name not in unset}
+    try:
+        # Through JSON, strict validation takes a date in quotes and still refuses `seed = true`.
+        settings = Settings.model_validate_json(json.dumps(stored, default=str), strict=True).model_copy(update=given)
+        settings.solver_options()
+    except ValidationError as error:
+        raise InvalidInputError(_faults(error, file=SETTINGS_FILE)) from None
+    except InvalidProblemError as error:
+        raise InvalidInputError(Fault(fault, "") for fault in error.faults) from None
+    return settings
+
+
+def _stored_values(file: Path) -> dict[str, Any]:
+    if not file.is_file():
+        return {}
+    try:
+        stored = tomllib.loads(file.read_text(encoding="utf-8-sig"))
+    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        remedy = 'Save it as UTF-8, with lines such as time_limit = 10 and fleet = "exact".'
+        raise InvalidInputError([Fault(f"It is not valid TOML: {error}.", remedy, SETTINGS_FILE)]) from None
+    if twice := [key for key in stored if "-" in key and key.replace("-", "_") in stored]:
+        raise InvalidInputError(Fault(f"{key} is set in two spellings.", "Keep one.", SETTINGS_FILE) for key in twice)
+    return {key.replace("-", "_"): value for key, value in stored.items()}
+
+
+def _faults(error: ValidationError, file: str | None) -> Iterator[Fault]:
+    for detail in error.errors():
+        name, value = str(detail["loc"][0]), detail["input"]
+        if detail["type"] != "extra_forbidden":
+            label = name if file else "--" + name.replace("_", "-")
+            remedy = detail["msg"].replace("Input should be", "Make it").rstrip(".")
+            yield Fault(f"{label} is {value!r}.", f"{remedy}.", file)
+        elif isinstance(value, dict):
+            yield Fault(f"[{name}] is a section, and there are none.", "Remove that line and keep its keys.", file)
+        else:
+            close = difflib.get_close_matches(name.lower(), _NAMES, n=1)
+            remedy = f"Did you mean {close[0]}?" if close else f"The settings are {', '.join(_NAMES)}."
+            yield Fault(f"{name} is not a setting.", remedy, file)

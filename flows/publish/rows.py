@@ -1,0 +1,100 @@
+"""A checked plan as the rows of the routes, vehicles and unserved tables."""
+
+import datetime
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from cvrp_model.problem import DEPOT
+from cvrp_model.schedule import schedule
+
+from ..checking import DayPlan, Trip
+from ..day import Day, DepotProblem, Place
+
+Row = dict[str, Any]
+
+_AXES = {"latlon": ("lat", "lon"), "xy": ("x", "y")}
+
+
+def route_rows(plan: DayPlan) -> Iterator[Row]:
+    for trip in plan.trips():
+        depot = trip.depot
+        for sequence, visit in enumerate(schedule(depot.problem, trip.route)):
+            # A route that does not return ends at its last customer's place, and delivers nothing more there.
+            at_customer = 0 < sequence <= len(trip.route.customers)
+            place = depot.places[visit.node] if at_customer else replace(depot.places[visit.node], order_ids=())
+            demand = depot.problem.demand[visit.node if at_customer else DEPOT].tolist()
+            yield {
+                **_vehicle(trip),
+                "sequence": sequence,
+                "stop_type": "customer" if at_customer else "end" if sequence else "start",
+                "customer_id": place.id if at_customer else None,
+                **_place(plan.day, place),
+                **_loads(depot, demand=demand, load=visit.load),
+                "leg_distance": visit.leg_distance,
+                "arrival": _clock(plan.day, visit.arrival),
+                "service_start": _clock(plan.day, visit.service_start),
+                "departure": _clock(plan.day, visit.departure),
+            }
+
+
+def vehicle_rows(plan: DayPlan) -> Iterator[Row]:
+    for trip in plan.trips():
+        vehicle = trip.depot.problem.vehicles[trip.route.vehicle_type]
+        visits = schedule(trip.depot.problem, trip.route)
+        distance = math.fsum(visit.leg_distance for visit in visits)
+        capacity = [limit if limit < math.inf else None for limit in vehicle.capacities]
+        yield {
+            **_vehicle(trip),
+            "customers": len(trip.route.customers),
+            "distance": distance,
+            "cost": vehicle.fixed_cost + vehicle.cost_per_distance * distance,
+            **_loads(trip.depot, load=visits[0].load, capacity=capacity),
+            "departure": _clock(plan.day, visits[0].departure),
+            "finish": _clock(plan.day, visits[-1].departure),
+        }
+
+
+def unserved_rows(plan: DayPlan) -> Iterator[Row]:
+    for depot, depot_plan in plan.by_depot():
+        for left in depot_plan.unserved:
+            place = depot.places[left.customer]
+            yield {
+                "depot_id": depot.depot_id,
+                "customer_id": place.id,
+                **_place(plan.day, place),
+                **_loads(depot, demand=depot.problem.demand[left.customer].tolist()),
+                "reason": left.reason,
+            }
+
+
+def _vehicle(trip: Trip) -> Row:
+    return {"depot_id": trip.depot.depot_id, "vehicle_id": trip.vehicle_id, "vehicle_type": trip.vehicle_type}
+
+
+def _place(day: Day, place: Place) -> Row:
+    row: Row = {"name": place.name, "order_ids": place.order_ids}
+    if day.coordinates and place.coordinates:
+        row.update(zip(_AXES[day.coordinates], place.coordinates, strict=True))
+    return row
+
+
+def _loads(depot: DepotProblem, **amounts: Sequence[float | None]) -> Row:
+    """The first kind of load as plain columns, and every kind under `loads`."""
+    kinds = [
+        {column: values[kind] for column, values in amounts.items()} for kind in range(len(depot.problem.load_names))
+    ]
+    return {
+        **kinds[0],
+        "loads": [{"name": name, **kind} for name, kind in zip(depot.problem.load_names, kinds, strict=True)],
+    }
+
+
+def _clock(day: Day, minutes: float) -> datetime.datetime | None:
+    """None beyond the year 9999, which distances in a fine unit can reach at the default speed."""
+    try:
+        midnight = datetime.datetime.combine(day.date, datetime.time())
+        return midnight + datetime.timedelta(milliseconds=round(minutes * 60_000))
+    except OverflowError:
+        return None

@@ -1,0 +1,126 @@
+"""What a run leaves in the output folder."""
+
+import datetime
+import io
+import tempfile
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, field
+from importlib.metadata import version
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from ..checking import DayPlan
+from ..day import Day
+from ..faults import InvalidInputError
+from ..outcome import Outcome, failure_outcome, plan_outcome
+from ..settings import Settings
+from . import schemas
+from .atomic import create_folder, replace_file
+from .rows import Row, route_rows, unserved_rows, vehicle_rows
+
+if TYPE_CHECKING:
+    from ..validate import ValidInput
+
+
+@dataclass(frozen=True)
+class Run:
+    input_path: Path
+    out: Path
+    flow_run_id: str
+    started_at: datetime.datetime = field(default_factory=lambda: datetime.datetime.now(datetime.UTC))
+
+    @property
+    def id(self) -> str:
+        """Sorts by time. The flow run's id alone would not do: a retry keeps it."""
+        return f"{self.started_at:%Y%m%dT%H%M%SZ}-{self.flow_run_id[-8:]}"
+
+    @property
+    def folder(self) -> Path:
+        return self.out / "runs" / self.id
+
+    def plan_in_force(self, date: datetime.date) -> Path:
+        return self.out / "routes" / f"plan_date={date}" / "routes.parquet"
+
+    def require_writable(self) -> None:
+        """Fail now, and not after the solve."""
+        self.folder.parent.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=self.folder.parent, prefix=".").close()
+
+
+def publish_plan(run: Run, plan: DayPlan, valid: "ValidInput", settings: Settings) -> Outcome:
+    outcome = plan_outcome(plan, settings).with_values(run_id=run.id, run_folder=str(run.folder))
+    files = {
+        "routes.parquet": _table(outcome, schemas.ROUTES, route_rows(plan)),
+        "vehicles.parquet": _table(outcome, schemas.VEHICLES, vehicle_rows(plan)),
+        "unserved.parquet": _table(outcome, schemas.UNSERVED, unserved_rows(plan)),
+    }
+    create_folder(run.folder, files | _records(run, outcome, settings, valid))
+    in_force = run.plan_in_force(plan.day.date)
+    replace_file(in_force, files["routes.parquet"])
+    return outcome.with_values(routes_file=str(in_force))
+
+
+def keep_failure(
+    run: Run, error: Exception, settings: Settings | None, valid: "ValidInput | None", day: Day | None
+) -> Outcome:
+    """Write the folder of a run that has nothing to put in force, with whatever it got to."""
+    outcome = failure_outcome(error, settings, day).with_values(run_id=run.id)
+    try:
+        if not run.folder.exists():
+            rejection = error if isinstance(error, InvalidInputError) else None
+            create_folder(run.folder, _records(run, outcome, settings, valid, rejection))
+    except OSError as failure:
+        return outcome.with_values(warnings=[*outcome.warnings, f"The run's folder was not written: {failure}"])
+    return outcome.with_values(run_folder=str(run.folder))
+
+
+def _records(
+    run: Run,
+    outcome: Outcome,
+    settings: Settings | None,
+    valid: "ValidInput | None",
+    rejection: InvalidInputError | None = None,
+) -> dict[str, bytes]:
+    checks = valid.checks if valid else rejection.checks if rejection else ()
+    faults = rejection.faults if rejection else ()
+    inputs = valid.tables if valid else {}
+    return {
+        "summary.parquet": _table(outcome, schemas.SUMMARY, [_summary(run, outcome, settings)]),
+        "validation/checks.parquet": _table(outcome, schemas.CHECKS, map(asdict, checks)),
+        "validation/faults.parquet": _table(outcome, schemas.FAULTS, map(asdict, faults)),
+        **{f"input/{name}.parquet": _parquet(outcome, table) for name, table in inputs.items()},
+    }
+
+
+def _summary(run: Run, outcome: Outcome, settings: Settings | None) -> Row:
+    planned = outcome.cost is not None
+    return {
+        **outcome.model_dump(include=set(schemas.SUMMARY.names)),
+        "flow_run_id": run.flow_run_id,
+        "started_at": run.started_at,
+        "planner_version": version("cvrp-planner"),
+        "input": str(run.input_path),
+        "settings": settings.model_dump_json() if settings else None,
+        "plan_date": outcome.date,
+        "customers_served": sum(len(route.customers) for route in outcome.routes) if planned else None,
+        "customers_unserved": len(outcome.unserved) if planned else None,
+    }
+
+
+def _table(outcome: Outcome, schema: pa.Schema, rows: Iterable[Row]) -> bytes:
+    return _parquet(outcome, pa.Table.from_pylist([{**row, "run_id": outcome.run_id} for row in rows], schema=schema))
+
+
+def _parquet(outcome: Outcome, table: pa.Table) -> bytes:
+    stamp = {
+        "format_version": schemas.FORMAT_VERSION,
+        "run_id": outcome.run_id,
+        "plan_date": outcome.date,
+        "distance_unit": outcome.distance_unit,
+    }
+    content = io.BytesIO()
+    pq.write_table(table.replace_schema_metadata({key: str(value) for key, value in stamp.items() if value}), content)
+    return content.getvalue()

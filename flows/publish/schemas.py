@@ -1,0 +1,121 @@
+"""The stored formats. Columns may be added; any other change needs a new `FORMAT_VERSION`.
+
+No schema depends on the input, so the files of all days and runs read as one data set.
+"""
+
+import pyarrow as pa
+
+FORMAT_VERSION = 1
+
+_TEXT, _NUMBER, _COUNT = pa.string(), pa.float64(), pa.int32()
+_LOCAL_TIME = pa.timestamp("ms")
+
+
+def _required(name: str, kind: pa.DataType) -> pa.Field:
+    return pa.field(name, kind, nullable=False)
+
+
+def _list_of(kind: pa.DataType) -> pa.DataType:
+    return pa.list_(pa.field("element", kind))
+
+
+def _by_load_kind(*amounts: str) -> pa.DataType:
+    return _list_of(pa.struct([("name", _TEXT), *((amount, _NUMBER) for amount in amounts)]))
+
+
+_RUN = _required("run_id", _TEXT)
+_VEHICLE = [_RUN, *(_required(name, _TEXT) for name in ("depot_id", "vehicle_id", "vehicle_type"))]
+_PLACE = [("name", _TEXT), ("order_ids", _list_of(_TEXT)), *((axis, _NUMBER) for axis in ("lat", "lon", "x", "y"))]
+
+# The day is not a column: readers take plan_date from the folder's name, and some refuse to find it twice.
+ROUTES = pa.schema(
+    [
+        *_VEHICLE,
+        _required("sequence", _COUNT),
+        _required("stop_type", _TEXT),
+        ("customer_id", _TEXT),
+        *_PLACE,
+        _required("demand", _NUMBER),
+        _required("load", _NUMBER),
+        ("loads", _by_load_kind("demand", "load")),
+        _required("leg_distance", _NUMBER),
+        ("arrival", _LOCAL_TIME),
+        ("service_start", _LOCAL_TIME),
+        ("departure", _LOCAL_TIME),
+    ]
+)
+
+VEHICLES = pa.schema(
+    [
+        *_VEHICLE,
+        _required("customers", _COUNT),
+        _required("distance", _NUMBER),
+        _required("cost", _NUMBER),
+        _required("load", _NUMBER),
+        ("capacity", _NUMBER),
+        ("loads", _by_load_kind("load", "capacity")),
+        ("departure", _LOCAL_TIME),
+        ("finish", _LOCAL_TIME),
+    ]
+)
+
+UNSERVED = pa.schema(
+    [
+        _RUN,
+        _required("depot_id", _TEXT),
+        _required("customer_id", _TEXT),
+        *_PLACE,
+        _required("demand", _NUMBER),
+        ("loads", _by_load_kind("demand")),
+        _required("reason", _TEXT),
+    ]
+)
+
+SUMMARY = pa.schema(
+    [
+        _RUN,
+        ("flow_run_id", _TEXT),
+        _required("started_at", pa.timestamp("ms", tz="UTC")),
+        _required("planner_version", _TEXT),
+        _required("input", _TEXT),
+        ("settings", _TEXT),
+        ("plan_date", pa.date32()),
+        _required("status", _TEXT),
+        ("cost", _NUMBER),
+        ("distance", _NUMBER),
+        ("distance_unit", _TEXT),
+        ("lower_bound", _NUMBER),
+        ("gap", _NUMBER),
+        ("vehicles_used", _COUNT),
+        ("customers_served", _COUNT),
+        ("customers_unserved", _COUNT),
+        ("formulation", _TEXT),
+        ("solve_seconds", _NUMBER),
+        _required("interrupted", pa.bool_()),
+        ("errors", _list_of(_TEXT)),
+        ("warnings", _list_of(_TEXT)),
+    ]
+)
+
+CHECKS = pa.schema(
+    [
+        _RUN,
+        _required("table", _TEXT),
+        ("column", _TEXT),
+        _required("expectation", _TEXT),
+        _required("passed", pa.bool_()),
+        _required("failing_rows", pa.int64()),
+    ]
+)
+
+FAULTS = pa.schema(
+    [
+        _RUN,
+        ("file", _TEXT),
+        ("row", pa.int64()),
+        ("id", _TEXT),
+        ("column", _TEXT),
+        _required("problem", _TEXT),
+        _required("remedy", _TEXT),
+    ]
+)

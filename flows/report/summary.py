@@ -1,0 +1,79 @@
+"""The short summary that ends a command, and that a run logs and attaches."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+
+from ..outcome import Outcome
+
+_HEADLINES = {
+    "optimal": "Optimal plan",
+    "feasible": "Checked plan",
+    "valid": "Valid input",
+    "invalid": "Invalid input",
+    "infeasible": "No plan exists",
+    "unknown": "No plan was found",
+    "failed": "Failed",
+}
+_UNSERVED_SHOWN = 10
+_ERRORS_IN_STATE_MESSAGE = 5
+_LINES_IN_ARTIFACT = 500
+_LINE_LENGTH_IN_PREFECT = 1000
+
+
+def summary_lines(outcome: Outcome) -> list[str]:
+    facts = [f"  {label:<10}{value}" for label, value in _facts(outcome)]
+    return [printable(line) for line in (_headline(outcome), *facts)]
+
+
+def summary_markdown(outcome: Outcome) -> str:
+    """In a code block, where nothing that a user wrote becomes a link, an image or HTML."""
+    text = "\n".join(_first(summary_lines(outcome), _LINES_IN_ARTIFACT))
+    fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", text))])
+    return f"{fence}text\n{text}\n{fence}\n"
+
+
+def failure_message(outcome: Outcome) -> str:
+    return printable(f"{_headline(outcome)}: {' '.join(_first(outcome.errors, _ERRORS_IN_STATE_MESSAGE))}")
+
+
+def printable(text: str) -> str:
+    """Control characters spelt out, so that no id or name can steer a terminal."""
+    return "".join(ascii(char)[1:-1] if unicodedata.category(char) in ("Cc", "Cs") else char for char in text)
+
+
+def _headline(outcome: Outcome) -> str:
+    return _HEADLINES[outcome.status] + (f" for {outcome.date}" if outcome.date else "")
+
+
+def _facts(outcome: Outcome) -> Iterator[tuple[str, str]]:
+    if outcome.cost is not None:
+        served = sum(len(route.customers) for route in outcome.routes)
+        yield "Cost", f"{outcome.cost:,.2f} ({_quality(outcome)})"
+        yield "Distance", f"{outcome.distance:,.2f} {outcome.distance_unit}"
+        yield "Vehicles", str(outcome.vehicles_used)
+        yield "Served", f"{served:,} of {served + len(outcome.unserved):,} customers"
+    if outcome.solve_seconds:
+        ending = ", interrupted" if outcome.interrupted else ""
+        yield "Solve", f"{outcome.solve_seconds:.1f} s with {outcome.formulation}{ending}"
+    unserved = [f"{left.customer_id}: {left.reason}" for left in outcome.unserved]
+    yield from (("Unserved", line) for line in _first(unserved, _UNSERVED_SHOWN))
+    yield from (("Warning", warning) for warning in outcome.warnings)
+    yield from (("Error", error) for error in outcome.errors)
+    files = {"Routes": outcome.routes_file, "Report": outcome.report_file, "Run": outcome.run_folder}
+    yield from ((label, path) for label, path in files.items() if path)
+
+
+def _quality(outcome: Outcome) -> str:
+    if outcome.status == "optimal":
+        return "proven optimal"
+    if outcome.gap is None:
+        return "no lower bound"
+    # Rounded up, because it is a promise.
+    return f"no plan saves more than {math.ceil(outcome.gap * 10_000) / 100:.2f}%"
+
+
+def _first(lines: Sequence[str], count: int) -> list[str]:
+    shown = [line[:_LINE_LENGTH_IN_PREFECT] for line in lines[:count]]
+    return [*shown, f"... and {len(lines) - count:,} more."] if len(lines) > count else shown

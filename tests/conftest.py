@@ -1,0 +1,24 @@
+import os
+import shutil
+import tempfile
+from pathlib import Path
+
+import cvrp_flows  # noqa: F401  Turns usage reports off before any test imports Prefect.
+import pytest
+
+
+def pytest_configure(config):
+    """No test may reach the developer's own Prefect server or database."""
+    home = tempfile.mkdtemp(prefix="cvrp-prefect-")
+    config.add_cleanup(lambda: shutil.rmtree(home, ignore_errors=True))
+    for name in [name for name in os.environ if name.startswith("PREFECT_")]:
+        del os.environ[name]
+    os.environ["PREFECT_HOME"] = home
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    """The folder with the public benchmark files."""
+    if not (folder := os.environ.get("CVRP_SHARED_DATA")):
+        pytest.skip("CVRP_SHARED_DATA does not name the folder with the public benchmark files")
+    return Path(folder)

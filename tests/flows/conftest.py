@@ -1,0 +1,53 @@
+import io
+import json
+from typing import NamedTuple
+
+import pytest
+from cvrp_flows.cli import run
+
+from .inputs import write_two_depots
+
+
+class Result(NamedTuple):
+    exit_code: int
+    stdout: str
+    stderr: str
+
+    @property
+    def json(self):
+        return json.loads(self.stdout)
+
+
+@pytest.fixture
+def cvrp():
+    """The command line, run in this process."""
+
+    def call(*arguments):
+        stdout, stderr = io.StringIO(), io.StringIO()
+        return Result(run(list(map(str, arguments)), stdout, stderr), stdout.getvalue(), stderr.getvalue())
+
+    return call
+
+
+@pytest.fixture
+def two_depots(tmp_path):
+    return write_two_depots(tmp_path / "input")
+
+
+@pytest.fixture(scope="session")
+def prefect_url():
+    """One real Prefect server for the whole session."""
+    from cvrp_flows.orchestration.server import temporary_server
+
+    with temporary_server() as url:
+        yield url
+
+
+@pytest.fixture
+def prefect_client(prefect_url):
+    """Makes the session's server the configured one."""
+    from prefect import get_client
+    from prefect.settings import PREFECT_API_URL, temporary_settings
+
+    with temporary_settings({PREFECT_API_URL: prefect_url}), get_client(sync_client=True) as client:
+        yield client

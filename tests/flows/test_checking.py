@@ -1,0 +1,35 @@
+from dataclasses import replace
+
+import pytest
+from cvrp_flows.checking import NoPlanError, PostCheckError, check_day
+
+from cvrp_model import Plan, Route, Status
+
+from .inputs import SMALL_PLAN, small_day
+
+
+def twice():
+    day = small_day()
+    return replace(day, depots=(day.depots[0], replace(day.depots[0], depot_id="other")))
+
+
+@pytest.mark.parametrize(
+    "damage", [{"cost": 133}, {"routes": (Route(0, (1, 2, 3)),)}, {"routes": (Route(0, (1, 2)), Route(1, (1,)))}]
+)
+def test_a_damaged_plan_does_not_pass(damage):
+    with pytest.raises(PostCheckError):
+        check_day(small_day(), [replace(SMALL_PLAN, **damage)])
+
+
+def test_a_day_is_only_as_proven_as_its_weakest_depot():
+    optimal = replace(SMALL_PLAN, status=Status.OPTIMAL, lower_bound=134)
+    totals = check_day(twice(), [optimal, SMALL_PLAN]).totals
+    assert (totals.status, totals.cost, totals.lower_bound) == (Status.FEASIBLE, 268, 234.5)
+    assert check_day(twice(), [optimal, replace(SMALL_PLAN, lower_bound=None)]).totals.gap is None
+    assert check_day(twice(), [optimal, optimal]).totals.status is Status.OPTIMAL
+
+
+def test_one_depot_without_a_plan_leaves_the_day_without_one():
+    with pytest.raises(NoPlanError, match="Depot other: Time ran out") as raised:
+        check_day(twice(), [SMALL_PLAN, Plan(Status.UNKNOWN, reasons=("Time ran out.",))])
+    assert raised.value.status is Status.UNKNOWN
