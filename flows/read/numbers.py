@@ -50,7 +50,7 @@ def number_parser(texts: Collection[str], decimal_point: bool) -> Callable[[str]
             value = values["."]
         else:
             small, large = sorted(values.values(), key=abs)
-            raise CellError(f"could be {small:g} or {large:g}.", f"Write {text}0 or {large:g}.")
+            raise CellError(f"could be {small:g} or {large:g}.", f"Write {large:g}, or add a decimal: {text}0.")
         if abs(value) > LARGEST_NUMBER:
             raise CellError("is too large.", f"Give a number up to {LARGEST_NUMBER:g}.")
         return value + 0.0  # -0 is 0

@@ -1,6 +1,7 @@
 """The layout of a VRPLIB file: keys, sections, and the matrix formats of TSPLIB."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -13,7 +14,7 @@ from .schema import LARGEST_NUMBER
 _ENTRY = re.compile(r"([A-Za-z]\w*)\s*:?\s*(.*)")
 
 # The columns that a row of the matrix lists. A triangle by columns is the opposite triangle by rows.
-_SPANS = {
+_SPANS: dict[str, Callable[[int, int], tuple[int, int]]] = {
     "FULL_MATRIX": lambda row, size: (0, size),
     "LOWER_ROW": lambda row, size: (0, row),
     "LOWER_DIAG_ROW": lambda row, size: (0, row + 1),

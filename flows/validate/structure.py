@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from ..faults import Fault
 from ..read.raw import Findings, RawInput, Table
 from ..read.schema import COORDINATE_PAIRS, SCHEMAS
+from ..read.times import clock
 
 
 def has_distances(raw: RawInput) -> bool:
@@ -98,13 +99,14 @@ def _shared_ids(customers: Table, depots: Table) -> Iterator[Fault]:
 
 
 def _times_like_hours(table: Table) -> Iterator[str]:
+    """Plain numbers are minutes, but a column of closing times such as 17 or 1730 was hardly meant so."""
     for column in table.declared:
-        if (
-            column.kind == "time"
-            and column.not_before
-            and 0 < (last := max(table.values(column.name, 0), default=0)) <= 24
-        ):
+        if column.kind != "time" or not column.not_before:
+            continue
+        times = set(table.values(column.name, 0)) - {0}
+        last = max(times, default=0)
+        if 0 < last <= 24 or (24 * 60 < last <= 2400 and all(time % 100 in (0, 15, 30, 45, 59) for time in times)):
             yield (
-                f"{table.file}: {column.name} is never later than {last:g} minutes after midnight. "
+                f"{table.file}: {column.name} {last:g} was read as minutes after midnight, which is {clock(last)}. "
                 "If hours are meant, write clock times such as 17:00."
             )
