@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Literal, get_args
 
 from .errors import InvalidProblemError
@@ -48,10 +49,10 @@ class Options:
         for name, choices in (("formulation", get_args(Formulation)), ("dfj_form", get_args(DfjForm))):
             if getattr(self, name) not in choices:
                 yield f"{name} is {getattr(self, name)!r}. Choose one of {', '.join(choices)}."
-        for name in ("time_limit", "iterations", "threads"):
-            if (value := getattr(self, name)) is not None and not value > 0:
-                yield f"{name} is {value}. Give a number above 0."
-        if self.seed < 0:
-            yield f"seed is {self.seed}. Give a whole number of 0 or more."
+        if self.time_limit is not None and not 0 < self.time_limit < math.inf:
+            yield f"time_limit is {self.time_limit}. Give a number above 0."
+        for name, least in (("iterations", 1), ("threads", 1), ("seed", 0)):
+            if (value := getattr(self, name)) is not None and not (isinstance(value, Integral) and value >= least):
+                yield f"{name} is {value}. Give a whole number of {least} or more."
         if self.textbook and self.formulation == "auto":
             yield "textbook does not apply to auto. Select explicit-dfj, implicit-dfj, mtz or time-windows with it."

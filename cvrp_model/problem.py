@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Flags, Floats, frozen_floats, read_only
+from .arrays import Flags, Floats, countable, frozen_floats, read_only
 from .errors import InvalidProblemError
 from .vehicles import VehicleType, skill_set
 
@@ -64,10 +64,10 @@ class Problem:
         if loads.ndim not in (1, 2) or loads.size == 0:
             raise InvalidProblemError("demand needs a row for each node, starting with a 0 for the depot.")
         nodes = len(loads)
-        loads = loads.reshape(nodes, -1)
+        loads = countable(loads.reshape(nodes, -1))
 
         def per_node(values: ArrayLike | None, default: float) -> Floats:
-            return frozen_floats(np.full(nodes, default) if values is None else values)
+            return np.atleast_1d(frozen_floats(np.full(nodes, default) if values is None else values))
 
         vars(self).update(
             distance=frozen_floats(distance),
@@ -79,7 +79,7 @@ class Problem:
             window_end=per_node(window_end, math.inf),
             service_minutes=per_node(service_minutes, 0.0),
             requires=tuple(map(skill_set, [()] * nodes if requires is None else requires)),
-            priority=per_node(priority, 1.0),
+            priority=countable(per_node(priority, 1.0)),
             exact_fleet=exact_fleet,
             allow_unserved=allow_unserved,
             ids=tuple(map(str, range(nodes) if ids is None else ids)),
@@ -93,7 +93,7 @@ class Problem:
     @classmethod
     def from_points(cls, points: ArrayLike, demand: ArrayLike, vehicles: Sequence[VehicleType], **rules: Any) -> Self:
         """A problem with straight lines between (x, y) points, the depot first. `rules` go to the constructor."""
-        xy = np.asarray(points, dtype=np.float64)
+        xy = frozen_floats(points)
         if xy.ndim != 2 or xy.shape[1] != 2 or not np.isfinite(xy).all():
             raise InvalidProblemError("points needs a finite (x, y) pair for each node, the depot first.")
         distance = np.empty((len(xy), len(xy)))

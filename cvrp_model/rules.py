@@ -11,9 +11,6 @@ import numpy as np
 from .arrays import Flags, Floats, Ints
 from .problem import DEPOT, Problem
 
-# Leaves room in 64 bits to add two totals.
-_MOST_UNITS = 2**61
-
 
 class Loads(NamedTuple):
     """Loads in whole units, so that sums are exact. A capacity is at most the total demand."""
@@ -81,15 +78,9 @@ def _whole_units(amounts: Sequence[float], limits: Sequence[float]) -> tuple[lis
     exact = {amount: _decimal(amount) for amount in set(amounts)}
     denominator = math.lcm(*(value.denominator for value in exact.values()))
     unit = Fraction(math.gcd(*(int(value * denominator) for value in exact.values())) or 1, denominator)
-    # Amounts that span more than 18 digits are rounded up, which keeps every plan valid.
-    unit = max(unit, Fraction(math.fsum(amounts)) / _MOST_UNITS)
-    units = {amount: math.ceil(value / unit) for amount, value in exact.items()}
-    whole = [units[amount] for amount in amounts]
-    total, exact_total = sum(whole), sum(exact[amount] for amount in amounts)
-    return whole, [
-        total if limit == math.inf or _decimal(limit) >= exact_total else math.floor(_decimal(limit) / unit)
-        for limit in limits
-    ]
+    whole = [int(exact[amount] / unit) for amount in amounts]
+    total = sum(whole)
+    return whole, [total if limit == math.inf else min(total, _decimal(limit) // unit) for limit in limits]
 
 
 def _decimal(value: float) -> Fraction:

@@ -94,18 +94,19 @@ class Scoreboard:
             priority = self.priority_limit if served_priority is None else served_priority
             if bound > self._bounds.get(priority, -math.inf):
                 self._bounds[priority] = max(bound, 0.0)
+                self._refute_false_claims()
                 self.history.append(self.progress)
 
     def limit_priority(self, served_priority: int) -> None:
         """Record a proof that no plan serves more priority, in the units of `whole_priorities`."""
         with self._lock:
             self.priority_limit = min(self.priority_limit, served_priority)
+            self._refute_false_claims()
 
     def prove_infeasible(self) -> None:
         with self._lock:
-            if self.best:
-                raise RuntimeError("A solver claimed that no plan exists, although one has passed the post-check.")
             self.infeasible = True
+            self._refute_false_claims()
 
     def close(self) -> None:
         self._closed = True
@@ -128,5 +129,14 @@ class Scoreboard:
             with self._lock:
                 if (-served, verdict.cost) < (-self.served_priority, self.cost):
                     self.best, self.served_priority = verdict, served
+                    self._refute_false_claims()
                     self.history.append(self.progress)
         return verdict
+
+    def _refute_false_claims(self) -> None:
+        """A checked plan that contradicts a proof shows a fault in a solver, which must not pass as a result."""
+        if not self.best:
+            return
+        bound = max((bound for least, bound in self._bounds.items() if least <= self.served_priority), default=0.0)
+        if self.infeasible or self.served_priority > self.priority_limit or bound > self.cost * (1 + 1e-6) + 1e-5:
+            raise RuntimeError("A solver made a claim that a plan which passed the post-check disproves.")

@@ -5,8 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
 from numbers import Integral
 
-import numpy as np
-
+from .arrays import frozen_floats
 from .errors import InvalidProblemError
 
 
@@ -39,7 +38,7 @@ class VehicleType:
     @property
     def capacities(self) -> tuple[float, ...]:
         """The capacity for each kind of load."""
-        return tuple(float(value) for value in np.atleast_1d(self.capacity))
+        return tuple(float(value) for value in frozen_floats(self.capacity).flat)
 
     def _faults(self) -> Iterator[str]:
         if not all(capacity >= 0 for capacity in self.capacities):

@@ -13,10 +13,11 @@ from ..scoreboard import Scoreboard
 from .anneal import Round
 from .instance import Instance, build_instance
 from .pool import best_routes
+from .savings import savings_routes
 from .walker import Rank, Walker
 
 # Temperatures, in units of the cost of driving to the tenth neighbour.
-HOT, COLD = 0.6, 0.015
+HOT, COLD = 1.5, 0.02
 ROUNDS = 200
 LONGEST_ROUND_SECONDS = 0.1
 ROUNDS_BETWEEN_MEETINGS = 8
@@ -46,6 +47,9 @@ class Search:
         self._offered: Rank = (0, int(instance.nodes["priority"].sum()), 0.0)
         self._next_offer = 0.0
         self.iterations = 0
+        if first_routes := savings_routes(instance):
+            for walker in self._walkers:
+                walker.restart_from(first_routes)
 
     def cool(self, budget: Budget, hot: float = HOT) -> None:
         """One annealing run, from the scoreboard's plan if it has one."""

@@ -13,7 +13,7 @@ from .vehicle_choice import carries, cost_alone, upgrade
 BLINK_CHANCE = 0.01
 # The paper's weights for the orders, and one more for problems with windows.
 RANDOM, LARGEST, FARTHEST, NEAREST, NARROWEST = 4, 8, 10, 11, 14
-# With more routes than this, only those of a customer's nearest neighbours and the ruined ones are scanned.
+# With more routes than this, the far ones are scanned only if no ruined one and none of a near customer will do.
 FEW_ROUTES = 24
 NEAR_CUSTOMERS = 20
 FULL_SCAN_CHANCE = 0.03
@@ -26,16 +26,18 @@ def recreate(instance: Instance, state: State, budget: float) -> bool:
     """Put each pending customer where it costs least, if anywhere. Gives up once that has cost more than `budget`."""
     tally = state.tally[0]
     _order_pending(instance, state)
-    scan_all = tally.slots <= FEW_ROUTES or uniform(state) < FULL_SCAN_CHANCE
+    scan_all = tally.slots <= FEW_ROUTES or not tally.iterations or uniform(state) < FULL_SCAN_CHANCE
     for index in range(tally.pending):
         customer = state.journal.pending[index]
         cost, vehicle_type = _cheapest_opening(instance, state, customer)
         slot, position = NOWHERE, 0
         must_open = tally.idle and (tally.pending - index <= tally.idle or uniform(state) < FREE_OPENING_CHANCE)
         if not must_open or cost == math.inf:
-            count = tally.slots if scan_all else _gather_near(instance, state, customer)
-            for rank in range(count):
-                candidate = rank if scan_all else state.journal.candidates[rank]
+            near = 0 if scan_all else _gather_near(instance, state, customer)
+            for rank in range(near + tally.slots):
+                if rank == near and slot != NOWHERE:
+                    break
+                candidate = state.journal.candidates[rank] if rank < near else rank - near
                 price, place, driver = _cheapest_position(instance, state, candidate, customer, cost)
                 if place != NOWHERE:
                     cost, slot, position, vehicle_type = price, candidate, place, driver

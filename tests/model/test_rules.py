@@ -36,9 +36,10 @@ def test_whole_loads_fit_exactly_when_the_decimals_do():
         assert (loads.demand[:4].sum() <= loads.capacity.item()) == (exact_sum(demand[:4]) <= exact(capacity))
 
 
-def test_loads_of_very_different_sizes_never_overfill():
-    loads = whole_loads(with_orders([0, 1e15, 1e-15], VehicleType(1e15)))
-    assert loads.capacity.item() < sum(loads.demand[:, 0].tolist()) < 2**62
+def test_an_endless_decimal_does_not_push_other_loads_over_the_capacity():
+    loads = whole_loads(with_orders([0, 1 / 3, 2 / 3, 4999, 5000], VehicleType(5000)))
+    _, third, two_thirds, nearly_full, full = loads.demand[:, 0].tolist()
+    assert third + two_thirds + nearly_full == full == loads.capacity.item() < 2**60
 
 
 def test_priorities_are_whole_and_leave_out_the_depot():

@@ -90,3 +90,15 @@ def test_announced_work_is_kept_off_the_clock(monkeypatch):
     assert (board.progress.note, board.remaining, board.finished) == ("", 3, False)
     now[0] += 3
     assert board.finished
+
+
+@pytest.mark.parametrize("plan_first", [True, False])
+@pytest.mark.parametrize(
+    "claim", [lambda board: board.raise_bound(41), Scoreboard.prove_infeasible, lambda board: board.limit_priority(1)]
+)
+def test_a_claim_that_a_checked_plan_disproves_is_an_error(claim, plan_first):
+    board = Scoreboard(Problem.from_points([(0, 0), (10, 0), (20, 0)], [0, 1, 1], [VehicleType(2)]), 60)
+    first, second = (lambda board: board.offer(TOGETHER), claim)[:: 1 if plan_first else -1]
+    first(board)
+    with pytest.raises(RuntimeError, match="disproves"):
+        second(board)

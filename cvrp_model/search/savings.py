@@ -1,0 +1,41 @@
+"""A first plan by the savings method of Clarke and Wright (1964), where only loads limit a route."""
+
+import numpy as np
+
+from ..plan import Route
+from ..problem import DEPOT
+from .instance import Instance
+
+_NEIGHBOURS_TRIED = 40
+
+
+def savings_routes(instance: Instance) -> list[Route]:
+    """Valid routes, which may leave customers out. None at all under rules that the method does not know."""
+    vehicle, uses = instance.vehicles[0], instance.uses
+    if len(instance.vehicles) > 1 or uses.times or uses.missing_roads or vehicle["max_distance"] < np.inf:
+        return []
+    capacity, reversible = instance.capacity[0], instance.distance is instance.distance_into and vehicle["returns"]
+    load = instance.demand.copy()
+    # Each route is filed under both of its ends, and so is its load.
+    ending_at = {customer: [customer] for customer in np.flatnonzero(instance.may_serve[0])[1:].tolist()}
+    for last, first in _links_by_saving(instance):
+        head, tail = ending_at.get(last), ending_at.get(first)
+        if head is None or tail is None or head is tail or (load[last] + load[first] > capacity).any():
+            continue
+        if not reversible and (head[-1] != last or tail[0] != first):
+            continue
+        joined = (head if head[-1] == last else head[::-1]) + (tail if tail[0] == first else tail[::-1])
+        del ending_at[last], ending_at[first]
+        ending_at[joined[0]] = ending_at[joined[-1]] = joined
+        load[joined[0]] = load[joined[-1]] = load[last] + load[first]
+    routes = [Route(0, tuple(stops)) for end, stops in ending_at.items() if stops[0] == end]
+    return sorted(routes, key=lambda route: -load[route.customers[0], 0])[: vehicle["available"]]
+
+
+def _links_by_saving(instance: Instance) -> list[tuple[int, int]]:
+    near = instance.neighbours[1:, 1 : _NEIGHBOURS_TRIED + 1]
+    last, first = np.repeat(np.arange(1, len(instance.nodes)), near.shape[1]), near.ravel()
+    way_back = instance.distance[last, DEPOT] * instance.vehicles[0]["returns"]
+    saving = way_back + instance.distance[DEPOT, first] - instance.distance[last, first]
+    order = np.argsort(-saving, kind="stable")[: np.count_nonzero(saving > 0)]
+    return list(zip(last[order].tolist(), first[order].tolist(), strict=True))
