@@ -52,7 +52,7 @@ class Options:
         if self.time_limit is not None and not 0 < self.time_limit < math.inf:
             yield f"time_limit is {self.time_limit}. Give a number above 0."
         for name, least in (("iterations", 1), ("threads", 1), ("seed", 0)):
-            if (value := getattr(self, name)) is not None and not (isinstance(value, Integral) and value >= least):
+            if (value := getattr(self, name)) is not None and not (value >= least and isinstance(value, Integral)):
                 yield f"{name} is {value}. Give a whole number of {least} or more."
         if self.textbook and self.formulation == "auto":
             yield "textbook does not apply to auto. Select explicit-dfj, implicit-dfj, mtz or time-windows with it."
