@@ -35,7 +35,7 @@ def cvrp() -> None:
 @click.option("--out", required=True, metavar="DIR", type=_PATH, help="The folder to publish in.")
 @_json
 @click.pass_obj
-def plan(console: Console, input_path: Path, out: Path, **flags: Any) -> None:
+def plan(console: Console, /, input_path: Path, out: Path, **flags: Any) -> None:
     """Run the Prefect flow, and publish the plan.
 
     It uses the configured Prefect server, else a temporary one. Each option is also a key of INPUT/plan.toml.
@@ -50,7 +50,7 @@ def plan(console: Console, input_path: Path, out: Path, **flags: Any) -> None:
 @click.option("--sol", metavar="FILE", type=_PATH, help="Write the plan as a CVRPLIB solution.")
 @_json
 @click.pass_obj
-def solve(console: Console, input_path: Path, sol: Path | None, **flags: Any) -> None:
+def solve(console: Console, /, input_path: Path, sol: Path | None, **flags: Any) -> None:
     """Find the same plan without Prefect, and publish nothing.
 
     Each option is also a key of INPUT/plan.toml.
@@ -64,7 +64,7 @@ def solve(console: Console, input_path: Path, sol: Path | None, **flags: Any) ->
 @_input
 @_json
 @click.pass_obj
-def validate(console: Console, input_path: Path, **flags: Any) -> None:
+def validate(console: Console, /, input_path: Path, **flags: Any) -> None:
     """List every fault in an input, and solve nothing."""
     from . import actions
 

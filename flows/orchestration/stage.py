@@ -17,7 +17,7 @@ def stage(name: str) -> Callable[[Callable[P, R]], Callable[P, R]]:
 
     def decorate(function: Callable[P, R]) -> Callable[P, R]:
         options = {"name": name, "task_run_name": name, "cache_policy": NO_CACHE, "persist_result": False}
-        as_task: Any = task(function, **options)  # type: ignore[call-overload]
+        as_task: Any = task(function, **options)
 
         @functools.wraps(function)
         def run(*args: P.args, **kwargs: P.kwargs) -> R:
