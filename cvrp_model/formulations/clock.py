@@ -2,8 +2,13 @@
 
 import math
 import time
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
 
 from ..scoreboard import Scoreboard
+
+_Item = TypeVar("_Item")
+_ITEMS_BETWEEN_CHECKS = 256
 
 
 class OutOfTimeError(Exception):
@@ -31,3 +36,10 @@ class Clock:
     def check(self) -> None:
         if self.over:
             raise OutOfTimeError
+
+    def watch(self, items: Iterable[_Item]) -> Iterator[_Item]:
+        """The items, for a long loop that must not outlast the clock."""
+        for count, item in enumerate(items, 1):
+            if not count % _ITEMS_BETWEEN_CHECKS:
+                self.check()
+            yield item

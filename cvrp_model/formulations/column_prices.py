@@ -11,6 +11,7 @@ from ..arrays import Floats, Ints
 from ..plan import Route
 from ..problem import DEPOT, Problem
 from ..rules import fleet_arrays, whole_loads
+from .clock import OutOfTimeError
 from .goals import Goal, MostPriority
 from .highs import cost_scale
 from .highs_run import new_highs, run_lp
@@ -109,7 +110,10 @@ class Columns:
                 lengths.sum()
             )
             add(costs[batch], lengths, self._rows[positions].astype(np.int64), np.ones(len(positions)))
-            run_lp(highs, clock)
+            try:
+                run_lp(highs, clock)
+            except OutOfTimeError:
+                break
             if not (solution := highs.getSolution()).dual_valid:
                 break
             duals = np.array(solution.row_dual) * scale

@@ -34,14 +34,14 @@ class ArcModel(Program):
         self.entering: defaultdict[tuple[int, int], list[Variable]] = defaultdict(list)  # By node and vehicle
         self.leaving: defaultdict[tuple[int, int], list[Variable]] = defaultdict(list)
         self._drivers: defaultdict[tuple[int, int], list[Variable]] = defaultdict(list)
-        for (i, j, k), x in self.x.items():
+        for (i, j, k), x in clock.watch(self.x.items()):
             self.leaving[i, k].append(x)
             self.entering[j, k].append(x)
             self._drivers[i, j].append(x)
         self.driven = self._sum_over_vehicles()
         self.customer_arcs = [arc for arc in self.driven if DEPOT not in arc]
-        self._price = {arc: self._arc_cost(*arc) for arc in self.x}
-        self.cost = total(self._price[arc] * x for arc, x in self.x.items())
+        self._price = {arc: self._arc_cost(*arc) for arc in clock.watch(self.x)}
+        self.cost = total(self._price[arc] * x for arc, x in clock.watch(self.x.items()))
 
         self.require("leaves_what_it_enters", self._leaves_what_it_enters())
         self.require("entered_once", self._entered_once())

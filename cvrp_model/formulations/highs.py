@@ -5,13 +5,16 @@ nothing until the solve is over. This one compiles a linear model straight into 
 """
 
 import math
-from collections.abc import Callable, Iterable
+from array import array
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import highspy
 import numpy as np
 import pyomo.core as pyo
+from pyomo.core.expr import LinearExpression
 from pyomo.repn import generate_standard_repn
 
 from ..arrays import Floats
@@ -59,7 +62,7 @@ class HighsModel:
         self._clock, self._highs, self._scale = clock, new_highs(), 1.0
         variables = list(model.component_data_objects(pyo.Var)) or [_placeholder()]
         self._columns = {id(variable): column for column, variable in enumerate(variables)}
-        lower, upper = np.array([variable.bounds for variable in variables], dtype=np.float64).T
+        lower, upper = np.array([variable.bounds for variable in clock.watch(variables)], dtype=np.float64).T
         self._highs.addVars(len(variables), np.nan_to_num(lower, nan=-math.inf), np.nan_to_num(upper, nan=math.inf))
         self._integers = np.flatnonzero([variable.is_integer() for variable in variables]).astype(np.int32)
         self.add(model.component_data_objects(pyo.Constraint, active=True))
@@ -67,27 +70,24 @@ class HighsModel:
     def add(self, constraints: Iterable[Constraint]) -> None:
         """Add rows to the live model."""
         lower, upper, starts = [], [], []
-        columns: list[int] = []
-        factors: list[float] = []
-        for row, constraint in enumerate(constraints):
-            if row % 256 == 255:
-                self._clock.check()
+        columns, factors = array("i"), array("d")
+        for constraint in self._clock.watch(constraints):
             least, body, most = constraint.to_bounded_expression(evaluate_bounds=True)
-            linear = generate_standard_repn(body, quadratic=False)
-            lower.append(-math.inf if least is None else least - linear.constant)
-            upper.append(math.inf if most is None else most - linear.constant)
+            row_columns, row_factors, constant = self._compile(body)
+            lower.append(-math.inf if least is None else least - constant)
+            upper.append(math.inf if most is None else most - constant)
             starts.append(len(columns))
-            columns += [self._columns[id(variable)] for variable in linear.linear_vars]
-            factors += linear.linear_coefs
+            columns.extend(row_columns)
+            factors.extend(row_factors)
         status = self._highs.addRows(len(starts), lower, upper, len(columns), starts, columns, factors)
         if status == highspy.HighsStatus.kError:
             raise RuntimeError("HiGHS rejected the model's constraints.")
 
     def minimise(self, objective: Expression, ceiling: float = math.inf) -> None:
         """Set an objective without a constant. Factors are cut to `ceiling`, which keeps every bound valid."""
-        linear = generate_standard_repn(objective, quadratic=False)
+        columns, factors, _ = self._compile(objective)
         costs = np.zeros(len(self._columns))
-        costs[[self._columns[id(variable)] for variable in linear.linear_vars]] = linear.linear_coefs
+        costs[columns] = factors
         costs = np.minimum(costs, float(ceiling))
         self._scale = cost_scale(costs.max())
         self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs / self._scale)
@@ -105,7 +105,9 @@ class HighsModel:
 
     def solve_relaxation(self, clock: Clock) -> Result:
         self._set_integrality(highspy.HighsVarType.kContinuous)
+        self.configure(presolve="off")  # It costs more than it saves, and cannot be interrupted promptly.
         run_lp(self._highs, clock)
+        self.configure(presolve="choose")
         optimal = self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
         return self._result(self._highs.getInfo().objective_function_value if optimal else -math.inf)
 
@@ -133,6 +135,17 @@ class HighsModel:
         run_mip(self._highs, clock, report_solution, report_bound)
         info = self._highs.getInfo()
         return self._result(info.mip_dual_bound if info.valid and info.mip_node_count >= 0 else -math.inf)
+
+    def _compile(self, expression: Expression) -> tuple[list[int], Sequence[float], float]:
+        """Columns, their factors, and the constant."""
+        if type(expression) is LinearExpression:
+            # Most long rows are plain sums of distinct variables, which need no walk through the expression.
+            with suppress(KeyError):
+                columns = list(map(self._columns.__getitem__, map(id, expression.args)))
+                if len(set(columns)) == len(columns):
+                    return columns, array("d", [1.0]) * len(columns), 0.0
+        linear = generate_standard_repn(expression, quadratic=False)
+        return [self._columns[id(variable)] for variable in linear.linear_vars], linear.linear_coefs, linear.constant
 
     def _set_integrality(self, kind: Any) -> None:
         kinds = np.full(len(self._integers), int(kind), dtype=np.uint8)

@@ -41,21 +41,15 @@ class Program(ABC):
         self.skipped: dict[int, Variable] = self.variables("skipped", optional, within=pyo.Binary)
 
     def variables(self, name: str, index: Iterable[Any], **domain: Any) -> dict[Any, Variable]:
-        self.clock.check()
-        keys = list(index)
-        self.pyomo.add_component(name, variables := pyo.Var(keys, **domain))
-        return {key: variables[key] for key in keys}
+        self.pyomo.add_component(name, variables := pyo.Var(pyo.Any, dense=False, **domain))
+        return {key: variables[key] for key in self.clock.watch(index)}
 
     def require(self, name: str, relations: Iterable[Relation]) -> list[Constraint]:
         """Add to the family of constraints called `name`."""
         if not self.has(name):
             self.pyomo.add_component(name, pyo.ConstraintList())
-        family, added = self.pyomo.component(name), []
-        for relation in relations:
-            added.append(family.add(relation))
-            if len(added) % 256 == 0:
-                self.clock.check()
-        return added
+        family = self.pyomo.component(name)
+        return [family.add(relation) for relation in self.clock.watch(relations)]
 
     def has(self, name: str) -> bool:
         return self.pyomo.component(name) is not None

@@ -32,10 +32,13 @@ def run_formulation(problem: Problem, options: Options, board: Scoreboard) -> No
 def _pursue(goal: Goal, model: ArcModel, options: Options) -> None:
     model.pyomo.del_component(STAGE)
     highs = HighsModel(model.pyomo, goal.clock)
-    highs.configure(random_seed=options.seed % 2**31)
     if model.tightened:
         set_objective(model, highs, goal)
-        add_capacity_cuts(model, highs, goal.clock.share(_CUTTING_SHARE), lambda bound: goal.claim(goal.rounded(bound)))
+        try:
+            add_capacity_cuts(model, highs, goal.clock.share(_CUTTING_SHARE), lambda lp: goal.claim(goal.rounded(lp)))
+        except OutOfTimeError:
+            highs = HighsModel(model.pyomo, goal.clock)  # The first may still be winding down.
         if goal.board.best:
             highs.skip_heuristics()
+    highs.configure(random_seed=options.seed % 2**31)
     optimise(model, highs, goal, goal.claim)
