@@ -68,7 +68,7 @@ class Scoreboard:
     @property
     def optimal(self) -> bool:
         with self._lock:
-            if self.served_priority < self.priority_limit:
+            if not self.best or self.served_priority < self.priority_limit:
                 return False
             return self.cost - (self.lower_bound or 0.0) <= ABSOLUTE_GAP + RELATIVE_GAP * self.cost
 
