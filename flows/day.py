@@ -6,8 +6,9 @@ from typing import Literal
 
 from cvrp_model import Problem
 
+from .settings import Rounding
+
 Coordinates = Literal["latlon", "xy"]
-Rounding = Literal["nearest", "dimacs", "none"]
 InputKind = Literal["tables", "vrplib", "solomon"]
 DistanceSource = Literal["great-circle", "euclidean", "given"]
 

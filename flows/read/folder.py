@@ -48,7 +48,11 @@ def _files_by_table(folder: Path, findings: Findings) -> dict[str, list[Path]]:
             files.setdefault(name, []).append(path)
         else:
             near = get_close_matches(name, SCHEMAS, n=1)
-            hint = f" Name it {near[0]}{path.suffix} if it is that table." if near else ""
+            hint = (
+                f" Name it {near[0]}{path.suffix} if it is that table."
+                if near and path.suffix.lower() in READERS
+                else ""
+            )
             findings.warnings.append(f"The file {path.name} is ignored.{hint}")
     return files
 

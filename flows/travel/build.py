@@ -10,11 +10,11 @@ import numpy as np
 
 from cvrp_model import Problem
 
-from ..day import Coordinates, Day, DepotProblem, Place, Rounding
+from ..day import Coordinates, Day, DepotProblem, Place
 from ..faults import InvalidInputError
 from ..read.raw import Table
 from ..read.schema import MAX_STOPS
-from ..settings import Settings
+from ..settings import Rounding, Settings
 from .fleet import fleet_of
 from .network import Network, network_of, square_matrix
 from .stops import Stop, further_loads, stops_by_depot, stops_of

@@ -4,7 +4,7 @@ import numpy as np
 
 from cvrp_model.arrays import Floats
 
-from ..day import Rounding
+from ..settings import Rounding
 
 EARTH_RADIUS_KM = 6371.0088  # the IUGG mean radius
 

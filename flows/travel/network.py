@@ -7,8 +7,9 @@ import numpy as np
 
 from cvrp_model.arrays import Floats, Ints, read_only
 
-from ..day import DistanceSource, Rounding
+from ..day import DistanceSource
 from ..read.raw import Table
+from ..settings import Rounding
 from .geometry import euclidean, great_circle_km, rounded
 
 # Small enough for a block's temporaries to stay in the processor's cache.
