@@ -1,0 +1,61 @@
+"""What a run shows in the Prefect UI."""
+
+import base64
+from collections.abc import Sequence
+
+from prefect.artifacts import create_markdown_artifact, create_table_artifact
+
+from ..checking import DayPlan
+from ..faults import Check, Fault
+from ..outcome import Outcome
+from ..publish.rows import Row
+from ..report import summary_markdown
+from ..report.change import EarlierPlan, change_markdown
+from ..report.layout import Layout, lay_out
+from ..report.picture import map_png
+from ..report.tables import checks_table, faults_table, first_rows, unserved_table, vehicles_table
+
+# Prefect refuses an artifact above 1.5 MB, and its UI draws every row at once.
+_TABLE_BYTES = 1_000_000
+_TABLE_ROWS = 1000
+
+
+def attach_artifacts(
+    outcome: Outcome,
+    *,
+    plan: DayPlan | None,
+    checks: Sequence[Check],
+    faults: Sequence[Fault],
+    before: EarlierPlan | None,
+) -> None:
+    """A table without rows is left out, and so is a map without coordinates."""
+    summary = summary_markdown(outcome)
+    if before and outcome.cost is not None:
+        summary += "\n" + change_markdown(outcome, before)
+    create_markdown_artifact(summary, key="plan-summary", description="How the run ended")
+    if plan:
+        if layout := lay_out(plan):
+            create_markdown_artifact(_map_markdown(layout), key="plan-map", description="The routes on a map")
+        _attach_table("plan-vehicles", "The vehicles in use", vehicles_table(plan))
+        _attach_table("plan-unserved", "The customers who are not served", unserved_table(plan))
+    passed = sum(check.passed for check in checks)
+    _attach_table("validation-checks", f"{passed} of {len(checks)} checks of the input passed", checks_table(checks))
+    _attach_table("validation-faults", "What to mend in the input", faults_table(faults))
+
+
+def _map_markdown(layout: Layout) -> str:
+    """Not an image artifact, whose page would print the whole address."""
+    key = "A colour is a route, numbered as in the table of vehicles. ■ is a depot."
+    if layout.unserved:
+        key += " A red cross is an unserved customer."
+    if layout.unplaced:
+        key += f" Customers left out for lack of coordinates: {layout.unplaced:,}."
+    return f"{key}\n\n![Map of the routes](data:image/png;base64,{base64.b64encode(map_png(layout)).decode()})\n"
+
+
+def _attach_table(key: str, description: str, rows: list[Row]) -> None:
+    shown = first_rows(rows, _TABLE_ROWS, _TABLE_BYTES)
+    if len(shown) < len(rows):
+        description += f": the first {len(shown):,} of {len(rows):,} rows. The run's folder has them all"
+    if shown:
+        create_table_artifact(shown, key=key, description=description)

@@ -1,0 +1,101 @@
+"""A run's results as tables for people: headed in words, rounded, and of bounded size."""
+
+import datetime
+import json
+from collections.abc import Iterable, Sequence
+
+from ..checking import DayPlan
+from ..faults import Check, Fault
+from ..publish.rows import Row, unserved_rows, vehicle_rows
+from .summary import printable
+
+_CELL_LENGTH = 500
+
+
+def vehicles_table(plan: DayPlan) -> list[Row]:
+    """`Route` is the number on the map."""
+    return [
+        {
+            "Route": number,
+            "Vehicle": row["vehicle_id"],
+            "Depot": row["depot_id"],
+            "Stops": row["customers"],
+            "Load": _amounts(row["loads"], "load", "capacity"),
+            "Distance": round(row["distance"], 2),
+            "Cost": round(row["cost"], 2),
+            "Leaves": _clock(row["departure"], plan.day.date),
+            "Finishes": _clock(row["finish"], plan.day.date),
+        }
+        for number, row in enumerate(vehicle_rows(plan), start=1)
+    ]
+
+
+def unserved_table(plan: DayPlan) -> list[Row]:
+    return [
+        {
+            "Customer": row["customer_id"],
+            "Name": row["name"],
+            "Depot": row["depot_id"],
+            "Demand": _amounts(row["loads"], "demand"),
+            "Reason": row["reason"],
+        }
+        for row in unserved_rows(plan)
+    ]
+
+
+def checks_table(checks: Sequence[Check]) -> list[Row]:
+    """The failed ones first."""
+    return [
+        {
+            "Result": "passed" if check.passed else "FAILED",
+            "Table": check.table,
+            "Column": check.column,
+            "Expectation": check.expectation.removeprefix("expect_").replace("_", " "),
+            "Rows": check.failing_rows,
+        }
+        for check in sorted(checks, key=lambda check: check.passed)
+    ]
+
+
+def faults_table(faults: Sequence[Fault]) -> list[Row]:
+    return [
+        {
+            "File": fault.file,
+            "Row": fault.row,
+            "Id": fault.id,
+            "Column": fault.column,
+            "Problem": fault.problem,
+            "Remedy": fault.remedy,
+        }
+        for fault in faults
+    ]
+
+
+def first_rows(rows: Iterable[Row], most_rows: int, most_bytes: int) -> list[Row]:
+    """As many as fit, with printable cells. Their size is that of JSON inside JSON, which is how Prefect sends them."""
+    shown: list[Row] = []
+    for row in rows:
+        cells = {heading: _cell(value) for heading, value in row.items()}
+        most_bytes -= len(json.dumps(json.dumps(cells)))
+        if most_bytes < 0 or len(shown) == most_rows:
+            break
+        shown.append(cells)
+    return shown
+
+
+def _cell(value: object) -> object:
+    if not isinstance(value, str):
+        return "" if value is None else value
+    return printable(value[:_CELL_LENGTH]) + ("…" if len(value) > _CELL_LENGTH else "")
+
+
+def _amounts(kinds: list[Row], *columns: str) -> str:
+    """`3 of 5`, or with several kinds of load `load 3 of 5, volume 2`."""
+    amounts = [" of ".join(f"{kind[each]:,.12g}" for each in columns if kind[each] is not None) for kind in kinds]
+    if len(kinds) == 1:
+        return amounts[0]
+    return ", ".join(f"{kind['name']} {amount}" for kind, amount in zip(kinds, amounts, strict=True))
+
+
+def _clock(time: datetime.datetime | None, day: datetime.date) -> str | None:
+    return time.strftime("%H:%M" if time.date() == day else "%Y-%m-%d %H:%M") if time else None
