@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from cvrp_model import Progress
+from cvrp_model import Plan, Progress
 
 Listener = Callable[[Progress], None]
 
@@ -19,7 +19,17 @@ class Monitor:
         self.stop = threading.Event()
 
     @contextmanager
-    def solving(self, label: str, time_limit: float) -> Iterator[Listener]:
+    def solving(self) -> Iterator[None]:
+        """Around the whole solve stage. If that is abandoned, the depots under way must not run on."""
+        try:
+            yield
+        except BaseException:
+            self.stop.set()
+            raise
+
+    @contextmanager
+    def watching(self, label: str, time_limit: float) -> Iterator[Listener]:
+        """Around one depot's solve, in that depot's thread."""
         yield lambda progress: None
 
 
@@ -43,6 +53,6 @@ class ProgressLines:
             self._next_line_at = progress.seconds + self._every
 
 
-def standing(progress: Progress) -> str:
+def standing(progress: Progress | Plan) -> str:
     cost = "no plan yet" if progress.cost is None else f"cost {progress.cost:,.2f}"
     return f"{cost}, bound {progress.lower_bound:,.2f}" if progress.lower_bound else cost

@@ -1,37 +1,57 @@
-"""The solve stage: one depot at a time."""
+"""The solve stage: each depot on its own, and as many at once as there are cores."""
 
-import threading
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
-from cvrp_model import Plan, Progress, solve
+from cvrp_model import Options, Plan, Progress, solve
 
-from .day import DepotProblem
+from .day import Day, DepotProblem
 from .monitor import Monitor, ProgressLines
 from .settings import Settings
 
-# After a stop, the depots that had not begun share this much time, so that the day can still get a whole plan.
-_SECONDS_AFTER_STOP = 0.6
+# After a stop, a depot that had not begun gets this much, so that the day can still have a whole plan.
+_ITERATIONS_AFTER_STOP = 200
+_SECONDS_AFTER_STOP = 0.5
 
 
-def solve_depot(
-    depot: DepotProblem,
-    settings: Settings,
-    monitor: Monitor,
-    depot_count: int = 1,
-    log: Callable[[str], None] = lambda line: None,
-) -> Plan:
-    options = settings.solver_options()
-    if monitor.stop.is_set():
-        stop = threading.Event()
-        threading.Timer(_SECONDS_AFTER_STOP / depot_count, stop.set).start()
-        return solve(depot.problem, replace(options, bound=False), stop=stop)
-    label = f"Solving depot {depot.depot_id}" if depot_count > 1 else "Solving"
-    lines = ProgressLines(label, log)
-    with monitor.solving(label, options.seconds) as show:
+class DepotJob:
+    """Not a dataclass, because Prefect would walk through every stop of one."""
 
-        def on_progress(progress: Progress) -> None:
-            show(progress)
-            lines(progress)
+    def __init__(self, depot: DepotProblem, options: Options, alone: bool) -> None:
+        self.depot, self.options, self.alone = depot, options, alone
 
-        return solve(depot.problem, options, on_progress=on_progress, stop=monitor.stop)
+    def run(self, monitor: Monitor, log: Callable[[str], None] = lambda line: None) -> Plan:
+        if monitor.stop.is_set():
+            hurried = replace(self.options, bound=False, iterations=_ITERATIONS_AFTER_STOP)
+            return replace(
+                solve(self.depot.problem, replace(hurried, time_limit=_SECONDS_AFTER_STOP)), interrupted=True
+            )
+        label = "Solving" if self.alone else f"Solving depot {self.depot.depot_id}"
+        lines = ProgressLines(label, log)
+        with monitor.watching(label, self.options.seconds) as show:
+
+            def on_progress(progress: Progress) -> None:
+                show(progress)
+                lines(progress)
+
+            return solve(self.depot.problem, self.options, on_progress=on_progress, stop=monitor.stop)
+
+
+def share_cores(day: Day, settings: Settings) -> tuple[list[DepotJob], int]:
+    """The day's jobs, and how many of them run at once."""
+    cores = settings.solver_options().thread_count
+    at_once = max(1, min(cores, sum(1 for depot in day.depots if depot.problem.customers)))
+    return depot_jobs(day, settings, threads=cores // at_once), at_once
+
+
+def depot_jobs(day: Day, settings: Settings, threads: int) -> list[DepotJob]:
+    options = replace(settings.solver_options(), threads=threads)
+    return [DepotJob(depot, options, alone=len(day.depots) == 1) for depot in day.depots]
+
+
+def solve_day(day: Day, settings: Settings, monitor: Monitor) -> list[Plan]:
+    """A plan for each depot, without Prefect."""
+    jobs, at_once = share_cores(day, settings)
+    with ThreadPoolExecutor(at_once) as threads, monitor.solving():
+        return list(threads.map(lambda job: job.run(monitor), jobs))

@@ -6,12 +6,16 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from types import FrameType
+from typing import TYPE_CHECKING, TextIO
 
 from cvrp_model import Progress
 
 from ..monitor import Listener, Monitor, ProgressLines, standing
 from ..report import printable
 from .console import Console
+
+if TYPE_CHECKING:
+    import rich.progress
 
 _BAR_AFTER_SECONDS = 1.0
 # A wrapper such as make may pass one Ctrl-C on a second time, so only a later one counts as another.
@@ -24,7 +28,8 @@ class TerminalMonitor(Monitor):
     def __init__(self, console: Console) -> None:
         super().__init__()
         self._console = console
-        self._began = self._solving = self._abandoned = False
+        self._bars = _progress_bars(console.stderr) if console.stderr.isatty() else None
+        self._began = False
         self._stopped_at = math.inf
 
     @contextmanager
@@ -37,54 +42,55 @@ class TerminalMonitor(Monitor):
                 signal.signal(number, handler)
 
     @contextmanager
-    def solving(self, label: str, time_limit: float) -> Iterator[Listener]:
-        self._began = self._solving = True
+    def solving(self) -> Iterator[None]:
+        self._began = True
         try:
-            if self._console.stderr.isatty():
-                yield from self._bar(printable(label), time_limit)
-            else:
-                yield ProgressLines(label, self._console.say)
+            with super().solving():
+                yield
         finally:
-            self._solving = False
-        if self._abandoned:
-            raise KeyboardInterrupt
+            if self._bars and self._bars.live.is_started:
+                self._bars.stop()
+
+    @contextmanager
+    def watching(self, label: str, time_limit: float) -> Iterator[Listener]:
+        if not (bars := self._bars):
+            yield ProgressLines(label, self._console.say)
+            return
+        total = time_limit if time_limit < math.inf else None
+        bar = bars.add_task(printable(label), total=total, standing="", visible=False)
+        notes = ProgressLines(label, bars.console.print, every=math.inf)
+
+        def show(state: Progress) -> None:
+            notes(state)
+            if state.seconds >= _BAR_AFTER_SECONDS:
+                bars.update(bar, completed=state.seconds, standing=standing(state), visible=True)
+                bars.start()
+                bars.refresh()
+
+        try:
+            yield show
+        finally:
+            bars.remove_task(bar)
 
     def _on_signal(self, number: int, frame: FrameType | None) -> None:
         now = time.monotonic()
         self._stopped_at = min(self._stopped_at, now)
         self.stop.set()
         if number != signal.SIGINT or not self._began or now > self._stopped_at + _SECOND_INTERRUPT_AFTER_SECONDS:
-            self._abandoned = True
-            if not self._solving:  # A solve would swallow it, so `solving` raises it afterwards.
-                raise KeyboardInterrupt
+            raise KeyboardInterrupt
 
-    def _bar(self, label: str, time_limit: float) -> Iterator[Listener]:
-        from rich import console, progress
 
-        screen = console.Console(file=self._console.stderr, markup=False, highlight=False, emoji=False)
-        bar = progress.Progress(
-            progress.TextColumn("{task.description}", markup=False),
-            progress.BarColumn(bar_width=20),
-            progress.TextColumn("{task.completed:.0f} s, {task.fields[standing]}", markup=False),
-            progress.TextColumn("Ctrl-C takes the best so far", style="dim"),
-            console=screen,
-            transient=True,
-            auto_refresh=False,
-            redirect_stdout=False,
-            redirect_stderr=False,
-        )
-        task = bar.add_task(label, total=time_limit if time_limit < math.inf else None, standing="")
-        notes = ProgressLines(label, screen.print, every=math.inf)
+def _progress_bars(terminal: TextIO) -> "rich.progress.Progress":
+    from rich import console, progress
 
-        def show(state: Progress) -> None:
-            notes(state)
-            if state.seconds >= _BAR_AFTER_SECONDS:
-                bar.update(task, completed=state.seconds, standing=standing(state))
-                bar.start()
-                bar.refresh()
-
-        try:
-            yield show
-        finally:
-            if bar.live.is_started:
-                bar.stop()
+    return progress.Progress(
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(bar_width=20),
+        progress.TextColumn("{task.completed:.0f} s, {task.fields[standing]}", markup=False),
+        progress.TextColumn("Ctrl-C takes the best so far", style="dim"),
+        console=console.Console(file=terminal, markup=False, highlight=False, emoji=False),
+        transient=True,
+        auto_refresh=False,
+        redirect_stdout=False,
+        redirect_stderr=False,
+    )

@@ -1,0 +1,59 @@
+"""The solve stage as mapped tasks, one a depot."""
+
+from contextlib import nullcontext
+from typing import Any
+
+from prefect import get_run_logger, task
+from prefect.cache_policies import NO_CACHE
+from prefect.task_runners import ThreadPoolTaskRunner
+
+from cvrp_model import Plan
+
+from ..day import Day
+from ..monitor import Monitor, current_monitor, standing
+from ..outcome import ServiceError
+from ..report import printable
+from ..settings import Settings
+from ..solving import DepotJob, share_cores
+
+
+def solve_depots(day: Day, settings: Settings) -> list[Plan]:
+    monitor = current_monitor.get() or Monitor()
+    if settings.dask:
+        return _solve_on_dask(day, settings, monitor)
+    jobs, at_once = share_cores(day, settings)
+    runner: ThreadPoolTaskRunner[Plan] = ThreadPoolTaskRunner(max_workers=at_once)
+    with runner, monitor.solving():
+        return [future.result() for future in runner.map(solve, {"job": jobs})]
+
+
+def _run_name(parameters: dict[str, Any]) -> str:
+    job: DepotJob = parameters["job"]
+    return "solve" if job.alone else printable(f"solve {job.depot.depot_id}")
+
+
+@task(name="solve", task_run_name=_run_name, cache_policy=NO_CACHE, persist_result=False)
+def solve(job: DepotJob, stop_event: str | None = None) -> Plan:
+    """`stop_event` names the Dask event that stands in for the monitor on a worker."""
+    logger = get_run_logger()
+
+    def log(line: str) -> None:
+        logger.info(printable(line))
+
+    log(f"Depot {job.depot.depot_id} has {len(job.depot.problem.customers):,} customers.")
+    if stop_event:
+        from .cluster import remote_monitor
+    with remote_monitor(stop_event) if stop_event else nullcontext(current_monitor.get() or Monitor()) as monitor:
+        plan = job.run(monitor, log)
+    log(f"Depot {job.depot.depot_id} is {plan.status} after {plan.solve_seconds:.1f} s: {standing(plan)}.")
+    return plan
+
+
+def _solve_on_dask(day: Day, settings: Settings, monitor: Monitor) -> list[Plan]:
+    try:
+        from .cluster import solve_on_cluster
+    except ModuleNotFoundError as error:
+        raise ServiceError(
+            f"The setting dask needs {error.name}. Install the planner with its extra: pip install '.[dask]'."
+        ) from error
+    return solve_on_cluster(solve, day, settings, monitor)

@@ -1,0 +1,139 @@
+import json
+import os
+import pickle
+import random
+import signal
+import socket
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
+from pathlib import Path
+
+import distributed
+import pandas as pd
+import pytest
+from cvrp_flows.checking import check_day
+from cvrp_flows.monitor import Monitor, current_monitor
+from cvrp_flows.orchestration import cluster as cluster_module
+from cvrp_flows.orchestration.plan import RunFailedError, plan_routes
+from cvrp_flows.read import read_input
+from cvrp_flows.settings import Settings
+from cvrp_flows.solving import share_cores, solve_day
+from cvrp_flows.travel import build_day
+from cvrp_flows.validate import validate_input
+from prefect.client.schemas.filters import FlowRunFilter, LogFilter
+
+from .inputs import write_files
+
+DEPOTS, EACH = 3, 50
+
+
+@pytest.fixture
+def three_towns(tmp_path):
+    rng = random.Random(0)
+    customers = [
+        f"C{town}-{index},{1000 * town + rng.randrange(90)},{rng.randrange(90)},{rng.randint(1, 9)}\n"
+        for town in range(DEPOTS)
+        for index in range(EACH)
+    ]
+    return write_files(
+        tmp_path / "input",
+        customers="id,x,y,demand\n" + "".join(customers),
+        depots="id,x,y\n" + "".join(f"D{town},{1000 * town},0\n" for town in range(DEPOTS)),
+        vehicles="id,capacity,count,depot_id\n" + "".join(f"van{town},60,9,D{town}\n" for town in range(DEPOTS)),
+    )
+
+
+@pytest.fixture
+def day(three_towns):
+    return build_day(validate_input(read_input(three_towns, Settings()), Settings()), Settings())
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with distributed.LocalCluster(
+        n_workers=2, threads_per_worker=1, processes=True, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    ) as cluster:
+        yield cluster
+
+
+def flow_run_id(run_folder):
+    return pd.read_parquet(Path(run_folder) / "summary.parquet").flow_run_id[0]
+
+
+def when_solving(client, name, act):
+    """Call `act` once two depots whose ids begin with `name` have logged their start."""
+    deadline = time.monotonic() + 120
+    while len(client.read_logs(LogFilter(text={"query": f'"Depot {name}"'}))) < 2:
+        assert time.monotonic() < deadline
+        time.sleep(0.2)
+    act()
+
+
+def renamed(folder, name):
+    for table in ("depots", "vehicles"):
+        file = folder / f"{table}.csv"
+        file.write_text(file.read_text().replace("D", name))
+    return folder
+
+
+@pytest.mark.parametrize(("cores", "at_once", "threads"), [(1, 1, 1), (2, 2, 1), (4, 3, 1), (7, 3, 2)])
+def test_depots_share_the_cores(day, cores, at_once, threads):
+    jobs, running = share_cores(day, Settings(threads=cores))
+    assert (running, {job.options.threads for job in jobs}) == (at_once, {threads})
+
+
+def test_after_a_stop_every_depot_still_gets_a_plan(day):
+    monitor = Monitor()
+    monitor.stop.set()
+    assert check_day(day, solve_day(day, Settings(time_limit=3600), monitor)).totals.interrupted
+
+
+def test_a_problem_is_still_frozen_on_a_worker(day):
+    assert not pickle.loads(pickle.dumps(day.depots[0].problem, protocol=4)).distance.flags.writeable
+
+
+def test_threads_a_local_cluster_and_solve_give_one_answer(cvrp, prefect_client, three_towns, tmp_path):
+    flags = ["--iterations", 400, "--threads", 2, "--no-bound", "--json"]
+    solved = cvrp("solve", three_towns, *flags).json
+    for name, extra in {"threads": [], "dask": ["--dask", "local"]}.items():
+        planned = cvrp("plan", three_towns, "--out", tmp_path / name, *flags, *extra).json
+        assert planned["routes"] == solved["routes"], json.dumps(planned["errors"])
+        run = FlowRunFilter(id={"any_": [flow_run_id(planned["run_folder"])]})
+        done = {task.name for task in prefect_client.read_task_runs(flow_run_filter=run) if task.state.is_completed()}
+        assert done >= {"solve D0", "solve D1", "solve D2"}
+
+
+def test_a_killed_worker_loses_no_depot(prefect_client, cluster, three_towns, tmp_path):
+    victim = next(iter(cluster.workers.values())).pid
+    with ThreadPoolExecutor(1) as thread:
+        kill = thread.submit(when_solving, prefect_client, "Doomed", lambda: os.kill(victim, signal.SIGKILL))
+        options = {"dask": cluster.scheduler_address, "time_limit": 5, "no_bound": True}
+        outcome = plan_routes(renamed(three_towns, "Doomed"), tmp_path / "out", options)
+        kill.result()
+    assert pd.read_parquet(tmp_path / "out/routes").customer_id.nunique() == DEPOTS * EACH
+    logs = prefect_client.read_logs(LogFilter(flow_run_id={"any_": [flow_run_id(outcome.run_folder)]}))
+    assert sum(log.message.endswith(f"has {EACH} customers.") for log in logs) > DEPOTS
+
+
+def test_a_stop_reaches_the_workers(prefect_client, cluster, three_towns, tmp_path):
+    monitor, context = Monitor(), copy_context()
+    context.run(current_monitor.set, monitor)
+    options = {"dask": cluster.scheduler_address, "time_limit": 3600, "no_bound": True}
+    with ThreadPoolExecutor(1) as thread:
+        thread.submit(when_solving, prefect_client, "Halted", lambda: (time.sleep(3), monitor.stop.set()))
+        try:
+            outcome = context.run(plan_routes, renamed(three_towns, "Halted"), tmp_path / "out", options)
+        except RunFailedError as error:  # A worker may still have been loading the solver.
+            outcome = error.outcome
+    assert outcome.interrupted
+
+
+def test_a_scheduler_that_is_down_fails_the_run(cvrp, prefect_client, two_depots, tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster_module, "CONNECT_SECONDS", 0.3)
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"
+        result = cvrp("plan", two_depots, "--out", tmp_path / "out", "--dask", address, "--json")
+    assert result.exit_code == 1
+    assert address in result.json["errors"][0]
