@@ -2,12 +2,15 @@
 
 import difflib
 import json
+import os
 import tomllib
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Annotated, Any, Literal
+from urllib.parse import urlsplit
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model
+from pydantic import BaseModel, ConfigDict, Field, SecretStr, ValidationError, create_model
 from pydantic.fields import FieldInfo
 
 from cvrp_model import InvalidProblemError
@@ -16,6 +19,9 @@ from .faults import Fault, InvalidInputError
 from .settings import Settings
 
 SETTINGS_FILE = "plan.toml"
+_WEBHOOK_VARIABLE = "CVRP_WEBHOOK"
+# What Prefect stores in place of a secret parameter.
+_MASK = str(SecretStr("secret"))
 _NAMES = tuple(Settings.model_fields)
 
 
@@ -69,7 +75,49 @@ def resolve_settings(input_path: Path, overrides: Overrides) -> Settings:
         raise InvalidInputError(_faults(error, file=SETTINGS_FILE)) from None
     except InvalidProblemError as error:
         raise InvalidInputError(Fault(fault, "") for fault in error.faults) from None
-    return settings
+    url = webhook_url(input_path, overrides)
+    if url and not _is_web_address(url):
+        remedy = f"Give one that starts with https:// or http://, best in {SETTINGS_FILE} or in {_WEBHOOK_VARIABLE}."
+        raise InvalidInputError([Fault("webhook is not a URL.", remedy)])
+    return settings.model_copy(update={"webhook": SecretStr(url) if url else None})
+
+
+def webhook_url(input_path: Path, overrides: Overrides) -> str | None:
+    """Found line by line if need be, because a broken plan.toml is one of the failures that the webhook reports."""
+    given = overrides.model_dump(exclude_none=True)
+    if "webhook" in given:
+        url: str = given["webhook"].get_secret_value()
+        return os.environ.get(_WEBHOOK_VARIABLE, url) if url == _MASK else url
+    if "webhook" not in given.get("unset", ()):
+        with suppress(OSError):
+            text = (input_path / SETTINGS_FILE).read_text(encoding="utf-8-sig", errors="replace")
+            for part in (text, *text.splitlines()):
+                with suppress(tomllib.TOMLDecodeError):
+                    if isinstance(stored := tomllib.loads(part).get("webhook"), str):
+                        return stored
+    return os.environ.get(_WEBHOOK_VARIABLE)
+
+
+@contextmanager
+def webhook_in_environment(overrides: Overrides) -> Iterator[None]:
+    """Prefect stores a webhook parameter masked. Hooks and child processes then find the URL in the environment."""
+    before = os.environ.get(_WEBHOOK_VARIABLE)
+    if secret := overrides.model_dump().get("webhook"):
+        os.environ[_WEBHOOK_VARIABLE] = secret.get_secret_value()
+    try:
+        yield
+    finally:
+        os.environ.pop(_WEBHOOK_VARIABLE, None)
+        if before is not None:
+            os.environ[_WEBHOOK_VARIABLE] = before
+
+
+def _is_web_address(url: str) -> bool:
+    try:
+        parts = urlsplit(url)
+    except ValueError:
+        return False
+    return parts.scheme in ("http", "https") and bool(parts.hostname)
 
 
 def _stored_values(file: Path) -> dict[str, Any]:
@@ -91,7 +139,7 @@ def _faults(error: ValidationError, file: str | None) -> Iterator[Fault]:
         if detail["type"] != "extra_forbidden":
             label = name if file else "--" + name.replace("_", "-")
             remedy = detail["msg"].replace("Input should be", "Make it").rstrip(".")
-            yield Fault(f"{label} is {value!r}.", f"{remedy}.", file)
+            yield Fault(f"{label} is {'not text' if name == 'webhook' else repr(value)}.", f"{remedy}.", file)
         elif isinstance(value, dict):
             yield Fault(f"[{name}] is a section, and there are none.", "Remove that line and keep its keys.", file)
         else:

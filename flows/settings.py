@@ -3,12 +3,16 @@
 import datetime
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, SecretStr
 
 from cvrp_model.options import DfjForm, Formulation, Options
 
 Fleet = Literal["max", "exact"]
 Rounding = Literal["nearest", "dimacs", "none"]
+Trigger = Literal["manual", "schedule", "data"]
+
+# These say how a run is carried out, and have no bearing on its plan.
+OPERATIONAL = frozenset({"force", "webhook", "keep_days", "dask"})
 
 
 class Settings(BaseModel):
@@ -55,6 +59,22 @@ class Settings(BaseModel):
         description="Distance units an hour, where no travel time is given. Default: 30 with lat/lon, else 60.",
     )
     allow_unserved: bool = Field(default=False, description="Plan what can be served, and list the rest.")
+    force: bool = Field(
+        default=False, description="Solve even if nothing has changed, and let an empty plan replace one with routes."
+    )
+    webhook: SecretStr | None = Field(
+        default=None,
+        description="A URL that is told of failures and of unserved customers. Default: the variable CVRP_WEBHOOK.",
+    )
+    keep_days: int | None = Field(
+        default=None,
+        ge=0,
+        le=100_000,
+        description="Delete run folders older than this many days, but none whose plan is in force. Default: keep all.",
+    )
+    dask: str | None = Field(
+        default=None, description="Solve the depots on a Dask cluster: a scheduler's address, or local."
+    )
 
     def solver_options(self) -> Options:
         return Options(

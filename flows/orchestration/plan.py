@@ -18,7 +18,7 @@ from ..overrides import Overrides, PlanOptions, resolve_settings
 from ..publish import Run, keep_failure, publish_plan
 from ..read import RawInput, read_input
 from ..report import failure_message, printable, summary_lines, summary_markdown
-from ..settings import Settings
+from ..settings import Settings, Trigger
 from ..solving import solve_depot
 from ..travel import build_day
 from ..validate import ValidInput, validate_input
@@ -37,7 +37,13 @@ class RunFailedError(Exception):
 
 
 @flow(name="cvrp-plan", persist_result=False)
-def plan_routes(input_path: Path, out: Path, options: PlanOptions = PlanOptions()) -> State:  # type: ignore[valid-type]  # noqa: B008
+def plan_routes(
+    input_path: Path,
+    out: Path,
+    options: PlanOptions = PlanOptions(),  # type: ignore[valid-type]  # noqa: B008
+    trigger: Trigger = "manual",
+    timezone: str | None = None,
+) -> State:
     """Plan a day's routes, check them and publish them as Parquet.
 
     Args:

@@ -103,7 +103,7 @@ def _summary(run: Run, outcome: Outcome, settings: Settings | None) -> Row:
         "started_at": run.started_at,
         "planner_version": version("cvrp-planner"),
         "input": str(run.input_path),
-        "settings": settings.model_dump_json() if settings else None,
+        "settings": settings.model_dump_json(exclude={"webhook"}) if settings else None,
         "plan_date": outcome.date,
         "customers_served": sum(len(route.customers) for route in outcome.routes) if planned else None,
         "customers_unserved": len(outcome.unserved) if planned else None,

@@ -5,12 +5,12 @@ from pathlib import Path
 
 from ..settings import Settings
 from .decoding import read_text
-from .folder import read_folder
+from .folder import read_folder, table_named_by
 from .raw import Findings, RawInput, unreadable
 from .solomon import is_solomon, read_solomon
 from .vrplib import read_vrplib
 
-__all__ = ["RawInput", "read_input"]
+__all__ = ["RawInput", "read_input", "table_named_by"]
 
 
 def read_input(path: Path, settings: Settings) -> RawInput:

@@ -38,16 +38,20 @@ def read_folder(folder: Path) -> RawInput:
     return RawInput("tables", tables, tuple(findings.faults), tuple(findings.warnings), broken)
 
 
+def table_named_by(path: Path) -> str | None:
+    name = normalise(path.stem).removesuffix("s") + "s"
+    return name if name in SCHEMAS else None
+
+
 def _files_by_table(folder: Path, findings: Findings) -> dict[str, list[Path]]:
     files: dict[str, list[Path]] = {}
     for path in sorted(folder.iterdir()):
-        name = normalise(path.stem).removesuffix("s") + "s"
         if path.name.startswith(_HIDDEN_PREFIXES) or path.name == _SETTINGS_FILE or (path.is_dir() and not path.suffix):
             continue
-        if name in SCHEMAS:
+        if name := table_named_by(path):
             files.setdefault(name, []).append(path)
         else:
-            near = get_close_matches(name, SCHEMAS, n=1)
+            near = get_close_matches(normalise(path.stem), SCHEMAS, n=1)
             hint = (
                 f" Name it {near[0]}{path.suffix} if it is that table."
                 if near and path.suffix.lower() in READERS

@@ -1,0 +1,120 @@
+"""The plans in force, read back from the output folder."""
+
+import datetime
+import math
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import groupby
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from ..outcome import Outcome, UnservedCustomer, VehicleRoute
+from .rows import Row
+
+_DAMAGE = (OSError, pa.ArrowException, ValueError, KeyError, TypeError)
+_STOP_COLUMNS = ["depot_id", "vehicle_id", "vehicle_type", "customer_id", "leg_distance"]
+
+
+@dataclass(frozen=True)
+class PlanFigures:
+    """`cost` is None where the run's folder is damaged or gone."""
+
+    date: datetime.date
+    run_id: str
+    cost: float | None
+    distance: float
+    vehicles_used: int
+    customers_served: int
+
+
+@dataclass(frozen=True)
+class StoredPlan:
+    """A plan in force. `summary` is empty where its run's folder is damaged or gone."""
+
+    figures: PlanFigures
+    routes: list[VehicleRoute]
+    summary: Row
+    file: Path
+    run_folder: Path
+
+    def outcome(self) -> Outcome | None:
+        """As its run reported it, if all of that is still there."""
+        try:
+            unserved = _read(self.run_folder / "unserved.parquet", ["customer_id", "reason"]).to_pylist()
+            return Outcome(
+                **{key: value for key, value in self.summary.items() if key in Outcome.model_fields},
+                date=self.figures.date,
+                routes=self.routes,
+                unserved=[UnservedCustomer(**row) for row in unserved],
+                run_folder=str(self.run_folder),
+                routes_file=str(self.file),
+            )
+        except _DAMAGE:
+            return None
+
+
+def routes_file(out: Path, date: datetime.date) -> Path:
+    return out / "routes" / f"plan_date={date}" / "routes.parquet"
+
+
+def planned_days(out: Path) -> list[datetime.date]:
+    days = []
+    for file in out.glob("routes/plan_date=*/routes.parquet"):
+        with suppress(ValueError):
+            days.append(datetime.date.fromisoformat(file.parent.name.removeprefix("plan_date=")))
+    return sorted(days)
+
+
+def run_in_force(out: Path, date: datetime.date) -> str | None:
+    """None where the day has no file that can be read."""
+    try:
+        return _run_id(_read(routes_file(out, date), []))
+    except _DAMAGE:
+        return None
+
+
+def plan_in_force(out: Path, date: datetime.date) -> StoredPlan | None:
+    file = routes_file(out, date)
+    try:
+        table = _read(file, _STOP_COLUMNS)
+        run_id, stops = _run_id(table), table.to_pylist()
+        routes = _routes(stops)
+        distance = math.fsum(stop["leg_distance"] for stop in stops)
+    except _DAMAGE:
+        return None
+    folder, summary = out / "runs" / run_id, {}
+    with suppress(*_DAMAGE):
+        [summary] = _read(folder / "summary.parquet").to_pylist()
+    served = sum(len(route.customers) for route in routes)
+    figures = PlanFigures(date, run_id, summary.get("cost"), distance, len(routes), served)
+    return StoredPlan(figures, routes, summary, file, folder)
+
+
+def plan_before(out: Path, date: datetime.date) -> PlanFigures | None:
+    """The plan in force for that day, else for the latest earlier day."""
+    plans = (plan_in_force(out, day) for day in reversed(planned_days(out)) if day <= date)
+    return next((plan.figures for plan in plans if plan), None)
+
+
+def _routes(stops: list[Row]) -> list[VehicleRoute]:
+    by_vehicle = groupby(stops, lambda stop: (stop["depot_id"], stop["vehicle_id"], stop["vehicle_type"]))
+    return [
+        VehicleRoute(
+            depot_id=depot,
+            vehicle_id=vehicle,
+            vehicle_type=kind,
+            customers=[stop["customer_id"] for stop in own if stop["customer_id"] is not None],
+        )
+        for (depot, vehicle, kind), own in by_vehicle
+    ]
+
+
+def _run_id(table: pa.Table) -> str:
+    return str(table.schema.metadata[b"run_id"].decode())
+
+
+def _read(file: Path, columns: list[str] | None = None) -> pa.Table:
+    """Opened once, because another run may replace it."""
+    return pq.ParquetFile(pa.BufferReader(file.read_bytes())).read(columns, use_threads=False)

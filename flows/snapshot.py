@@ -1,0 +1,148 @@
+"""One consistent copy of an input that other programs may be writing to.
+
+The copy is the one in memory: it counts only if every file was at rest before the read, and unchanged after it.
+"""
+
+import datetime
+import hashlib
+import os
+import stat
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from .outcome import ServiceError
+from .overrides import SETTINGS_FILE, Overrides, resolve_settings
+from .read import RawInput, read_input, table_named_by
+from .settings import Settings
+
+# No shorter than the coarsest file system clock (FAT's), so that any later write shows in the signature.
+REST_SECONDS = 2.0
+PATIENCE_SECONDS = 60.0
+_POLL_SECONDS = 0.2
+_DRAFT_PREFIXES = (".", "~", "#")
+_DRAFT_SUFFIXES = ("~", ".tmp", ".temp", ".part", ".partial", ".filepart", ".crdownload", ".swp", ".bak", ".lock")
+
+
+@dataclass(frozen=True, repr=False)
+class Snapshot:
+    """The input as it stood at `read_at`. `digest` is of its tables' names and bytes."""
+
+    settings: Settings
+    raw: RawInput
+    digest: str
+    read_at: datetime.datetime
+
+
+def is_input_file(path: Path, input_path: Path, out: Path) -> bool:
+    """Whether a run would read this file. It goes by name, so it holds for a deleted file too."""
+    root, path = input_path.resolve(), path.parent.resolve() / path.name
+    if path in (root, input_path.parent.resolve() / input_path.name):
+        return not root.is_dir()
+    if not path.is_relative_to(root):
+        return False
+    parts = path.relative_to(root).parts
+    if any(part.startswith(_DRAFT_PREFIXES) or part.lower().endswith(_DRAFT_SUFFIXES) for part in parts):
+        return False
+    top = root / parts[0]
+    if top == out.resolve() or (not top.suffix and (len(parts) > 1 or top.is_dir())):
+        return False
+    return parts == (SETTINGS_FILE,) or table_named_by(top) is not None
+
+
+def input_signature(input_path: Path, out: Path) -> str:
+    """Changes whenever an input file is written, replaced, added or removed. Opens no file."""
+    return _signature(_input_files(input_path, out))
+
+
+def input_digest(input_path: Path, out: Path) -> str:
+    """plan.toml is left out: what counts of it is the settings that it gives."""
+    digest = hashlib.sha256()
+    for path in _input_files(input_path, out):
+        if path != input_path / SETTINGS_FILE:
+            # The reader says what is wrong with a file that cannot be opened.
+            with suppress(OSError), path.open("rb") as file:
+                digest.update(os.fsencode(path.relative_to(input_path)) + hashlib.file_digest(file, "sha256").digest())
+    return digest.hexdigest()
+
+
+def take_snapshot(
+    input_path: Path, out: Path, options: Overrides, say: Callable[[str], None] = lambda line: None
+) -> Snapshot:
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while True:
+        signature = _await_rest(input_path, out, deadline, say)
+        read_at = datetime.datetime.now(datetime.UTC)
+        try:
+            settings = resolve_settings(input_path, options)
+            snapshot = Snapshot(settings, read_input(input_path, settings), input_digest(input_path, out), read_at)
+        except Exception:
+            if input_signature(input_path, out) == signature:
+                raise
+        else:
+            if input_signature(input_path, out) == signature:
+                return snapshot
+
+
+def _await_rest(input_path: Path, out: Path, deadline: float, say: Callable[[str], None]) -> str:
+    signature, began, said = None, time.monotonic(), False
+    while True:
+        files, now = _input_files(input_path, out), time.monotonic()
+        if signature != (signature := _signature(files)):
+            unchanged_since = now
+        changed_at = {path: max(status.st_mtime, status.st_ctime) for path, status in files.items()}
+        busy = _open_for_writing(files)
+        # Watching settles it where a file's time lies in the future.
+        if not busy and now - unchanged_since < REST_SECONDS:
+            busy = [path for path, moment in changed_at.items() if time.time() - moment < REST_SECONDS]
+        if not busy:
+            return signature
+        if now > deadline:
+            raise ServiceError(f"{busy[0]} is still being written. Run again when its writer has finished.")
+        if not said and now - began > 2 * REST_SECONDS:
+            say(f"Waiting for {busy[0]}, which is still being written.")
+            said = True
+        time.sleep(_POLL_SECONDS)
+
+
+def _input_files(input_path: Path, out: Path) -> dict[Path, os.stat_result]:
+    files = {}
+    with suppress(OSError):
+        for path in sorted(_candidates(input_path, out)):
+            with suppress(OSError):
+                if stat.S_ISREG((status := path.stat()).st_mode):
+                    files[path] = status
+    return files
+
+
+def _candidates(input_path: Path, out: Path) -> Iterator[Path]:
+    if not input_path.is_dir():
+        yield input_path
+        return
+    for entry in input_path.iterdir():
+        if is_input_file(entry, input_path, out):
+            yield entry
+            yield from (part for part in entry.rglob("*") if is_input_file(part, input_path, out))
+
+
+def _signature(files: dict[Path, os.stat_result]) -> str:
+    marks = [(path.name, s.st_ino, s.st_size, s.st_mtime_ns, s.st_ctime_ns) for path, s in files.items()]
+    return hashlib.sha256(ascii(marks).encode()).hexdigest()
+
+
+def _open_for_writing(files: dict[Path, os.stat_result]) -> list[Path]:
+    """Finds a writer that pauses, as far as Linux shows other processes' files to this user.
+
+    Only write-only handles count: an office program holds a file open for reading and writing while it is on screen.
+    """
+    by_target = {str(path.resolve()): path for path in files}
+    busy = []
+    for handles in Path("/proc").glob("[0-9]*"):
+        with suppress(OSError):
+            for handle in (handles / "fd").iterdir():
+                with suppress(OSError):
+                    if (path := by_target.get(str(handle.readlink()))) and not handle.lstat().st_mode & stat.S_IRUSR:
+                        busy.append(path)
+    return busy
