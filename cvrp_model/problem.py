@@ -69,6 +69,7 @@ class Problem:
         def per_node(values: ArrayLike | None, default: float) -> Floats:
             return np.atleast_1d(frozen_floats(np.full(nodes, default) if values is None else values))
 
+        default_names = ["load", *(f"load {kind + 1}" for kind in range(1, loads.shape[1]))]
         vars(self).update(
             distance=frozen_floats(distance),
             demand=loads,
@@ -83,9 +84,7 @@ class Problem:
             exact_fleet=exact_fleet,
             allow_unserved=allow_unserved,
             ids=tuple(map(str, range(nodes) if ids is None else ids)),
-            load_names=tuple(["load", *(f"load {kind + 1}" for kind in range(1, loads.shape[1]))])
-            if load_names is None
-            else tuple(load_names),
+            load_names=tuple(default_names if load_names is None else load_names),
         )
         if faults := list(self._shape_faults()) or [*self._node_faults(), *self._travel_faults()]:
             raise InvalidProblemError(*faults)

@@ -14,7 +14,7 @@ import distributed
 from prefect import Task, unmapped
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
-from prefect_dask import DaskTaskRunner
+from prefect_dask.task_runners import DaskTaskRunner
 
 from cvrp_model import Plan
 
@@ -41,7 +41,7 @@ def solve_on_cluster(solve: Task[..., Plan], day: Day, settings: Settings, monit
         connection = _connect(str(settings.dask))
     with connection as runner, monitor.solving():
         stop = distributed.Event(f"cvrp-stop-{uuid.uuid4().hex}", runner.client)
-        futures = runner.map(solve, {"job": jobs, "stop_event": unmapped(stop.name)})
+        futures: Any = runner.map(solve, {"job": jobs, "stop_event": unmapped(stop.name)})
         try:
             _wait(runner.client, [future.wrapped_future for future in futures], monitor, stop)
             return [future.result() for future in futures]

@@ -1,7 +1,7 @@
 """The solve stage as mapped tasks, one a depot."""
 
 from contextlib import nullcontext
-from typing import Any
+from typing import Any, cast
 
 from prefect import get_run_logger, task
 from prefect.cache_policies import NO_CACHE
@@ -22,7 +22,7 @@ def solve_depots(day: Day, settings: Settings) -> list[Plan]:
     if settings.dask:
         return _solve_on_dask(day, settings, monitor)
     jobs, at_once = share_cores(day, settings)
-    runner: ThreadPoolTaskRunner[Plan] = ThreadPoolTaskRunner(max_workers=at_once)
+    runner: Any = ThreadPoolTaskRunner(max_workers=at_once)
     with runner, monitor.solving():
         return [future.result() for future in runner.map(solve, {"job": jobs})]
 
@@ -32,7 +32,7 @@ def _run_name(parameters: dict[str, Any]) -> str:
     return "solve" if job.alone else printable(f"solve {job.depot.depot_id}")
 
 
-@task(name="solve", task_run_name=_run_name, cache_policy=NO_CACHE, persist_result=False)
+@task(name="solve", task_run_name=cast(Any, _run_name), cache_policy=NO_CACHE, persist_result=False)
 def solve(job: DepotJob, stop_event: str | None = None) -> Plan:
     """`stop_event` names the Dask event that stands in for the monitor on a worker."""
     logger = get_run_logger()
