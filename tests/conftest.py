@@ -6,6 +6,8 @@ from pathlib import Path
 import cvrp_flows  # noqa: F401  Turns usage reports off before any test imports Prefect.
 import pytest
 
+from .browser import chromium
+
 
 def pytest_configure(config):
     """No test may reach the developer's own Prefect server or database."""
@@ -22,3 +24,10 @@ def shared_data():
     if not (folder := os.environ.get("CVRP_SHARED_DATA")):
         pytest.skip("CVRP_SHARED_DATA does not name the folder with the public benchmark files")
     return Path(folder)
+
+
+@pytest.fixture
+def browser():
+    """For one test only: Playwright keeps an event loop running in this thread, which others must not find."""
+    with chromium() as running:
+        yield running

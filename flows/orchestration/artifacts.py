@@ -13,9 +13,9 @@ from ..report import summary_markdown
 from ..report.change import EarlierPlan, change_markdown
 from ..report.layout import Layout, lay_out
 from ..report.picture import map_png
-from ..report.tables import checks_table, faults_table, first_rows, unserved_table, vehicles_table
+from ..report.tables import checks_table, faults_table, first_rows, html_table, unserved_table, vehicles_table
 
-# Prefect refuses an artifact above 1.5 MB, and its UI draws every row at once.
+# Prefect's limit for an artifact is 1.5 MB.
 _TABLE_BYTES = 1_000_000
 _TABLE_ROWS = 1000
 
@@ -37,10 +37,10 @@ def attach_artifacts(
         if layout := lay_out(plan):
             create_markdown_artifact(_map_markdown(layout), key="plan-map", description="The routes on a map")
         _attach_table("plan-vehicles", "The vehicles in use", vehicles_table(plan))
-        _attach_table("plan-unserved", "The customers who are not served", unserved_table(plan))
+        _attach_table("plan-unserved", "The customers who are not served", unserved_table(plan), prose=True)
     passed = sum(check.passed for check in checks)
     _attach_table("validation-checks", f"{passed} of {len(checks)} checks of the input passed", checks_table(checks))
-    _attach_table("validation-faults", "What to mend in the input", faults_table(faults))
+    _attach_table("validation-faults", "What to mend in the input", faults_table(faults), prose=True)
 
 
 def _map_markdown(layout: Layout) -> str:
@@ -53,9 +53,12 @@ def _map_markdown(layout: Layout) -> str:
     return f"{key}\n\n![Map of the routes](data:image/png;base64,{base64.b64encode(map_png(layout)).decode()})\n"
 
 
-def _attach_table(key: str, description: str, rows: list[Row]) -> None:
+def _attach_table(key: str, description: str, rows: list[Row], *, prose: bool = False) -> None:
+    """Prefect's own tables can be searched, but do not wrap their cells, which would hide the end of a sentence."""
     shown = first_rows(rows, _TABLE_ROWS, _TABLE_BYTES)
     if len(shown) < len(rows):
         description += f": the first {len(shown):,} of {len(rows):,} rows. The run's folder has them all"
-    if shown:
+    if shown and prose:
+        create_markdown_artifact(html_table(shown), key=key, description=description)
+    elif shown:
         create_table_artifact(shown, key=key, description=description)

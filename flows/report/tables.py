@@ -1,6 +1,7 @@
 """A run's results as tables for people: headed in words, rounded, and of bounded size."""
 
 import datetime
+import html
 import json
 from collections.abc import Iterable, Sequence
 
@@ -58,29 +59,35 @@ def checks_table(checks: Sequence[Check]) -> list[Row]:
 
 
 def faults_table(faults: Sequence[Fault]) -> list[Row]:
-    return [
-        {
-            "File": fault.file,
-            "Row": fault.row,
-            "Id": fault.id,
-            "Column": fault.column,
-            "Problem": fault.problem,
-            "Remedy": fault.remedy,
-        }
-        for fault in faults
-    ]
+    return [{"Where": _where(fault), "Problem": fault.problem, "What to do": fault.remedy} for fault in faults]
+
+
+def html_table(rows: Sequence[Row]) -> str:
+    """One block of HTML, inside which Markdown makes no link or image. The cells must hold no line break."""
+    lines = [_html_row("th", rows[0]), *(_html_row("td", row.values()) for row in rows)]
+    return f"<table><thead>{lines[0]}</thead><tbody>{''.join(lines[1:])}</tbody></table>\n"
 
 
 def first_rows(rows: Iterable[Row], most_rows: int, most_bytes: int) -> list[Row]:
-    """As many as fit, with printable cells. Their size is that of JSON inside JSON, which is how Prefect sends them."""
+    """As many as fit, with printable cells. A row counts at its size as HTML or as JSON, whichever is larger."""
     shown: list[Row] = []
     for row in rows:
         cells = {heading: _cell(value) for heading, value in row.items()}
-        most_bytes -= len(json.dumps(json.dumps(cells)))
+        # Prefect wraps either in JSON once more.
+        most_bytes -= max(len(json.dumps(text)) for text in (json.dumps(cells), _html_row("td", cells.values())))
         if most_bytes < 0 or len(shown) == most_rows:
             break
         shown.append(cells)
     return shown
+
+
+def _where(fault: Fault) -> str:
+    parts = (fault.file, fault.row is not None and f"row {fault.row}", fault.id and f"({fault.id})", fault.column)
+    return " ".join(part for part in parts if part)
+
+
+def _html_row(tag: str, cells: Iterable[object]) -> str:
+    return "<tr>" + "".join(f"<{tag}>{html.escape(str(cell))}</{tag}>" for cell in cells) + "</tr>"
 
 
 def _cell(value: object) -> object:
