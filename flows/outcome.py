@@ -13,6 +13,8 @@ from .faults import InvalidInputError
 from .settings import Settings
 
 OutcomeStatus = Literal["optimal", "feasible", "infeasible", "unknown", "invalid", "failed", "valid"]
+# Why a run left the plan in force as it was.
+Kept = Literal["unchanged", "superseded", "no_orders"]
 
 _EXIT_CODES = {"optimal": 0, "feasible": 0, "valid": 0, "failed": 1, "invalid": 2, "infeasible": 3, "unknown": 3}
 
@@ -53,6 +55,7 @@ class Outcome(BaseModel):
     unserved: list[UnservedCustomer] = []
     errors: list[str] = []
     warnings: list[str] = []
+    kept: Kept | None = None
     run_id: str | None = None
     run_folder: str | None = None
     routes_file: str | None = None
@@ -64,6 +67,9 @@ class Outcome(BaseModel):
 
     def with_values(self, **values: object) -> Self:
         return self.model_copy(update=values)
+
+    def with_warnings(self, *warnings: str) -> Self:
+        return self.with_values(warnings=[*self.warnings, *warnings])
 
 
 def plan_outcome(plan: DayPlan, settings: Settings) -> Outcome:

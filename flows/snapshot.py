@@ -21,6 +21,7 @@ from .settings import Settings
 # No shorter than the coarsest file system clock (FAT's), so that any later write shows in the signature.
 REST_SECONDS = 2.0
 PATIENCE_SECONDS = 60.0
+_LASTING = (PermissionError, FileNotFoundError)
 _POLL_SECONDS = 0.2
 _DRAFT_PREFIXES = (".", "~", "#")
 _DRAFT_SUFFIXES = ("~", ".tmp", ".temp", ".part", ".partial", ".filepart", ".crdownload", ".swp", ".bak", ".lock")
@@ -62,8 +63,8 @@ def input_digest(input_path: Path, out: Path) -> str:
     digest = hashlib.sha256()
     for path in _input_files(input_path, out):
         if path != input_path / SETTINGS_FILE:
-            # The reader says what is wrong with a file that cannot be opened.
-            with suppress(OSError), path.open("rb") as file:
+            # The reader explains these. Any other fault may pass, and is no fault of the data.
+            with suppress(*_LASTING), path.open("rb") as file:
                 digest.update(os.fsencode(path.relative_to(input_path)) + hashlib.file_digest(file, "sha256").digest())
     return digest.hexdigest()
 
@@ -76,8 +77,8 @@ def take_snapshot(
         signature = _await_rest(input_path, out, deadline, say)
         read_at = datetime.datetime.now(datetime.UTC)
         try:
-            settings = resolve_settings(input_path, options)
-            snapshot = Snapshot(settings, read_input(input_path, settings), input_digest(input_path, out), read_at)
+            digest, settings = input_digest(input_path, out), resolve_settings(input_path, options)
+            snapshot = Snapshot(settings, read_input(input_path, settings), digest, read_at)
         except Exception:
             if input_signature(input_path, out) == signature:
                 raise

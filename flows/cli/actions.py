@@ -17,7 +17,7 @@ from ..overrides import overrides_from_flags, resolve_settings
 from ..read import read_input
 from ..samples import write_sample
 from ..sol import sol_text
-from ..solving import solve_depot
+from ..solving import solve_day
 from ..travel import build_day
 from ..validate import preload, validate_input
 from .console import Console
@@ -44,7 +44,7 @@ def plan(console: Console, input_path: Path, out: Path, flags: Flags) -> None:
 
         state, token = None, current_monitor.set(monitor)
         try:
-            state = run_flow(input_path, out, options)
+            state = run_flow(input_path, out, options, console.say)
             console.finish(outcome_of(state))
         finally:
             current_monitor.reset(token)
@@ -59,7 +59,7 @@ def solve(console: Console, input_path: Path, sol: Path | None, flags: Flags) ->
     monitor = TerminalMonitor(console)
     with monitor.handling_signals():
         try:
-            checked = check_day(day, [solve_depot(depot, settings, monitor, len(day.depots)) for depot in day.depots])
+            checked = check_day(day, solve_day(day, settings, monitor))
         except (NoPlanError, ModelRefusedError) as error:
             console.finish(failure_outcome(error, settings, day))
             return

@@ -1,6 +1,7 @@
 """Run the flow from a process that ends straight afterwards."""
 
 import time
+from collections.abc import Callable
 from pathlib import Path
 from uuid import UUID
 
@@ -10,14 +11,20 @@ from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
 
 from ..outcome import Outcome, failure_outcome
-from ..overrides import Overrides
+from ..overrides import Overrides, webhook_in_environment
+from .notices import terminal
 from .plan import RunFailedError, plan_routes
 
 _RECORD_SECONDS = 15
 
 
-def run_flow(input_path: Path, out: Path, options: Overrides) -> State:
-    return plan_routes(input_path, out, options, return_state=True)
+def run_flow(input_path: Path, out: Path, options: Overrides, say: Callable[[str], None]) -> State:
+    token = terminal.set(say)
+    try:
+        with webhook_in_environment(options):
+            return plan_routes(input_path, out, options, return_state=True)
+    finally:
+        terminal.reset(token)
 
 
 def outcome_of(state: State) -> Outcome:

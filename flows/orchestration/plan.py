@@ -1,27 +1,41 @@
 """The flow that plans a day: read → validate → travel matrix → solve → check → publish → report."""
 
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from prefect import State, flow, get_run_logger
-from prefect.artifacts import create_markdown_artifact
 from prefect.runtime import flow_run
 from prefect.states import Completed, Failed
 
 from cvrp_model import Plan
 
 from ..checking import DayPlan, check_day
-from ..day import Day, DepotProblem
-from ..monitor import Monitor, current_monitor
+from ..day import Day
+from ..faults import InvalidInputError
+from ..occasion import Occasion
 from ..outcome import Outcome
-from ..overrides import Overrides, PlanOptions, resolve_settings
-from ..publish import Run, keep_failure, publish_plan
-from ..read import RawInput, read_input
-from ..report import failure_message, printable, summary_lines, summary_markdown
+from ..overrides import Overrides, PlanOptions, webhook_url
+from ..publish import (
+    PlanFigures,
+    Run,
+    day_lock,
+    keep_failure,
+    plan_before,
+    prune_runs,
+    publish_plan,
+    standing_plan,
+    sweep_drafts,
+)
+from ..report import failure_message, summary_lines
 from ..settings import Settings, Trigger
-from ..solving import solve_depot
+from ..snapshot import Snapshot, take_snapshot
 from ..travel import build_day
 from ..validate import ValidInput, validate_input
+from ..webhook import event_of, notify
+from .artifacts import attach_artifacts
+from .depots import solve_depots
+from .notices import name_run, notify_of_lost_run, say
 from .stage import stage
 
 
@@ -36,7 +50,7 @@ class RunFailedError(Exception):
         return failure_message(self.outcome)
 
 
-@flow(name="cvrp-plan", persist_result=False)
+@flow(name="cvrp-plan", persist_result=False, on_crashed=[notify_of_lost_run], on_cancellation=[notify_of_lost_run])
 def plan_routes(
     input_path: Path,
     out: Path,
@@ -50,52 +64,56 @@ def plan_routes(
         input_path: A folder of tables, or a VRPLIB or Solomon file.
         out: The folder that holds the plans in force and the runs.
         options: Options for this run. One that is left empty comes from plan.toml, else from its default.
+        trigger: What started the run. With schedule, orders that are all for past days fail as stale data.
+        timezone: The time zone that decides the planned day, such as Europe/Berlin. Default: the machine's.
     """
-    run = Run(input_path.absolute(), out.absolute(), str(flow_run.id))
-    settings = valid = day = None
+    run = Run(input_path.absolute(), out.absolute(), str(flow_run.id), trigger=trigger)
+    settings = valid = day = plan = before = rejection = None
     try:
-        run.require_writable()
-        settings, raw = read(input_path, options)
-        valid = validate(raw, settings)
-        day = travel_matrix(valid, settings)
-        plans = [solve(depot, settings, len(day.depots)) for depot in day.depots]
-        plan = check(day, plans)
-        outcome = publish(run, plan, valid, settings)
+        occasion = Occasion.of(trigger, flow_run.scheduled_start_time, timezone)
+        snapshot = read(run, options, occasion)
+        run, settings = replace(run, input_digest=snapshot.digest, input_read_at=snapshot.read_at), snapshot.settings
+        valid = validate(snapshot, occasion)
+        with day_lock(run.out, valid.date, say):
+            if not (outcome := standing_plan(run, snapshot, valid.date)):
+                before = plan_before(run.out, valid.date)
+                day = travel_matrix(valid, settings)
+                plans = solve_depots(day, settings)
+                plan = check(day, plans)
+                outcome = publish(run, plan, valid, settings)
     except Exception as error:
-        outcome = keep_failure(run, error, settings, valid, day)
+        outcome, plan = keep_failure(run, error, settings, valid, day), None
+        rejection = error if isinstance(error, InvalidInputError) else None
+    outcome = _follow_up(run, outcome, options, settings)
     # A report that fails is a failed task, and changes nothing about what was published.
     with suppress(Exception):
-        report(outcome)
+        report(outcome, plan, valid or rejection, before)
     if outcome.exit_code:
         return Failed(message=failure_message(outcome), data=RunFailedError(outcome))
     return Completed(message=summary_lines(outcome)[0], data=outcome)
 
 
 @stage("read")
-def read(input_path: Path, options: Overrides) -> tuple[Settings, RawInput]:
-    settings = resolve_settings(input_path, options)
-    return settings, read_input(input_path, settings)
+def read(run: Run, options: Overrides, occasion: Occasion) -> Snapshot:
+    date = occasion.planned_day(None, options.model_dump()["date"])
+    try:
+        run.require_writable()
+        sweep_drafts(run.out)
+        snapshot = take_snapshot(run.input_path, run.out, options, say)
+        date = occasion.planned_day(snapshot.raw.tables.get("orders"), snapshot.settings.date)
+    finally:
+        name_run(run.flow_run_id, date)
+    return snapshot
 
 
 @stage("validate")
-def validate(raw: RawInput, settings: Settings) -> ValidInput:
-    return validate_input(raw, settings)
+def validate(snapshot: Snapshot, occasion: Occasion) -> ValidInput:
+    return validate_input(snapshot.raw, snapshot.settings, occasion)
 
 
 @stage("travel matrix")
 def travel_matrix(valid: ValidInput, settings: Settings) -> Day:
     return build_day(valid, settings)
-
-
-@stage("solve")
-def solve(depot: DepotProblem, settings: Settings, depot_count: int) -> Plan:
-    logger = get_run_logger()
-
-    def log(line: str) -> None:
-        logger.info(printable(line))
-
-    log(f"Depot {depot.depot_id} has {len(depot.problem.customers):,} customers.")
-    return solve_depot(depot, settings, current_monitor.get() or Monitor(), depot_count, log)
 
 
 @stage("check")
@@ -108,8 +126,20 @@ def publish(run: Run, plan: DayPlan, valid: ValidInput, settings: Settings) -> O
     return publish_plan(run, plan, valid, settings)
 
 
-@stage("report")
-def report(outcome: Outcome) -> None:
+@stage("report", retried=False)
+def report(
+    outcome: Outcome, plan: DayPlan | None, verdict: ValidInput | InvalidInputError | None, before: PlanFigures | None
+) -> None:
     logger = get_run_logger()
     (logger.error if outcome.exit_code else logger.info)("\n".join(summary_lines(outcome)))
-    create_markdown_artifact(summary_markdown(outcome), key="plan-summary", description="How the run ended")
+    faults = verdict.faults if isinstance(verdict, InvalidInputError) else ()
+    attach_artifacts(outcome, plan=plan, checks=verdict.checks if verdict else (), faults=faults, before=before)
+
+
+def _follow_up(run: Run, outcome: Outcome, options: Overrides, settings: Settings | None) -> Outcome:
+    """Trouble here is a warning. A failed run prunes too, as the cause may be a full disk."""
+    if settings and settings.keep_days is not None:
+        outcome = outcome.with_warnings(*prune_runs(run, settings.keep_days))
+    if (event := event_of(outcome)) and (url := webhook_url(run.input_path, options)):
+        outcome = outcome.with_warnings(*notify(url, event, outcome, run.flow_run_id))
+    return outcome

@@ -1,6 +1,19 @@
 """The publish stage: a run's own folder first, then the day's plan in force."""
 
+from .locks import day_lock
 from .run import Run, keep_failure, publish_plan
+from .standing import standing_plan
 from .stored import PlanFigures, plan_before
+from .tidy import prune_runs, sweep_drafts
 
-__all__ = ["PlanFigures", "Run", "keep_failure", "plan_before", "publish_plan"]
+__all__ = [
+    "PlanFigures",
+    "Run",
+    "day_lock",
+    "keep_failure",
+    "plan_before",
+    "prune_runs",
+    "publish_plan",
+    "standing_plan",
+    "sweep_drafts",
+]

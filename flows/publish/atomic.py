@@ -4,10 +4,14 @@ A draft lies beside its target, so both are on one file system. Its name begins 
 """
 
 import os
+import re
 import shutil
 import uuid
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
+
+_DRAFT_NAME = re.compile(r"\.[0-9a-f]{32}\.tmp")
 
 
 def replace_file(target: Path, content: bytes) -> None:
@@ -32,6 +36,20 @@ def create_folder(target: Path, files: Mapping[str, bytes]) -> None:
     finally:
         shutil.rmtree(draft, ignore_errors=True)
     _sync_folder(target.parent)
+
+
+def remove_folder(target: Path) -> None:
+    """A kill halfway leaves a draft, and not half a folder."""
+    shutil.rmtree(target.rename(_draft_of(target)))
+
+
+def remove_drafts(folder: Path) -> None:
+    """Only while nobody writes there. One that cannot be removed does no harm."""
+    for draft in folder.glob(".*.tmp"):
+        if _DRAFT_NAME.fullmatch(draft.name):
+            shutil.rmtree(draft, ignore_errors=True)
+            with suppress(OSError):
+                draft.unlink()
 
 
 def _draft_of(target: Path) -> Path:

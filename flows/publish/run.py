@@ -16,13 +16,17 @@ from ..checking import DayPlan
 from ..day import Day
 from ..faults import InvalidInputError
 from ..outcome import Outcome, failure_outcome, plan_outcome
-from ..settings import Settings
+from ..settings import Settings, Trigger
 from . import schemas
 from .atomic import create_folder, replace_file
+from .locks import write_lock
 from .rows import Row, route_rows, unserved_rows, vehicle_rows
+from .stored import plan_in_force, routes_file
 
 if TYPE_CHECKING:
     from ..validate import ValidInput
+
+STAMP = "%Y%m%dT%H%M%SZ"
 
 
 @dataclass(frozen=True)
@@ -31,18 +35,18 @@ class Run:
     out: Path
     flow_run_id: str
     started_at: datetime.datetime = field(default_factory=lambda: datetime.datetime.now(datetime.UTC))
+    trigger: Trigger = "manual"
+    input_digest: str | None = None
+    input_read_at: datetime.datetime | None = None
 
     @property
     def id(self) -> str:
         """Sorts by time. The flow run's id alone would not do: a retry keeps it."""
-        return f"{self.started_at:%Y%m%dT%H%M%SZ}-{self.flow_run_id[-8:]}"
+        return f"{self.started_at:{STAMP}}-{self.flow_run_id[-8:]}"
 
     @property
     def folder(self) -> Path:
         return self.out / "runs" / self.id
-
-    def plan_in_force(self, date: datetime.date) -> Path:
-        return self.out / "routes" / f"plan_date={date}" / "routes.parquet"
 
     def require_writable(self) -> None:
         """Fail now, and not after the solve."""
@@ -51,15 +55,25 @@ class Run:
 
 
 def publish_plan(run: Run, plan: DayPlan, valid: "ValidInput", settings: Settings) -> Outcome:
+    """Safe to repeat after a fault: the run's folder is written once."""
     outcome = plan_outcome(plan, settings).with_values(run_id=run.id, run_folder=str(run.folder))
+    if not (outcome.routes or outcome.unserved or settings.force) and _has_routes(run.out, plan.day.date):
+        outcome = outcome.with_values(kept="no_orders").with_warnings(
+            f"The plan in force for {plan.day.date} has routes, and stays. Use --force to replace it with an empty one."
+        )
     files = {
         "routes.parquet": _table(outcome, schemas.ROUTES, route_rows(plan)),
         "vehicles.parquet": _table(outcome, schemas.VEHICLES, vehicle_rows(plan)),
         "unserved.parquet": _table(outcome, schemas.UNSERVED, unserved_rows(plan)),
     }
-    create_folder(run.folder, files | _records(run, outcome, settings, valid))
-    in_force = run.plan_in_force(plan.day.date)
-    replace_file(in_force, files["routes.parquet"])
+    files |= _records(run, outcome, settings, valid)
+    in_force = routes_file(run.out, plan.day.date)
+    with write_lock(run.out):
+        if not run.folder.exists():
+            create_folder(run.folder, files)
+        if outcome.kept:
+            return outcome
+        replace_file(in_force, files["routes.parquet"])
     return outcome.with_values(routes_file=str(in_force))
 
 
@@ -68,13 +82,22 @@ def keep_failure(
 ) -> Outcome:
     """Write the folder of a run that has nothing to put in force, with whatever it got to."""
     outcome = failure_outcome(error, settings, day).with_values(run_id=run.id)
+    if valid:
+        outcome = outcome.with_values(date=valid.date)
     try:
         if not run.folder.exists():
             rejection = error if isinstance(error, InvalidInputError) else None
-            create_folder(run.folder, _records(run, outcome, settings, valid, rejection))
+            with write_lock(run.out):
+                create_folder(run.folder, _records(run, outcome, settings, valid, rejection))
     except OSError as failure:
-        return outcome.with_values(warnings=[*outcome.warnings, f"The run's folder was not written: {failure}"])
+        return outcome.with_warnings(f"The run's folder was not written: {failure}")
     return outcome.with_values(run_folder=str(run.folder))
+
+
+def _has_routes(out: Path, date: datetime.date) -> bool:
+    """A file that cannot be read may have some."""
+    stored = plan_in_force(out, date)
+    return bool(stored.routes) if stored else routes_file(out, date).exists()
 
 
 def _records(
@@ -101,6 +124,9 @@ def _summary(run: Run, outcome: Outcome, settings: Settings | None) -> Row:
         **outcome.model_dump(include=set(schemas.SUMMARY.names)),
         "flow_run_id": run.flow_run_id,
         "started_at": run.started_at,
+        "trigger": run.trigger,
+        "input_digest": run.input_digest,
+        "input_read_at": run.input_read_at,
         "planner_version": version("cvrp-planner"),
         "input": str(run.input_path),
         "settings": settings.model_dump_json(exclude={"webhook"}) if settings else None,

@@ -94,6 +94,9 @@ SUMMARY = pa.schema(
         _required("interrupted", pa.bool_()),
         ("errors", _list_of(_TEXT)),
         ("warnings", _list_of(_TEXT)),
+        ("trigger", _TEXT),
+        ("input_digest", _TEXT),
+        ("input_read_at", pa.timestamp("us", tz="UTC")),
     ]
 )
 

@@ -23,7 +23,7 @@ def read_text(path: Path, findings: Findings) -> str:
     """The file's text, with every kind of line end as a newline."""
     try:
         data = path.read_bytes()
-    except OSError as error:
+    except (PermissionError, FileNotFoundError, IsADirectoryError) as error:
         raise unreadable(path.name, f"cannot be read: {error.strerror}.", "Check the file's permissions.") from None
     text = _decode(data, path.name, findings)
     if "\0" in text:

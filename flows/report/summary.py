@@ -16,6 +16,11 @@ _HEADLINES = {
     "unknown": "No plan was found",
     "failed": "Failed",
 }
+_KEPT = {
+    "unchanged": "already in force: nothing has changed, and --force solves it again",
+    "superseded": "already in force from a newer input",
+    "no_orders": "empty and not put in force",
+}
 _UNSERVED_SHOWN = 10
 _ERRORS_IN_STATE_MESSAGE = 5
 _LINES_IN_ARTIFACT = 500
@@ -44,7 +49,8 @@ def printable(text: str) -> str:
 
 
 def _headline(outcome: Outcome) -> str:
-    return _HEADLINES[outcome.status] + (f" for {outcome.date}" if outcome.date else "")
+    headline = _HEADLINES[outcome.status] + (f" for {outcome.date}" if outcome.date else "")
+    return f"{headline}, {_KEPT[outcome.kept]}" if outcome.kept else headline
 
 
 def _facts(outcome: Outcome) -> Iterator[tuple[str, str]]:

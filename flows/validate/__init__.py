@@ -1,14 +1,14 @@
 """The validate stage: every fault at once, or an input that the later stages can trust."""
 
-import datetime
 from pathlib import Path
 
 from ..faults import Check, InvalidInputError
+from ..occasion import Occasion
 from ..read.raw import Findings, RawInput, Table
 from ..settings import Settings
 from . import engine
 from .geography import check_geography
-from .request import choose_date, settings_faults, warn_of_empty_day
+from .request import settings_faults, warn_of_empty_day
 from .structure import check_structure, has_distances
 from .suites import suite_for
 from .valid import ValidInput
@@ -22,7 +22,7 @@ def preload(path: Path) -> None:
         engine.load()
 
 
-def validate_input(raw: RawInput, settings: Settings) -> ValidInput:
+def validate_input(raw: RawInput, settings: Settings, occasion: Occasion | None = None) -> ValidInput:
     """A benchmark file's values were checked as it was read, which spares it the import of Great Expectations."""
     findings = Findings([*raw.faults, *settings_faults(raw, settings)], list(raw.warnings))
     checks: list[Check] = []
@@ -31,10 +31,12 @@ def validate_input(raw: RawInput, settings: Settings) -> ValidInput:
         check_geography(raw.tables, findings)
         for table in raw.tables.values():
             checks += _run_suite(table, raw, findings)
+    occasion = occasion or Occasion()
+    date = occasion.planned_day(raw.tables.get("orders"), settings.date)
+    occasion.check_freshness(raw.tables.get("orders"), date, findings)
     if findings.faults:
         in_order = sorted(findings.faults, key=lambda fault: (fault.file or "", fault.row or 0))
         raise InvalidInputError(in_order, findings.warnings, checks)
-    date = choose_date(raw.tables.get("orders"), settings.date, datetime.datetime.now())
     warn_of_empty_day(raw.tables, date, findings)
     return ValidInput(raw.kind, date, raw.tables, raw.matrix, tuple(findings.warnings), tuple(checks))
 

@@ -1,4 +1,4 @@
-"""Whether the settings fit the input, and which day they ask for."""
+"""Whether the settings fit the input, and whether the day has anything to deliver."""
 
 import datetime
 from collections.abc import Iterator
@@ -6,8 +6,6 @@ from collections.abc import Iterator
 from ..faults import Fault
 from ..read.raw import Findings, RawInput, Table
 from ..settings import Settings
-
-_NOON = 12
 
 
 def settings_faults(raw: RawInput, settings: Settings) -> Iterator[Fault]:
@@ -20,14 +18,6 @@ def settings_faults(raw: RawInput, settings: Settings) -> Iterator[Fault]:
         yield Fault(f"--vehicles cannot resize a fleet of {len(fleet)} kinds.", "Leave the option out.", fleet.file)
     if settings.fleet == "exact" and settings.vehicles is None and None in fleet.values("count"):
         yield Fault("--fleet exact needs a number of vehicles, and the file has none.", "Add --vehicles N.", fleet.file)
-
-
-def choose_date(orders: Table | None, asked: datetime.date | None, now: datetime.datetime) -> datetime.date:
-    """The day asked for, else the orders' only date, else today until noon and tomorrow after it."""
-    if asked is not None:
-        return asked
-    dates = set(orders.values("date")) - {None} if orders else set()
-    return dates.pop() if len(dates) == 1 else now.date() + datetime.timedelta(days=now.hour >= _NOON)
 
 
 def warn_of_empty_day(tables: dict[str, Table], date: datetime.date, findings: Findings) -> None:

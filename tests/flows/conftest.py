@@ -18,6 +18,13 @@ class Result(NamedTuple):
         return json.loads(self.stdout)
 
 
+@pytest.fixture(autouse=True)
+def short_rest(monkeypatch):
+    """Tests write their input just before they plan it."""
+    monkeypatch.setattr("cvrp_flows.snapshot.REST_SECONDS", 0.05)
+    monkeypatch.delenv("CVRP_WEBHOOK", raising=False)
+
+
 @pytest.fixture
 def cvrp():
     """The command line, run in this process."""

@@ -10,7 +10,6 @@ from pathlib import Path
 
 import pandas as pd
 import pyarrow.parquet as pq
-import pytest
 from cvrp_flows.checking import check_day
 from cvrp_flows.publish import Run, publish_plan
 from cvrp_flows.settings import Settings
@@ -89,7 +88,7 @@ def test_a_full_disk_at_any_step_leaves_a_whole_plan(tmp_path, monkeypatch):
             [(run_id, rows)] = runs_in_force(tmp_path).items()
         assert rows == 7
         assert run_id == in_force or (tmp_path / "runs" / run_id / "summary.parquet").exists()
-        assert not list(tmp_path.rglob(".*"))
+        assert not list(tmp_path.rglob(".*.tmp"))
     assert failing_step > 7
 
 
@@ -109,5 +108,6 @@ def test_a_kill_just_before_the_replace_leaves_the_old_plan_and_needs_no_cleanin
 def test_a_run_folder_is_never_written_twice(tmp_path):
     run, plan = Run(tmp_path, tmp_path, "same"), check_day(replace(small_day(), depots=()), [])
     publish_plan(run, plan, None, Settings())
-    with pytest.raises(OSError, match="runs"):
-        publish_plan(run, plan, None, Settings())
+    first = (run.folder / "summary.parquet").read_bytes()
+    publish_plan(run, plan, None, Settings(seed=1))
+    assert (run.folder / "summary.parquet").read_bytes() == first

@@ -1,12 +1,9 @@
-import datetime
 import pickle
 from pathlib import Path
 
 import pyarrow as pa
 import pytest
 from cvrp_flows.faults import Check
-from cvrp_flows.read.raw import Table
-from cvrp_flows.validate.request import choose_date
 
 from ..read.inputs import refusal, validated, write_tables
 
@@ -88,15 +85,3 @@ def test_valid_input_is_typed_and_leaves_no_trace(tmp_path, capfd):
     assert valid.tables["vehicles"].schema == pa.schema({"id": pa.string(), "capacity": "float64", "count": "int64"})
     assert {check.passed for check in valid.checks} == {True}
     assert (len(list(tmp_path.iterdir())), *capfd.readouterr()) == (3, "", "")
-
-
-@pytest.mark.parametrize(
-    ("order_days", "asked", "hour", "day"),
-    [([], None, 11, 21), ([], None, 12, 22), ([5, 5], None, 12, 5), ([5, 6], None, 12, 22), ([5], 9, 12, 9)],
-)
-def test_the_day_that_is_planned(order_days, asked, hour, day):
-    def december(number):
-        return number and datetime.date(2026, 12, number)
-
-    orders = Table("orders", "orders.csv", order_days, {"date": list(map(december, order_days))})
-    assert choose_date(orders, december(asked), datetime.datetime(2026, 12, 21, hour)) == december(day)

@@ -1,0 +1,48 @@
+"""When a run has nothing to solve, because the day's plan in force stands. Ask while holding the day's lock."""
+
+import datetime
+
+from pydantic import ValidationError
+
+from ..outcome import Outcome
+from ..settings import OPERATIONAL, Settings
+from ..snapshot import Snapshot, input_digest
+from .rows import Row
+from .run import Run
+from .stored import plan_in_force
+
+
+def standing_plan(run: Run, snapshot: Snapshot, date: datetime.date) -> Outcome | None:
+    """The plan in force, if this run must leave it. One whose records are damaged is planned again."""
+    stored = plan_in_force(run.out, date)
+    if not stored or not (outcome := stored.outcome()):
+        return None
+    if _solves_the_same(stored.summary, snapshot):
+        if not (snapshot.settings.force or outcome.interrupted):
+            return outcome.with_values(kept="unchanged")
+    elif _is_newer(stored.summary, run, snapshot):
+        warning = f"This run's input was not planned: run {outcome.run_id} has published a newer one."
+        return outcome.with_values(kept="superseded").with_warnings(warning)
+    return None
+
+
+def _solves_the_same(summary: Row, snapshot: Snapshot) -> bool:
+    if summary.get("input_digest") != snapshot.digest:
+        return False
+    try:
+        settings = Settings.model_validate_json(summary["settings"])
+    except ValidationError:
+        return False
+    # The day is the same, whether it was asked for or followed from the clock.
+    aside = {*OPERATIONAL, "date"}
+    return settings.model_dump(exclude=aside) == snapshot.settings.model_dump(exclude=aside)
+
+
+def _is_newer(summary: Row, run: Run, snapshot: Snapshot) -> bool:
+    """By when it was read, not by the files' dates: putting yesterday's file back makes a new input."""
+    read_at, digest = summary.get("input_read_at"), summary.get("input_digest")
+    # A time in the future comes from a clock that was wrong, and must not block the day.
+    if read_at and snapshot.read_at < read_at <= datetime.datetime.now(datetime.UTC):
+        return True
+    # A change that was undone while this run waited.
+    return bool(digest != snapshot.digest and digest == input_digest(run.input_path, run.out))
