@@ -47,6 +47,40 @@ def plan(console: Console, /, input_path: Path, out: Path, **flags: Any) -> None
 
 @cvrp.command(cls=SettingsCommand)
 @_input
+@click.option("--out", required=True, metavar="DIR", type=_PATH, help="The folder to publish in.")
+@click.option("--cron", default="0 22 * * *", show_default=True, help="When to plan, as a cron expression.")
+@click.option(
+    "--timezone", metavar="NAME", help="The schedule's time zone, such as Europe/Berlin. Default: this machine's."
+)
+@click.option(
+    "--host", metavar="ADDRESS", help="Where to listen; beyond loopback only with a password. Default: 127.0.0.1."
+)
+@click.option(
+    "--port", metavar="N", type=click.IntRange(0, 65535), help="The UI's port; 0 takes a free one. Default: 4200."
+)
+@click.pass_obj
+def serve(
+    console: Console,
+    /,
+    input_path: Path,
+    out: Path,
+    cron: str,
+    timezone: str | None,
+    host: str | None,
+    port: int | None,
+    **flags: Any,
+) -> None:
+    """Plan every night and whenever INPUT changes, until stopped.
+
+    It joins the configured Prefect server, else starts one with its UI. The other options apply to every run.
+    """
+    from . import serving
+
+    serving.serve(console, input_path, out, (cron, timezone), (host, port), flags)
+
+
+@cvrp.command(cls=SettingsCommand)
+@_input
 @click.option("--sol", metavar="FILE", type=_PATH, help="Write the plan as a CVRPLIB solution.")
 @_json
 @click.pass_obj

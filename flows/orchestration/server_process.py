@@ -1,21 +1,48 @@
-"""The temporary Prefect server, run as a script. It prints its port, and ends when its standard input closes.
+"""A Prefect server, run as a script. It prints its port, and ends when its standard input closes.
 
 That happens however its parent ends, so not even a killed command leaves a server behind.
+With the arguments HOST PORT LOCK it is a full server with UI and scheduler, and without them a temporary one.
 """
 
 import os
 import socket
 import sys
 import threading
+import time
+
+from filelock import FileLock, Timeout
+
+# The server of a command that was just killed needs a moment to end.
+_HANDOVER_SECONDS = 10
+_JOIN = "To join a running server, set PREFECT_API_URL."
 
 
 def main() -> None:
-    listener = socket.create_server(("127.0.0.1", 0))
+    if len(sys.argv) == 1:
+        serve(socket.create_server(("127.0.0.1", 0)), temporary=True)
+        return
+    host, port, lock = sys.argv[1:]
+    try:
+        # Two full servers on one database would both act on its triggers.
+        with FileLock(lock, timeout=_HANDOVER_SECONDS):
+            serve(listen(host, int(port)), temporary=False)
+    except Timeout:
+        sys.exit(f"Another cvrp serve runs a server with the same PREFECT_HOME. {_JOIN}")
+
+
+def listen(host: str, port: int) -> socket.socket:
+    try:
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "No such address"
+        sys.exit(f"Port {port} of {host} cannot be used: {cause}. Choose another --port or --host. {_JOIN}")
+
+
+def serve(listener: socket.socket, temporary: bool) -> None:
     print(listener.getsockname()[1], flush=True)
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
 
     import uvicorn
-    from filelock import FileLock
     from prefect.server.api.server import create_app
     from prefect.settings import get_current_settings
 
@@ -29,12 +56,14 @@ def main() -> None:
             with FileLock(home / "cvrp-server-start.lock"):
                 await super().startup(sockets)
 
-    app = create_app(ephemeral=True, final=True)
+    app = create_app(ephemeral=temporary, final=True)
     server = Server(uvicorn.Config(app, log_level="error", lifespan="on", timeout_graceful_shutdown=2))
 
     def end_with_parent() -> None:
         sys.stdin.read()
         server.should_exit = True
+        time.sleep(_HANDOVER_SECONDS * 3)
+        os._exit(1)  # A service hangs, and no parent may be left to kill it.
 
     threading.Thread(target=end_with_parent, daemon=True).start()
     server.run([listener])

@@ -1,0 +1,50 @@
+"""What `cvrp serve` does."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import tzlocal
+
+from ..faults import Fault, InvalidInputError
+from ..overrides import overrides_from_flags
+from ..serve.job import Job
+from .console import Console
+
+
+def serve(
+    console: Console,
+    input_path: Path,
+    out: Path,
+    schedule: tuple[str, str | None],
+    address: tuple[str | None, int | None],
+    flags: Mapping[str, Any],
+) -> None:
+    options = overrides_from_flags(flags).model_dump(mode="json", exclude_defaults=True)
+    if not input_path.exists():
+        raise InvalidInputError([Fault(f"{input_path} does not exist.", "Name the folder or file to plan from.")])
+    cron, timezone = schedule[0], schedule[1] or _local_timezone()
+    # Links are not resolved: pointing one at a new folder is a good way to deliver an input.
+    input_path, out = (Path(os.path.normpath(path.absolute())) for path in (input_path, out))
+    if not os.environ.get("CVRP_DEBUG"):
+        # Prefect's log goes to its server. The terminal gets a line for each run.
+        os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+    try:
+        from ..serve.cron import require_schedule
+        from ..serve.supervisor import supervise
+
+        require_schedule(cron, timezone)
+        supervise(
+            Job(input_path=input_path, out=out, options=options, cron=cron, timezone=timezone), *address, console.say
+        )
+    except KeyboardInterrupt:
+        console.say("Stopped.")
+
+
+def _local_timezone() -> str:
+    try:
+        return tzlocal.get_localzone_name() or "UTC"
+    except (LookupError, ValueError):
+        fault = Fault("This machine's time zone has no name.", "Give --timezone, such as Europe/Berlin.")
+        raise InvalidInputError([fault]) from None

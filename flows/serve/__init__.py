@@ -1,0 +1,1 @@
+"""`cvrp serve`: a supervisor, and under it a runner that keeps one deployment planned."""

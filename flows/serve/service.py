@@ -1,0 +1,94 @@
+"""One job at work: register it, catch up, then run what falls due and announce what changes."""
+
+import asyncio
+import time
+from collections.abc import Callable
+from datetime import UTC, datetime
+from typing import NoReturn
+from uuid import UUID
+from zoneinfo import ZoneInfo
+
+from prefect.client.orchestration import SyncPrefectClient
+from prefect.client.schemas.objects import StateType
+from prefect.runner import Runner
+from prefect.states import Scheduled
+
+from ..snapshot import input_signature
+from .catch_up import change_is_unplanned, missed_night
+from .cron import next_time
+from .deployment import deployment_of
+from .job import Job
+from .memory import Memory
+from .runs import ANSWERED, Runs
+from .watcher import Watcher
+
+_WATCH_SECONDS = 1
+_QUERY_SECONDS = 2
+_REVIEW_SECONDS = 5
+
+
+class Service:
+    def __init__(self, client: SyncPrefectClient, job: Job, say: Callable[[str], None]) -> None:
+        self._client, self._job, self._say = client, job, say
+        self._runs = Runs(client, job)
+        self._runner = Runner(
+            job.name, query_seconds=_QUERY_SECONDS, prefetch_seconds=0, limit=1, pause_on_shutdown=False
+        )
+        self._memory = Memory.recall(job, input_signature(job.input_path, job.out), datetime.now(UTC))
+        self._change_is_owed = False
+
+    def prepare(self) -> None:
+        self._runs.close_interrupted()
+        deployment_id = self._runner.add_deployment(deployment_of(self._job))
+        assert isinstance(deployment_id, UUID)
+        now = datetime.now(UTC)
+        # Registering drops the coming runs. One due before the scheduler's next round would be lost.
+        self._client.request(
+            "POST", "/deployments/{id}/schedule", path_params={"id": deployment_id}, json={"start_time": str(now)}
+        )
+        overdue = self._runs.waiting(now)
+        night = missed_night(self._runs, self._memory, now)
+        if night and any(entry.active for entry in self._client.read_deployment_schedules(deployment_id)):
+            self._say(f"Catching up on the missed run, as of {self._local(night)}.")
+            self._client.create_flow_run_from_deployment(
+                deployment_id, parameters={"trigger": "schedule"}, state=Scheduled(scheduled_time=night)
+            )
+        elif change_is_unplanned(self._runs, self._memory, now):
+            self._say("Catching up on an input that is not planned yet.")
+            self._memory.changed_at = now
+            self._memory.store(self._job)
+            self._change_is_owed = True
+        for run in overdue:
+            self._runs.drop(run)
+        self._say(f"Next run: {self._local(next_time(self._job.cron, self._job.timezone, now))}")
+
+    async def run(self) -> None:
+        """Ends when any of its parts does."""
+        parts = [self._runner.start(), asyncio.to_thread(self._watch), asyncio.to_thread(self._review)]
+        ended, _ = await asyncio.wait(map(asyncio.create_task, parts), return_when=asyncio.FIRST_COMPLETED)
+        ended.pop().result()
+
+    def _watch(self) -> NoReturn:
+        watcher = Watcher(self._runs, self._memory, self._change_is_owed)
+        while True:
+            time.sleep(_WATCH_SECONDS)
+            watcher.look(time.monotonic())
+
+    def _review(self) -> NoReturn:
+        """Say how each run ended, and let no queue grow."""
+        known = self._recent_endings()
+        while True:
+            time.sleep(_REVIEW_SECONDS)
+            self._runs.thin_out(datetime.now(UTC))
+            endings = self._recent_endings()
+            for run_id in reversed(endings):
+                if run_id not in known:
+                    self._say(endings[run_id])
+            known = endings
+
+    def _recent_endings(self) -> dict[UUID, str]:
+        recent = zip(range(20), self._runs.read(*ANSWERED, StateType.CRASHED), strict=False)
+        return {run.id: f"{run.name}: {run.state.name}. {run.state.message or ''}" for _, run in recent if run.state}
+
+    def _local(self, moment: datetime) -> str:
+        return f"{moment.astimezone(ZoneInfo(self._job.timezone)):%a %Y-%m-%d %H:%M} {self._job.timezone}"

@@ -1,0 +1,46 @@
+"""Sends an event whenever it finds the input changed. The trigger waits until the events stop.
+
+It polls, since network shares and container mounts send no notices.
+"""
+
+import math
+from datetime import UTC, datetime
+from uuid import UUID
+
+from prefect.events import Event, Resource
+
+from ..snapshot import input_signature
+from .job import INPUT_CHANGED
+from .memory import Memory
+from .runs import Runs, trigger_of
+
+# A server that restarts can lose an event that it has accepted.
+_RESEND_SECONDS = 60
+
+
+class Watcher:
+    def __init__(self, runs: Runs, memory: Memory, event_is_owed: bool) -> None:
+        self._runs, self._memory = runs, memory
+        self._data_run_before = self._last_data_run()
+        self._resend_at = -math.inf if event_is_owed else math.inf
+
+    def look(self, clock: float) -> None:
+        job = self._runs.job
+        if (signature := input_signature(job.input_path, job.out)) != self._memory.signature:
+            self._memory.signature, self._memory.changed_at = signature, datetime.now(UTC)
+            self._memory.store(job)
+            self._announce(clock)
+        elif clock > self._resend_at:
+            self._resend_at = math.inf
+            if self._last_data_run() == self._data_run_before:
+                self._announce(clock)
+
+    def _announce(self, clock: float) -> None:
+        self._data_run_before = self._last_data_run()
+        event = Event(event=INPUT_CHANGED, resource=Resource({"prefect.resource.id": self._runs.job.resource_id}))
+        # Not `emit_event`, which never says that it failed.
+        self._runs.client.request("POST", "/events", json=[event.model_dump(mode="json")])
+        self._resend_at = clock + _RESEND_SECONDS
+
+    def _last_data_run(self) -> UUID | None:
+        return next((run.id for run in self._runs.read() if trigger_of(run) == "data"), None)

@@ -1,0 +1,138 @@
+"""One `cvrp serve` with a server of its own, which further ones and a worker join."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from datetime import UTC, datetime
+from pathlib import Path
+
+import httpx
+import pandas
+import psutil
+import pytest
+
+from ..inputs import write_long_solve, write_two_depots
+from .harness import PASSWORD, Serve, due_runs, is_alive, post, send_event, wait_for
+
+RARELY = ("--cron", "0 0 29 2 *")
+ZONE = "Pacific/Kiritimati"
+
+
+@pytest.fixture(scope="module")
+def host(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("host")
+    source = write_two_depots(folder / "input")
+    arguments = ("--port", "0", "--date", "2031-03-04", "--iterations", "50", *RARELY)
+    home = str(folder / "home")
+    serve = Serve(source, source / "out", *arguments, PREFECT_HOME=home, PREFECT_SERVER_API_AUTH_STRING=PASSWORD)
+    try:
+        yield serve.ready()
+        family = serve.family()
+        assert serve.stop() == 0
+        assert not any(map(is_alive, family))
+    finally:
+        serve.stop()
+
+
+@pytest.fixture
+def joining(host):
+    return {"PREFECT_API_URL": f"{host.ui}/api", "PREFECT_API_AUTH_STRING": PASSWORD}
+
+
+@pytest.fixture
+def join(joining):
+    started = []
+
+    def start(*arguments):
+        started.append(Serve(*arguments, **joining))
+        return started[-1].ready()
+
+    yield start
+    for serve in started:
+        serve.stop()
+
+
+def test_a_burst_of_writes_makes_one_run_with_the_flags_of_serve(host):
+    for x in range(104, 110):  # It begins while the run for the first start is still to come.
+        (host.input / "customers.csv").write_text(f"id,x,y,demand\n007,3,4,2\nB,{x},0,3\n")
+        time.sleep(0.6)
+    wait_for(lambda: ": Completed." in host.output or ": Failed." in host.output)
+    [run] = host.runs()
+    assert (run["state_type"], run["parameters"]["trigger"]) == ("COMPLETED", "data")
+    routes = pandas.read_parquet(host.out / "routes" / "plan_date=2031-03-04")
+    assert routes["leg_distance"].sum() == 10 + 18
+    (host.input / "~$customers.xlsx").write_text("locked")
+
+
+def test_the_ui_is_served_on_loopback_and_the_api_needs_the_password(host):
+    assert "<html" in httpx.get(host.ui, trust_env=False, follow_redirects=True).text
+    assert httpx.post(f"{host.ui}/api/flows/filter", trust_env=False).status_code == 401
+    sockets = [socket for process in host.family() for socket in process.net_connections()]
+    assert {socket.laddr.ip for socket in sockets if socket.status == "LISTEN"} == {"127.0.0.1"}
+
+
+def test_a_second_serve_of_the_same_folders_is_refused(host, cvrp):
+    result = cvrp("serve", host.input, "--out", host.out)
+    assert result.exit_code == 1
+    assert "already plans" in result.stderr
+
+
+def test_the_schedule_fires_and_a_killed_night_is_made_up_once(host, join, tmp_path):
+    source, out = write_long_solve(tmp_path), tmp_path / "out"
+    schedule = ("--cron", "* * * * * */5", "--timezone", ZONE)  # A night every five seconds.
+    serve = join(source, out, *schedule, "--time-limit", "600")
+    assert ZONE in serve.output
+    [killed] = wait_for(lambda: serve.runs("RUNNING"))
+    assert killed["parameters"]["trigger"] == "schedule"
+    family = serve.family()
+    assert all(process.environ()["DO_NOT_TRACK"] == "1" for process in family)
+    serve.process.kill()
+    wait_for(lambda: not any(map(is_alive, family)), seconds=20)
+
+    restarted = datetime.now(UTC)
+    serve = join(source, out, *schedule, "--time-limit", "600")
+    old = [run for run in serve.runs() if datetime.fromisoformat(run["expected_start_time"]) < restarted]
+    assert [run["state_type"] for run in old if run["auto_scheduled"]] == ["CRASHED"]
+    [made_up] = wait_for(lambda: serve.runs("RUNNING"))
+    assert [
+        run["id"] for run in serve.runs() if not run["auto_scheduled"] and run["parameters"]["trigger"] == "schedule"
+    ] == [made_up["id"]]
+
+    family = serve.family()
+    serve.process.send_signal(signal.SIGINT)
+    assert serve.process.wait(60) == 0
+    wait_for(lambda: not any(map(is_alive, family)), seconds=5)
+    assert not serve.runs("RUNNING", "PENDING")
+
+
+def test_a_process_worker_runs_the_deployment_file_on_an_event(host, joining, tmp_path):
+    source, out = write_two_depots(tmp_path / "input"), tmp_path / "out"
+    environment = os.environ | joining | {"CVRP_INPUT": str(source), "CVRP_OUT": str(out), "CVRP_TIMEZONE": ZONE}
+    prefect = [sys.executable, "-m", "prefect"]
+    start = ["worker", "start", "--pool", "cvrp", "--type", "process", "--limit", "1", "--install-policy", "never"]
+    worker = psutil.Popen([*prefect, *start], env=environment | {"PREFECT_WORKER_QUERY_SECONDS": "1"}, cwd=tmp_path)
+    try:
+        wait_for(lambda: post(host.ui, "/work_pools/filter", {}))
+        file = Path(__file__).parents[3] / "deployments" / "prefect.yaml"
+        deploy = ["--no-prompt", "deploy", "--all", "--prefect-file", file]
+        subprocess.run([*prefect, *deploy], env=environment, cwd=tmp_path, check=True)
+        [deployment] = post(host.ui, "/deployments/filter", {"deployments": {"name": {"any_": ["nightly"]}}})
+        [nightly] = deployment["schedules"]
+        assert (nightly["schedule"]["timezone"], nightly["parameters"]) == (ZONE, {"trigger": "schedule"})
+        for _ in range(3):
+            send_event(host.ui, "cvrp.input.nightly")
+        wait_for(lambda: due_runs(host.ui, "nightly", "COMPLETED", "FAILED", "CRASHED"))
+        runs = [run for run in due_runs(host.ui, "nightly") if run["parameters"]["trigger"] == "data"]
+        assert [run["state_type"] for run in runs] == ["COMPLETED"]
+        assert pandas.read_parquet(out / "routes")["leg_distance"].sum() == 30
+    finally:
+        for process in [*worker.children(recursive=True), worker]:
+            process.kill()
+        worker.wait()
+
+
+def test_neither_its_output_nor_a_lock_file_nor_the_neighbours_made_another_run(host):
+    wait_for(lambda: host.runs("COMPLETED"))
+    assert len(host.runs()) == 1
