@@ -115,10 +115,12 @@ def kill_runs(inputs: list[Path], out: Path, kills: int, rng: random.Random) -> 
         victim = start(new, out)
         if aimed := hits.total() % 2 == 0:
             await_change(victim, lambda: runs_of(out), runs)
-        time.sleep(rng.uniform(0, 1.2 * publishing if aimed else whole))
+        time.sleep(rng.uniform(0, publishing if aimed else whole))
         victim.kill()
         victim.join()
         in_force = require_whole(out, old, new)
+        if aimed:  # The window follows the machine's load, so that most aimed kills fall inside it.
+            publishing *= 0.6 if in_force == new else 1.1
         if victim.exitcode < 0:  # A run that had ended already does not count.
             began_writing = runs_of(out) != runs
             hits["after publishing" if in_force == new else "while publishing" if began_writing else "before"] += 1
