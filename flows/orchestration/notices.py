@@ -41,8 +41,9 @@ def notify_of_lost_run(flow: Flow[..., Any] | None, flow_run: FlowRun, state: St
     if url := webhook_url(Path(parameters["input_path"]), options):
         event: Event = "crashed" if state.is_crashed() else "cancelled"
         date = None
-        with suppress(ValueError):
-            date = datetime.date.fromisoformat(flow_run.name.removeprefix(_NAME_PREFIX))
+        # The hook is given the run as it began, before it was named.
+        with suppress(Exception), get_client(sync_client=True) as client:
+            date = datetime.date.fromisoformat(client.read_flow_run(flow_run.id).name.removeprefix(_NAME_PREFIX))
         error = f"The run {'crashed' if state.is_crashed() else 'was cancelled'}. {state.message or ''}".strip()
         for warning in notify(url, event, Outcome(status="failed", date=date, errors=[error]), str(flow_run.id)):
             flow_run_logger(flow_run).warning(warning)

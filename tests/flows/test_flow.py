@@ -12,7 +12,7 @@ import cvrp_model
 
 from .inputs import write_files
 
-STAGES = ["read", "validate", "travel matrix", "solve", "solve", "check", "publish", "report"]
+STAGES = ["read", "validate", "travel matrix", "solve east", "solve west", "check", "publish", "report"]
 
 
 @pytest.fixture
@@ -35,7 +35,8 @@ def test_a_run_publishes_one_plan_for_all_depots_and_records_its_stages(plan, pr
     run = flow_run_of(prefect_client, result.json)
     assert run.state.is_completed()
     tasks = prefect_client.read_task_runs(flow_run_filter=FlowRunFilter(id={"any_": [run.id]}))
-    assert [task.name for task in sorted(tasks, key=lambda task: task.start_time)] == STAGES
+    names = [task.name for task in sorted(tasks, key=lambda task: task.start_time)]
+    assert [*names[:3], *sorted(names[3:5]), *names[5:]] == STAGES
     assert all(task.state.is_completed() for task in tasks)
     logs = prefect_client.read_logs(LogFilter(flow_run_id={"any_": [run.id]}))
     assert any("30.00 (proven optimal)" in log.message for log in logs)
