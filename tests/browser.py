@@ -10,6 +10,11 @@ import pytest
 _PATIENCE_MS = 30_000
 # No host name resolves, which also stops what Chromium asks for on its own account.
 _OFFLINE = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+# Without a graphics card, an animated canvas such as Prefect's graph of a run takes every core.
+_FEW_FRAMES = """
+window.requestAnimationFrame = draw => setTimeout(() => draw(performance.now()), 500);
+window.cancelAnimationFrame = id => clearTimeout(id);
+"""
 
 
 def find_chromium():
@@ -39,4 +44,5 @@ def page_confined_to(browser, address):
     with browser.new_context(viewport={"width": 1400, "height": 1000}, service_workers="block") as context:
         context.set_default_timeout(_PATIENCE_MS)
         context.route(lambda url: urlsplit(url).netloc != server, lambda route: route.abort())
+        context.add_init_script(_FEW_FRAMES)
         yield context.new_page()

@@ -8,9 +8,10 @@ from prefect.artifacts import create_markdown_artifact, create_table_artifact
 from ..checking import DayPlan
 from ..faults import Check, Fault
 from ..outcome import Outcome
+from ..publish import PlanFigures
 from ..publish.rows import Row
 from ..report import summary_markdown
-from ..report.change import EarlierPlan, change_markdown
+from ..report.change import change_markdown
 from ..report.layout import Layout, lay_out
 from ..report.picture import map_png
 from ..report.tables import checks_table, faults_table, first_rows, html_table, unserved_table, vehicles_table
@@ -26,7 +27,7 @@ def attach_artifacts(
     plan: DayPlan | None,
     checks: Sequence[Check],
     faults: Sequence[Fault],
-    before: EarlierPlan | None,
+    before: PlanFigures | None,
 ) -> None:
     """A table without rows is left out, and so is a map without coordinates."""
     summary = summary_markdown(outcome)

@@ -1,27 +1,10 @@
 """A plan beside the one before it."""
 
-import datetime
-from typing import Protocol
-
 from ..outcome import Outcome
+from ..publish import PlanFigures
 
 
-class EarlierPlan(Protocol):
-    @property
-    def date(self) -> datetime.date: ...
-    @property
-    def run_id(self) -> str: ...
-    @property
-    def cost(self) -> float: ...
-    @property
-    def distance(self) -> float: ...
-    @property
-    def vehicles_used(self) -> int: ...
-    @property
-    def customers_served(self) -> int: ...
-
-
-def change_markdown(outcome: Outcome, before: EarlierPlan) -> str:
+def change_markdown(outcome: Outcome, before: PlanFigures) -> str:
     """A table of numbers and dates only."""
     figures = (
         ("Cost", outcome.cost, before.cost, 2),
