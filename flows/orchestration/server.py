@@ -21,6 +21,8 @@ _START_SECONDS = 180
 _STOP_SECONDS = 60
 _TEMPORARY_SETTINGS = {
     "PREFECT_SERVER_UI_ENABLED": "false",
+    # The database may be that of a running `cvrp serve`, whose triggers are not ours to act on.
+    "PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED": "false",
     # We use no blocks. Without the second setting, a later full server would take them for registered.
     "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
     "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
