@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import httpx
 from prefect.settings import PREFECT_API_AUTH_STRING, PREFECT_API_URL, get_current_settings, temporary_settings
@@ -134,7 +135,7 @@ def _started(
 @contextmanager
 def _talking_to(url: str) -> Iterator[None]:
     _keep_off_proxies(httpx.URL(url).host)
-    updates = {PREFECT_API_URL: url}
+    updates: dict[Any, str] = {PREFECT_API_URL: url}
     if password := _password():
         updates[PREFECT_API_AUTH_STRING] = password
     with temporary_settings(updates):
