@@ -9,6 +9,7 @@ from cvrp_model import Plan, Progress
 
 Listener = Callable[[Progress], None]
 
+LAST_CALL_SECONDS = 0.8
 _SECONDS_BETWEEN_LINES = 10.0
 
 
@@ -17,6 +18,14 @@ class Monitor:
 
     def __init__(self) -> None:
         self.stop = threading.Event()
+        self._last_call = threading.Event()
+
+    def last_call(self) -> threading.Event:
+        """For the depots that begin after a stop: an event that ends them all shortly after the first has asked."""
+        timer = threading.Timer(LAST_CALL_SECONDS, self._last_call.set)
+        timer.daemon = True
+        timer.start()
+        return self._last_call
 
     @contextmanager
     def solving(self) -> Iterator[None]:

@@ -37,9 +37,16 @@ def describe(field: FieldInfo) -> str:
     return str(field.description) if default is None else f"{field.description} Default: {default}."
 
 
+def _name_tabs(schema: dict[str, Any]) -> None:
+    """Prefect's form shows the two sides of an optional value as tabs, by default named after their types."""
+    value, empty = schema["anyOf"]
+    value["title"], empty["title"] = "Set", "Not set"
+
+
 def _optional(field: FieldInfo) -> Any:
     kind = Annotated[field.annotation, *field.metadata] if field.metadata else field.annotation
-    return kind | None, Field(default=None, description=describe(field))  # type: ignore[operator]
+    details = Field(default=None, description=describe(field), json_schema_extra=_name_tabs)
+    return kind | None, details  # type: ignore[operator]
 
 
 # Prefect's run form submits every field's default. Each is None here, so an untouched field overrides nothing.

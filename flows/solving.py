@@ -12,7 +12,6 @@ from .settings import Settings
 
 # After a stop, a depot that had not begun gets this much, so that the day can still have a whole plan.
 _ITERATIONS_AFTER_STOP = 200
-_SECONDS_AFTER_STOP = 0.5
 
 
 class DepotJob:
@@ -24,9 +23,7 @@ class DepotJob:
     def run(self, monitor: Monitor, log: Callable[[str], None] = lambda line: None) -> Plan:
         if monitor.stop.is_set():
             hurried = replace(self.options, bound=False, iterations=_ITERATIONS_AFTER_STOP)
-            return replace(
-                solve(self.depot.problem, replace(hurried, time_limit=_SECONDS_AFTER_STOP)), interrupted=True
-            )
+            return replace(solve(self.depot.problem, hurried, stop=monitor.last_call()), interrupted=True)
         label = "Solving" if self.alone else f"Solving depot {self.depot.depot_id}"
         lines = ProgressLines(label, log)
         with monitor.watching(label, self.options.seconds) as show:

@@ -32,8 +32,7 @@ def _run_name(parameters: dict[str, Any]) -> str:
     return "solve" if job.alone else printable(f"solve {job.depot.depot_id}")
 
 
-@task(name="solve", task_run_name=cast(Any, _run_name), cache_policy=NO_CACHE, persist_result=False)
-def solve(job: DepotJob, stop_event: str | None = None) -> Plan:
+def _solve_depot(job: DepotJob, stop_event: str | None = None) -> Plan:
     """`stop_event` names the Dask event that stands in for the monitor on a worker."""
     logger = get_run_logger()
 
@@ -47,6 +46,12 @@ def solve(job: DepotJob, stop_event: str | None = None) -> Plan:
         plan = job.run(monitor, log)
     log(f"Depot {job.depot.depot_id} is {plan.status} after {plan.solve_seconds:.1f} s: {standing(plan)}.")
     return plan
+
+
+# Not a decorator: Dask can send a function by name only while that name still means the function.
+solve = task(
+    _solve_depot, name="solve", task_run_name=cast(Any, _run_name), cache_policy=NO_CACHE, persist_result=False
+)
 
 
 def _solve_on_dask(day: Day, settings: Settings, monitor: Monitor) -> list[Plan]:

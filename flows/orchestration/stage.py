@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any, ParamSpec, TypeVar
 
 import httpx
-from prefect import State, task
+from prefect import State, get_run_logger, task
 from prefect.cache_policies import NO_CACHE
 from prefect.utilities.annotations import opaque
 
@@ -41,6 +41,7 @@ def stage(name: str, *, retried: bool = True) -> Callable[[Callable[P, R]], Call
 
         @functools.wraps(function)
         def run(*args: P.args, **kwargs: P.kwargs) -> R:
+            get_run_logger().info(f"Stage: {name}")  # The UI's log does not say which task a line is from.
             result: R = as_task(*map(opaque, args), **{key: opaque(value) for key, value in kwargs.items()})
             return result
 

@@ -22,6 +22,7 @@ from cvrp_flows.solving import share_cores, solve_day
 from cvrp_flows.travel import build_day
 from cvrp_flows.validate import validate_input
 from prefect.client.schemas.filters import FlowRunFilter, LogFilter
+from prefect.client.schemas.sorting import LogSort
 
 from .inputs import write_files
 
@@ -64,10 +65,12 @@ def flow_run_id(run_folder):
 def when_solving(client, name, act):
     """Call `act` once two depots whose ids begin with `name` have logged their start."""
     deadline = time.monotonic() + 120
-    while len(client.read_logs(LogFilter(text={"query": f'"Depot {name}"'}))) < 2:
-        assert time.monotonic() < deadline
-        time.sleep(0.2)
-    act()
+    try:
+        while sum(f"Depot {name}" in log.message for log in client.read_logs(sort=LogSort.TIMESTAMP_DESC)) < 2:
+            assert time.monotonic() < deadline
+            time.sleep(0.3)
+    finally:
+        act()
 
 
 def renamed(folder, name):
@@ -83,7 +86,8 @@ def test_depots_share_the_cores(day, cores, at_once, threads):
     assert (running, {job.options.threads for job in jobs}) == (at_once, {threads})
 
 
-def test_after_a_stop_every_depot_still_gets_a_plan(day):
+def test_after_a_stop_every_depot_still_gets_a_plan(day, monkeypatch):
+    monkeypatch.setattr("cvrp_flows.monitor.LAST_CALL_SECONDS", 600)
     monitor = Monitor()
     monitor.stop.set()
     assert check_day(day, solve_day(day, Settings(time_limit=3600), monitor)).totals.interrupted
