@@ -8,7 +8,7 @@ from typing import Any
 import tzlocal
 
 from ..faults import Fault, InvalidInputError
-from ..overrides import overrides_from_flags
+from ..overrides import overrides_from_flags, webhook_in_environment
 from ..serve.job import Job
 from .console import Console
 
@@ -21,7 +21,8 @@ def serve(
     address: tuple[str | None, int | None],
     flags: Mapping[str, Any],
 ) -> None:
-    options = overrides_from_flags(flags).model_dump(mode="json", exclude_defaults=True)
+    overrides = overrides_from_flags(flags)
+    options = overrides.model_dump(mode="json", exclude_defaults=True)
     if not input_path.exists():
         raise InvalidInputError([Fault(f"{input_path} does not exist.", "Name the folder or file to plan from.")])
     cron, timezone = schedule[0], schedule[1] or _local_timezone()
@@ -35,9 +36,9 @@ def serve(
         from ..serve.supervisor import supervise
 
         require_schedule(cron, timezone)
-        supervise(
-            Job(input_path=input_path, out=out, options=options, cron=cron, timezone=timezone), *address, console.say
-        )
+        job = Job(input_path=input_path, out=out, options=options, cron=cron, timezone=timezone)
+        with webhook_in_environment(overrides):
+            supervise(job, *address, console.say)
     except KeyboardInterrupt:
         console.say("Stopped.")
 

@@ -49,8 +49,8 @@ def _solve_depot(job: DepotJob, stop_event: str | None = None) -> Plan:
 
 
 # Not a decorator: Dask can send a function by name only while that name still means the function.
-solve = task(
-    _solve_depot, name="solve", task_run_name=cast(Any, _run_name), cache_policy=NO_CACHE, persist_result=False
+solve = task(name="solve", task_run_name=cast(Any, _run_name), cache_policy=NO_CACHE, persist_result=False)(
+    _solve_depot
 )
 
 

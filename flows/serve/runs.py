@@ -13,6 +13,7 @@ from prefect.client.schemas.sorting import FlowRunSort
 from prefect.exceptions import ObjectNotFound
 from prefect.states import Cancelled, Crashed
 
+from ..orchestration.notices import notify_of_lost_run
 from .job import Job
 
 UNDER_WAY = (StateType.PENDING, StateType.RUNNING, StateType.CANCELLING)
@@ -79,3 +80,4 @@ class Runs:
                 self.client.set_task_run_state(task.id, Crashed(message=message), force=True)
             ending = Cancelled if run.state_type == StateType.CANCELLING else Crashed
             self.client.set_flow_run_state(run.id, ending(message=message), force=True)
+            notify_of_lost_run(None, run, ending(message=message))  # A state set from outside fires no hook.

@@ -13,6 +13,7 @@ from cvrp_flows.settings import Settings
 
 from cvrp_model import Plan, Problem, Route, Status, Unserved, VehicleType
 
+SECRET = "s3cr3t-token"
 DATE = datetime.date(2026, 12, 22)
 
 

@@ -2,10 +2,7 @@
 
 import datetime
 import errno
-import json
 import logging
-import threading
-from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
 import pytest
@@ -20,9 +17,7 @@ from prefect.client.schemas.filters import FlowRunFilter
 from prefect.flow_engine import run_flow
 from prefect.states import Scheduled
 
-from .inputs import DATE, write_files
-
-SECRET = "s3cr3t-token"
+from .inputs import DATE, SECRET, write_files
 
 
 @pytest.fixture
@@ -36,26 +31,6 @@ def plan(prefect_client, two_depots, out):
         return outcome_of(plan_routes(two_depots, out, {"date": DATE, **options}, return_state=True))
 
     return call
-
-
-@pytest.fixture
-def webhook(monkeypatch):
-    class Handler(BaseHTTPRequestHandler):
-        def do_POST(self):
-            server.messages.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
-            self.send_response(server.status)
-            self.end_headers()
-
-        def log_message(self, *arguments):
-            pass
-
-    monkeypatch.setattr("cvrp_flows.webhook.RETRY_SECONDS", (0, 0))
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.messages, server.status, server.url = [], 204, f"http://127.0.0.1:{server.server_port}/{SECRET}"
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield server
-        server.shutdown()
 
 
 @pytest.fixture

@@ -79,7 +79,7 @@ def test_a_second_serve_of_the_same_folders_is_refused(host, cvrp):
     assert "already plans" in result.stderr
 
 
-def test_the_schedule_fires_and_a_killed_night_is_made_up_once(host, join, tmp_path):
+def test_the_schedule_fires_and_a_killed_night_is_made_up_once(host, join, webhook, tmp_path):
     source, out = write_long_solve(tmp_path), tmp_path / "out"
     schedule = ("--cron", "* * * * * */5", "--timezone", ZONE)  # A night every five seconds.
     serve = join(source, out, *schedule, "--time-limit", "600")
@@ -92,7 +92,8 @@ def test_the_schedule_fires_and_a_killed_night_is_made_up_once(host, join, tmp_p
     wait_for(lambda: not any(map(is_alive, family)), seconds=20)
 
     restarted = datetime.now(UTC)
-    serve = join(source, out, *schedule, "--time-limit", "600")
+    serve = join(source, out, *schedule, "--time-limit", "600", "--webhook", webhook.url)
+    assert "crashed" in str(webhook.messages) and killed["id"] in str(webhook.messages)
     old = [run for run in serve.runs() if datetime.fromisoformat(run["expected_start_time"]) < restarted]
     assert [run["state_type"] for run in old if run["auto_scheduled"]] == ["CRASHED"]
     [made_up] = wait_for(lambda: serve.runs("RUNNING"))
