@@ -105,6 +105,23 @@ def validate(console: Console, /, input_path: Path, **flags: Any) -> None:
     actions.validate(console, input_path, flags)
 
 
+@cvrp.command(cls=SettingsCommand)
+@_input
+@click.option(
+    "--out", metavar="DIR", type=_PATH, help="Also write the table and the chart to a folder in DIR/comparisons."
+)
+@_json
+@click.pass_obj
+def compare(console: Console, /, input_path: Path, out: Path | None, **flags: Any) -> None:
+    """Run the four formulations and auto on one input, as a Prefect flow.
+
+    Each gets the time limit in turn. With --textbook the four run as published.
+    """
+    from . import comparing
+
+    comparing.compare(console, input_path, out, flags)
+
+
 @cvrp.command()
 @click.argument("folder", metavar="DIR", type=_PATH)
 @click.option(
