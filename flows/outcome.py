@@ -35,6 +35,28 @@ class UnservedCustomer(BaseModel):
     reason: str
 
 
+class Baseline(BaseModel):
+    """Another plan for the same day. The saving compares like with like only if it is `valid`; `faults` say why not."""
+
+    file: str
+    cost: float | None
+    saving: float | None
+    saving_fraction: float | None
+    valid: bool
+    faults: list[str] = []
+
+
+class BrokenRule(BaseModel):
+    """What `cvrp check` found in a plan. A place that does not apply is null."""
+
+    rule: str
+    message: str
+    depot_id: str | None = None
+    vehicle_id: str | None = None
+    stop: int | None = None
+    customer_id: str | None = None
+
+
 class Outcome(BaseModel):
     """Every key is always there, null or empty where it does not apply."""
 
@@ -53,6 +75,8 @@ class Outcome(BaseModel):
     interrupted: bool = False
     routes: list[VehicleRoute] = []
     unserved: list[UnservedCustomer] = []
+    baseline: Baseline | None = None
+    violations: list[BrokenRule] = []
     errors: list[str] = []
     warnings: list[str] = []
     kept: Kept | None = None

@@ -76,7 +76,10 @@ def resolve_settings(input_path: Path, overrides: Overrides) -> Settings:
     stored = {name: value for name, value in _stored_values(input_path / SETTINGS_FILE).items() if name not in unset}
     try:
         # Through JSON, strict validation takes a date in quotes and still refuses `seed = true`.
-        settings = Settings.model_validate_json(json.dumps(stored, default=str), strict=True).model_copy(update=given)
+        settings = Settings.model_validate_json(json.dumps(stored, default=str), strict=True)
+        if settings.baseline:
+            settings = settings.model_copy(update={"baseline": input_path / settings.baseline})
+        settings = settings.model_copy(update=given)
         settings.solver_options()
     except ValidationError as error:
         raise InvalidInputError(_faults(error, file=SETTINGS_FILE)) from None

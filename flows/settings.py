@@ -1,6 +1,7 @@
 """Every option, defined once. The flags, the keys of plan.toml and the flow's parameters derive from `Settings`."""
 
 import datetime
+from pathlib import Path
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field, SecretStr
@@ -12,7 +13,7 @@ Rounding = Literal["nearest", "dimacs", "none"]
 Trigger = Literal["manual", "schedule", "data"]
 
 # These say how a run is carried out, and have no bearing on its plan.
-OPERATIONAL = frozenset({"force", "webhook", "keep_days", "dask"})
+OPERATIONAL = frozenset({"baseline", "force", "webhook", "keep_days", "dask"})
 
 
 class Settings(BaseModel):
@@ -59,6 +60,9 @@ class Settings(BaseModel):
         description="Distance units an hour, where no travel time is given. Default: 30 with lat/lon, else 60.",
     )
     allow_unserved: bool = Field(default=False, description="Plan what can be served, and list the rest.")
+    baseline: Path | None = Field(
+        default=None, description="Report what the plan saves against this one: a routes table or a .sol file."
+    )
     force: bool = Field(
         default=False, description="Solve even if nothing has changed, and let an empty plan replace one with routes."
     )

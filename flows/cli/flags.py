@@ -3,11 +3,12 @@
 import datetime
 from collections.abc import Iterator
 from functools import cached_property
+from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
 import click
 
-_METAVARS = {int: "N", float: "NUMBER", datetime.date: "YYYY-MM-DD"}
+_METAVARS = {int: "N", float: "NUMBER", datetime.date: "YYYY-MM-DD", Path: "FILE"}
 
 
 class SettingsCommand(click.Command):

@@ -1,0 +1,1 @@
+"""A plan in the formats that people and other programs open."""
