@@ -38,6 +38,15 @@ class Progress:
 
 
 @dataclass(frozen=True)
+class ModelFacts:
+    """The size of the model that was solved, and the bound of its relaxation before any branching."""
+
+    variables: int
+    constraints: int
+    root_bound: float | None = None
+
+
+@dataclass(frozen=True)
 class Plan:
     """Routes that passed the post-check, or the `reasons` why there are none.
 
@@ -55,6 +64,7 @@ class Plan:
     solve_seconds: float = 0.0
     interrupted: bool = False
     history: tuple[Progress, ...] = ()
+    model: ModelFacts | None = None
 
     @property
     def found(self) -> bool:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from .check import Arc, Verdict, check_arcs, check_routes
-from .plan import Progress, Route
+from .plan import ModelFacts, Progress, Route
 from .problem import Problem
 from .rules import whole_priorities
 
@@ -28,6 +28,7 @@ class Scoreboard:
         self.served_priority = -1  # Of the best plan, in whole units
         self.infeasible = False
         self.note = ""
+        self.model: ModelFacts | None = None
         self.history: list[Progress] = []
         self._priority = whole_priorities(problem)
         self.priority_limit = int(self._priority.sum())  # No plan serves more

@@ -93,6 +93,7 @@ def _plan(board: Scoreboard, interrupted: bool) -> Plan:
             reasons=explain_no_plan(problem, proven=board.infeasible),
             solve_seconds=board.elapsed,
             interrupted=interrupted,
+            model=board.model,
         )
     return Plan(
         Status.OPTIMAL if optimal else Status.FEASIBLE,
@@ -104,4 +105,5 @@ def _plan(board: Scoreboard, interrupted: bool) -> Plan:
         solve_seconds=board.elapsed,
         interrupted=interrupted,
         history=tuple(board.history),
+        model=board.model,
     )

@@ -20,11 +20,11 @@ class DepotJob:
     def __init__(self, depot: DepotProblem, options: Options, alone: bool) -> None:
         self.depot, self.options, self.alone = depot, options, alone
 
-    def run(self, monitor: Monitor, log: Callable[[str], None] = lambda line: None) -> Plan:
+    def run(self, monitor: Monitor, log: Callable[[str], None] = lambda line: None, label: str = "Solving") -> Plan:
         if monitor.stop.is_set():
             hurried = replace(self.options, bound=False, iterations=_ITERATIONS_AFTER_STOP)
             return replace(solve(self.depot.problem, hurried, stop=monitor.last_call()), interrupted=True)
-        label = "Solving" if self.alone else f"Solving depot {self.depot.depot_id}"
+        label = label if self.alone else f"{label} depot {self.depot.depot_id}"
         lines = ProgressLines(label, log)
         with monitor.watching(label, self.options.seconds) as show:
 
@@ -47,8 +47,8 @@ def depot_jobs(day: Day, settings: Settings, threads: int) -> list[DepotJob]:
     return [DepotJob(depot, options, alone=len(day.depots) == 1) for depot in day.depots]
 
 
-def solve_day(day: Day, settings: Settings, monitor: Monitor) -> list[Plan]:
+def solve_day(day: Day, settings: Settings, monitor: Monitor, label: str = "Solving") -> list[Plan]:
     """A plan for each depot, without Prefect."""
     jobs, at_once = share_cores(day, settings)
     with ThreadPoolExecutor(at_once) as threads, monitor.solving():
-        return list(threads.map(lambda job: job.run(monitor), jobs))
+        return list(threads.map(lambda job: job.run(monitor, label=label), jobs))

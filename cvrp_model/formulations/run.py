@@ -1,15 +1,17 @@
 """A solve with an arc formulation, from the warm start to the proof."""
 
+import math
 from contextlib import suppress
 
 from ..options import Options
+from ..plan import ModelFacts
 from ..problem import Problem
 from ..scoreboard import Scoreboard
 from .capacity_cuts import add_capacity_cuts
 from .catalogue import build_model
 from .clock import Clock, OutOfTimeError
 from .common import ArcModel
-from .goals import Goal, goals
+from .goals import Goal, LeastCost, goals
 from .highs import HighsModel
 from .optimise import STAGE, optimise, set_objective
 
@@ -24,6 +26,7 @@ def run_formulation(problem: Problem, options: Options, board: Scoreboard) -> No
     clock = Clock(board)
     with suppress(OutOfTimeError):
         model = build_model(problem, options, clock)
+        board.model = ModelFacts(model.pyomo.nvariables(), model.pyomo.nconstraints())
         for goal in goals(clock):
             with suppress(OutOfTimeError):
                 _pursue(goal, model, options)
@@ -32,10 +35,19 @@ def run_formulation(problem: Problem, options: Options, board: Scoreboard) -> No
 def _pursue(goal: Goal, model: ArcModel, options: Options) -> None:
     model.pyomo.del_component(STAGE)
     highs = HighsModel(model.pyomo, goal.clock)
-    if model.tightened:
-        set_objective(model, highs, goal)
+    set_objective(model, highs, goal)
+
+    def note_relaxation(bound: float) -> None:
+        if isinstance(goal, LeastCost) and math.isfinite(bound):
+            root = min(bound, goal.best)
+            goal.board.model = ModelFacts(model.pyomo.nvariables(), model.pyomo.nconstraints(), root)
+        goal.claim(goal.rounded(bound))
+
+    if not model.tightened:
+        note_relaxation(highs.solve_relaxation(goal.clock).bound)
+    else:
         try:
-            add_capacity_cuts(model, highs, goal.clock.share(_CUTTING_SHARE), lambda lp: goal.claim(goal.rounded(lp)))
+            add_capacity_cuts(model, highs, goal.clock.share(_CUTTING_SHARE), note_relaxation)
         except OutOfTimeError:
             highs = HighsModel(model.pyomo, goal.clock)  # The first may still be winding down.
         if goal.board.best:

@@ -10,7 +10,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from ..check import Verdict
-from ..plan import Route
+from ..plan import ModelFacts, Route
 from ..problem import DEPOT, Problem
 from ..scoreboard import Scoreboard
 from .clock import Clock, OutOfTimeError
@@ -98,6 +98,11 @@ def _pursue(goal: Goal, columns: Columns, node_limit: int | None, complete: bool
 
     if isinstance(goal, LeastCost) and prices.bound > columns.dearest_plan + 1:
         left_out = math.inf
+    if isinstance(goal, LeastCost):
+        root = min(prices.bound, goal.best) if complete and math.isfinite(prices.bound) else None
+        rows = len(columns.problem.customers) + len(columns.problem.vehicles) + 1
+        if complete or not goal.board.model:
+            goal.board.model = ModelFacts(len(columns.costs), rows, root)
     claim(math.inf)
     size = _FIRST_STEP
     while not (goal.clock.over or goal.reached_by(rounded(left_out))):

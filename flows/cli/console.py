@@ -27,10 +27,15 @@ class Console:
     def finish(self, outcome: "Outcome") -> None:
         from ..report import summary_lines
 
-        self.exit_code, self._finished = outcome.exit_code, True
+        self.conclude(outcome.model_dump(mode="json"), summary_lines(outcome), outcome.exit_code)
+
+    def conclude(self, result: object, lines: list[str], exit_code: int) -> None:
+        from ..report import printable
+
+        self.exit_code, self._finished = exit_code, True
         if self.as_json:
-            _write(json.dumps(outcome.model_dump(mode="json")), self.stdout)
-        _write("\n".join(summary_lines(outcome)), self.stderr if self.as_json or self.exit_code else self.stdout)
+            _write(json.dumps(result), self.stdout)
+        _write("\n".join(map(printable, lines)), self.stderr if self.as_json or exit_code else self.stdout)
 
     def fail(self, error: BaseException) -> None:
         """Trouble while cleaning up is mentioned, and does not change a result that is out already."""

@@ -6,7 +6,7 @@ from pathlib import Path
 from uuid import UUID
 
 from prefect import State, get_client
-from prefect.client.schemas.filters import FlowRunFilter, FlowRunFilterId, TaskRunFilter, TaskRunFilterName
+from prefect.client.schemas.filters import FlowRunFilter, FlowRunFilterId, TaskRunFilter
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
 
@@ -16,6 +16,7 @@ from .notices import terminal
 from .plan import RunFailedError, plan_routes
 
 _RECORD_SECONDS = 15
+_LAST_TASKS = ["report", "read and validate"]  # A comparison of bad input ends with the second.
 
 
 def run_flow(input_path: Path, out: Path, options: Overrides, say: Callable[[str], None]) -> State:
@@ -46,8 +47,9 @@ def wait_for_records(state: State | None) -> None:
 
 def _last_task_is_stored(flow_run_id: UUID) -> bool:
     with get_client(sync_client=True) as client:
-        reports = client.read_task_runs(
+        last = client.read_task_runs(
             flow_run_filter=FlowRunFilter(id=FlowRunFilterId(any_=[flow_run_id])),
-            task_run_filter=TaskRunFilter(name=TaskRunFilterName(any_=["report"])),
+            task_run_filter=TaskRunFilter.model_validate({"name": {"any_": _LAST_TASKS}}),
         )
-    return any(report.state and report.state.is_final() for report in reports)
+    states = [(task.name, task.state) for task in last if task.state]
+    return any(state.is_final() if name == "report" else state.is_failed() for name, state in states)

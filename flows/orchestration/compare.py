@@ -1,0 +1,100 @@
+"""The flow that runs the four formulations and auto on one input."""
+
+import base64
+import csv
+import io
+from pathlib import Path
+
+from prefect import State, flow, get_run_logger
+from prefect.artifacts import create_markdown_artifact
+from prefect.runtime import flow_run
+from prefect.states import Completed, Failed
+
+from ..compare import Comparison, Entry, compare_entries, entry_for, markdown_table, methods, text_table
+from ..compare.chart import chart_png
+from ..day import Day
+from ..monitor import Monitor, current_monitor
+from ..outcome import failure_outcome
+from ..overrides import Overrides, PlanOptions, resolve_settings
+from ..publish import Run
+from ..publish.atomic import create_folder
+from ..read import read_input
+from ..report import failure_message, printable
+from ..settings import Settings
+from ..solving import solve_day
+from ..travel import build_day
+from ..validate import validate_input
+from .plan import RunFailedError
+from .stage import stage
+
+
+class DisagreementError(Exception):
+    """What a caller of the flow gets where one formulation disproves another's claim."""
+
+    def __init__(self, comparison: Comparison) -> None:
+        super().__init__(comparison)
+        self.comparison = comparison
+
+    def __str__(self) -> str:
+        return " ".join(self.comparison.errors)
+
+
+@flow(name="cvrp-compare", persist_result=False)
+def compare_formulations(
+    input_path: Path,
+    out: Path | None = None,
+    options: PlanOptions = PlanOptions(),  # type: ignore[valid-type]  # noqa: B008
+) -> State:
+    """Run the four formulations and auto on one input, one after the other.
+
+    Args:
+        input_path: A folder of tables, or a VRPLIB or Solomon file.
+        out: A folder to write the table and the chart to. They are artifacts of the run in any case.
+        options: Options for this run. One that is left empty comes from plan.toml, else from its default.
+    """
+    monitor = current_monitor.get() or Monitor()
+    try:
+        day, settings = prepare(input_path, options)
+        entries = [
+            stage(method.formulation, retried=False)(_solve)(day, method, monitor)
+            for method in methods(settings)
+            if not monitor.stop.is_set()
+        ]
+        folder = out and out.absolute() / "comparisons" / Run(input_path, out, str(flow_run.id)).id
+        comparison = report(compare_entries(entries, day.warnings), folder)
+    except Exception as error:
+        outcome = failure_outcome(error)
+        return Failed(message=failure_message(outcome), data=RunFailedError(outcome))
+    if comparison.errors:
+        return Failed(message=" ".join(comparison.errors), data=DisagreementError(comparison))
+    return Completed(message="No formulation contradicts another.", data=comparison)
+
+
+@stage("read and validate")
+def prepare(input_path: Path, options: Overrides) -> tuple[Day, Settings]:
+    # Any formulation but auto goes with textbook, and each row sets its own.
+    settings = resolve_settings(input_path, options.model_copy(update={"formulation": "mtz"}))
+    return build_day(validate_input(read_input(input_path, settings), settings), settings), settings
+
+
+def _solve(day: Day, settings: Settings, monitor: Monitor) -> Entry:
+    return entry_for(day, settings, lambda day, settings: solve_day(day, settings, monitor, settings.formulation))
+
+
+@stage("report")
+def report(comparison: Comparison, folder: Path | None) -> Comparison:
+    entries, chart = comparison.formulations, chart_png(comparison.formulations)
+    get_run_logger().info("\n".join(map(printable, text_table(entries))))
+    picture = f"![Bounds, costs and times](data:image/png;base64,{base64.b64encode(chart).decode()})"
+    create_markdown_artifact(
+        f"{markdown_table(entries)}\n{picture}\n", key="comparison", description="The formulations"
+    )
+    if not folder:
+        return comparison
+    table = io.StringIO()
+    writer = csv.DictWriter(table, [name for name in Entry.model_fields if name != "note"], extrasaction="ignore")
+    writer.writeheader()
+    writer.writerows(entry.model_dump() for entry in entries)
+    create_folder(folder, {"comparison.csv": table.getvalue().encode(), "comparison.png": chart})
+    files = {"table_file": str(folder / "comparison.csv"), "chart_file": str(folder / "comparison.png")}
+    return comparison.model_copy(update=files)
