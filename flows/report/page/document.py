@@ -1,0 +1,105 @@
+"""Puts the page together. The templates write every word and number; the scripts add the map and the picking."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+from collections.abc import Sequence
+from functools import cache
+from importlib.resources import files
+from typing import TYPE_CHECKING
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from ...checking import DayPlan
+from ...faults import Check, Fault
+from ...outcome import Outcome
+from ..summary import summary_lines
+from ..tables import checks_table
+from . import wording
+from .charts import solve_charts, time_axis
+from .failing import failing_rows
+from .places import TILE_SERVER, map_data, sketches
+from .sheets import driver_sheets, left_out
+
+if TYPE_CHECKING:
+    from ...read.raw import RawInput
+    from ...validate import ValidInput
+
+
+def render_report(
+    outcome: Outcome,
+    *,
+    plan: DayPlan | None = None,
+    checks: Sequence[Check] = (),
+    faults: Sequence[Fault] = (),
+    valid: ValidInput | None = None,
+    raw: RawInput | None = None,
+) -> bytes:
+    """A run that failed shows no routes, even if it has a `plan`. `raw` or `valid` give the failing rows' cells."""
+    plan = None if outcome.exit_code else plan
+    sheets = driver_sheets(plan) if plan else []
+    geography = map_data(plan) if plan else None
+    scripts, styles = [], ["assets/page.css"]
+    if plan:
+        scripts += ["assets/picking.js"]
+        styles += ["assets/routes.css", "assets/print.css"]
+    if geography:
+        scripts += ["vendor/leaflet.js", "assets/map.js"]
+        styles.insert(0, "vendor/leaflet.css")
+    explained = set(map(str, faults))
+    page = _templates().get_template("report.html")
+    text = page.render(
+        outcome=outcome,
+        headline=summary_lines(outcome)[0],
+        plan=plan,
+        several_depots=bool(plan and len(plan.day.depots) > 1),
+        assumptions=wording.assumptions(plan) if plan else [],
+        sheets=sheets,
+        sketches=sketches(plan) if plan else {},
+        axis=time_axis(min(s.start for s in sheets), max(s.finish for s in sheets)) if sheets else None,
+        unserved=left_out(plan, outcome) if plan else [],
+        geography=geography,
+        charts=solve_charts(plan) if plan else [],
+        errors=[error for error in outcome.errors if error not in explained],
+        failing=failing_rows(faults, raw.tables if raw else valid.parsed if valid else {}),
+        fault_count=len(faults),
+        checks=checks_table(checks),
+        styles=map(_asset, styles),
+        scripts=map(_asset, scripts),
+        policy=_policy(scripts, tiles=bool(geography and geography["tiles"])),
+    )
+    return text.encode("utf-8", "backslashreplace")
+
+
+def _policy(scripts: Sequence[str], tiles: bool) -> str:
+    """The browser runs only our scripts, and may fetch nothing but street tiles."""
+    digests = (base64.b64encode(hashlib.sha256(_asset(name).encode()).digest()).decode() for name in scripts)
+    allowed = " ".join(f"'sha256-{digest}'" for digest in digests) or "'none'"
+    images = f"data: {TILE_SERVER}" if tiles else "data:"
+    return (
+        f"default-src 'none'; script-src {allowed}; style-src 'unsafe-inline'; img-src {images}; "
+        "base-uri 'none'; form-action 'none'"
+    )
+
+
+@cache
+def _asset(name: str) -> str:
+    """Without its link to a source map, which a browser's developer tools would ask for."""
+    return files(__package__).joinpath(name).read_text(encoding="utf-8").partition("//# sourceMappingURL")[0]
+
+
+@cache
+def _templates() -> Environment:
+    templates = Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters.update(
+        amount=wording.amount, clock=wording.clock, duration=wording.duration, figure=wording.figure, gap=wording.gap
+    )
+    templates.globals.update(time_axis=time_axis, counted=wording.counted, inf=float("inf"))
+    return templates

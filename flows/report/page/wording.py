@@ -1,0 +1,66 @@
+"""Numbers and assumptions, in words."""
+
+import math
+
+from ...checking import DayPlan
+
+_DISTANCES = {
+    "great-circle": "Distances are straight lines over the globe, not roads: real driving is longer.",
+    "euclidean": "Distances are straight lines on a plane, not roads.",
+    "given": "Distances are those given in the input. Lines on a map show the order of stops, not the roads.",
+}
+_ROUNDING = {"nearest": "Each leg is rounded to a whole number.", "dimacs": "Each leg is cut to one decimal."}
+
+
+def assumptions(plan: DayPlan) -> list[str]:
+    day = plan.day
+    problems = [depot.problem for depot in day.depots]
+    speed = f"Vehicles drive at {amount(day.speed)} {day.distance_unit} an hour, all day."
+    lines = [
+        _DISTANCES.get(day.distance_source, "Distances follow the roads."),
+        _ROUNDING.get(day.rounding),
+        "Driving times are given for each leg, and hold all day." if day.travel_times_given else speed,
+        "Cost is each used vehicle's fixed cost, plus its distance times its cost per distance.",
+        any(problem.exact_fleet for problem in problems) and "Every vehicle must serve someone.",
+        any(problem.allow_unserved for problem in problems)
+        and "Customers may be left out. Served priority comes before cost, and a bound holds for plans that serve "
+        "at least as much.",
+        len(problems) > 1
+        and "Each depot is planned on its own. A bound or a proof holds for this assignment of customers to depots.",
+    ]
+    return [line for line in lines if line]
+
+
+def amount(value: float) -> str:
+    """A number from the input, as it was written."""
+    return f"{value:,.12g}"
+
+
+def figure(value: float) -> str:
+    return f"{value:,.2f}"
+
+
+def gap(fraction: float) -> str:
+    """Rounded up, because it is a promise."""
+    return f"{math.ceil(fraction * 10_000) / 100:.2f}%"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def clock(minutes: float) -> str:
+    days, rest = divmod(round(minutes), 24 * 60)
+    return f"{rest // 60:02}:{rest % 60:02}" + (f"\N{NO-BREAK SPACE}+{days}d" if days else "")
+
+
+def duration(minutes: float) -> str:
+    hours, rest = divmod(round(minutes), 60)
+    return f"{hours:,} h {rest:02} min" if hours else f"{rest} min"
+
+
+def window(start: float, end: float) -> str:
+    """Empty where there is no limit."""
+    if end < math.inf:
+        return f"{clock(start)}\N{EN DASH}{clock(end)}" if start else f"until {clock(end)}"
+    return f"from {clock(start)}" if start else ""
