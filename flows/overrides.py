@@ -65,7 +65,9 @@ PlanOptions = create_model(
 
 def overrides_from_flags(flags: Mapping[str, Any]) -> Overrides:
     try:
-        return PlanOptions.model_validate(flags)
+        # A served run has another working folder.
+        baseline = {"baseline": Path(flags["baseline"]).absolute()} if flags.get("baseline") else {}
+        return PlanOptions.model_validate({**flags, **baseline})
     except ValidationError as error:
         raise InvalidInputError(_faults(error, file=None)) from None
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from cvrp_model import ModelRefusedError
 
+from ..baseline import cost_baseline, with_baseline
 from ..checking import NoPlanError, check_day
 from ..faults import Fault, InvalidInputError
 from ..monitor import current_monitor
@@ -56,6 +57,7 @@ def solve(console: Console, input_path: Path, sol: Path | None, flags: Flags) ->
     day = build_day(validate_input(read_input(input_path, settings), settings), settings)
     if sol:
         _require_sol_possible(sol, len(day.depots))
+    baseline = cost_baseline(day, settings.baseline) if settings.baseline else None
     monitor = TerminalMonitor(console)
     with monitor.handling_signals():
         try:
@@ -63,7 +65,7 @@ def solve(console: Console, input_path: Path, sol: Path | None, flags: Flags) ->
         except (NoPlanError, ModelRefusedError) as error:
             console.finish(failure_outcome(error, settings, day))
             return
-        outcome = plan_outcome(checked, settings)
+        outcome = with_baseline(plan_outcome(checked, settings), baseline)
         try:
             if sol:
                 sol.write_text(sol_text(checked), encoding="ascii")

@@ -1,5 +1,6 @@
 """The flow that plans a day: read → validate → travel matrix → solve → check → publish → report."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -10,9 +11,10 @@ from prefect.states import Completed, Failed
 
 from cvrp_model import Plan
 
+from ..baseline import CostedPlan, cost_baseline, with_baseline
 from ..checking import DayPlan, check_day
 from ..day import Day
-from ..faults import InvalidInputError
+from ..faults import Check, Fault
 from ..occasion import Occasion
 from ..outcome import Outcome
 from ..overrides import Overrides, PlanOptions, webhook_url
@@ -20,6 +22,7 @@ from ..publish import (
     PlanFigures,
     Run,
     day_lock,
+    findings,
     keep_failure,
     plan_before,
     prune_runs,
@@ -68,26 +71,29 @@ def plan_routes(
         timezone: The time zone that decides the planned day, such as Europe/Berlin. Default: the machine's.
     """
     run = Run(input_path.absolute(), out.absolute(), str(flow_run.id), trigger=trigger)
-    settings = valid = day = plan = before = rejection = None
+    raw = settings = valid = day = plan = before = failure = None
     try:
         occasion = Occasion.of(trigger, flow_run.scheduled_start_time, timezone)
         snapshot = read(run, options, occasion)
-        run, settings = replace(run, input_digest=snapshot.digest, input_read_at=snapshot.read_at), snapshot.settings
+        run = replace(run, input_digest=snapshot.digest, input_read_at=snapshot.read_at)
+        raw, settings = snapshot.raw, snapshot.settings
         valid = validate(snapshot, occasion)
         with day_lock(run.out, valid.date, say):
             if not (outcome := standing_plan(run, snapshot, valid.date)):
                 before = plan_before(run.out, valid.date)
                 day = travel_matrix(valid, settings)
+                baseline = read_baseline(day, settings.baseline) if settings.baseline else None
                 plans = solve_depots(day, settings)
                 plan = check(day, plans)
-                outcome = publish(run, plan, valid, settings)
+                outcome = publish(run, plan, valid, settings, baseline)
+            elif settings.baseline:
+                outcome = with_baseline(outcome, read_baseline(travel_matrix(valid, settings), settings.baseline))
     except Exception as error:
-        outcome, plan = keep_failure(run, error, settings, valid, day), None
-        rejection = error if isinstance(error, InvalidInputError) else None
+        outcome, plan, failure = keep_failure(run, error, settings, valid, day, raw), None, error
     outcome = _follow_up(run, outcome, options, settings)
     # A report that fails is a failed task, and changes nothing about what was published.
     with suppress(Exception):
-        report(outcome, plan, valid or rejection, before)
+        report(outcome, plan, *findings(valid, failure), before)
     if outcome.exit_code:
         return Failed(message=failure_message(outcome), data=RunFailedError(outcome))
     return Completed(message=summary_lines(outcome)[0], data=outcome)
@@ -116,24 +122,28 @@ def travel_matrix(valid: ValidInput, settings: Settings) -> Day:
     return build_day(valid, settings)
 
 
+@stage("baseline")
+def read_baseline(day: Day, file: Path) -> CostedPlan:
+    return cost_baseline(day, file)
+
+
 @stage("check")
 def check(day: Day, plans: list[Plan]) -> DayPlan:
     return check_day(day, plans)
 
 
 @stage("publish")
-def publish(run: Run, plan: DayPlan, valid: ValidInput, settings: Settings) -> Outcome:
-    return publish_plan(run, plan, valid, settings)
+def publish(run: Run, plan: DayPlan, valid: ValidInput, settings: Settings, baseline: CostedPlan | None) -> Outcome:
+    return publish_plan(run, plan, valid, settings, baseline)
 
 
 @stage("report", retried=False)
 def report(
-    outcome: Outcome, plan: DayPlan | None, verdict: ValidInput | InvalidInputError | None, before: PlanFigures | None
+    outcome: Outcome, plan: DayPlan | None, checks: Sequence[Check], faults: Sequence[Fault], before: PlanFigures | None
 ) -> None:
     logger = get_run_logger()
     (logger.error if outcome.exit_code else logger.info)("\n".join(summary_lines(outcome)))
-    faults = verdict.faults if isinstance(verdict, InvalidInputError) else ()
-    attach_artifacts(outcome, plan=plan, checks=verdict.checks if verdict else (), faults=faults, before=before)
+    attach_artifacts(outcome, plan=plan, checks=checks, faults=faults, before=before)
 
 
 def _follow_up(run: Run, outcome: Outcome, options: Overrides, settings: Settings | None) -> Outcome:

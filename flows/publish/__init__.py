@@ -1,7 +1,7 @@
 """The publish stage: a run's own folder first, then the day's plan in force."""
 
 from .locks import day_lock
-from .run import Run, keep_failure, publish_plan
+from .run import Run, findings, keep_failure, publish_plan
 from .standing import standing_plan
 from .stored import PlanFigures, plan_before
 from .tidy import prune_runs, sweep_drafts
@@ -10,6 +10,7 @@ __all__ = [
     "PlanFigures",
     "Run",
     "day_lock",
+    "findings",
     "keep_failure",
     "plan_before",
     "prune_runs",

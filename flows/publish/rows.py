@@ -11,10 +11,11 @@ from cvrp_model.schedule import schedule
 
 from ..checking import DayPlan, Trip
 from ..day import Day, DepotProblem, Place
+from ..export.tables import AXES
 
 Row = dict[str, Any]
 
-_AXES = {"latlon": ("lat", "lon"), "xy": ("x", "y")}
+_NO_WINDOW = {"window_start": None, "window_end": None}
 
 
 def route_rows(plan: DayPlan) -> Iterator[Row]:
@@ -33,6 +34,7 @@ def route_rows(plan: DayPlan) -> Iterator[Row]:
                 **_place(plan.day, place),
                 **_loads(depot, demand=demand, load=visit.load),
                 "leg_distance": visit.leg_distance,
+                **(_window(plan.day, depot, visit.node) if at_customer else _NO_WINDOW),
                 "arrival": _clock(plan.day, visit.arrival),
                 "service_start": _clock(plan.day, visit.service_start),
                 "departure": _clock(plan.day, visit.departure),
@@ -76,8 +78,17 @@ def _vehicle(trip: Trip) -> Row:
 def _place(day: Day, place: Place) -> Row:
     row: Row = {"name": place.name, "order_ids": place.order_ids}
     if day.coordinates and place.coordinates:
-        row.update(zip(_AXES[day.coordinates], place.coordinates, strict=True))
+        row.update(zip(AXES[day.coordinates], place.coordinates, strict=True))
     return row
+
+
+def _window(day: Day, depot: DepotProblem, node: int) -> Row:
+    """For the exports. A side without a limit is None."""
+    start, end = float(depot.problem.window_start[node]), float(depot.problem.window_end[node])
+    return {
+        "window_start": _clock(day, start) if start else None,
+        "window_end": _clock(day, end) if end < math.inf else None,
+    }
 
 
 def _loads(depot: DepotProblem, **amounts: Sequence[float | None]) -> Row:

@@ -3,28 +3,29 @@
 import datetime
 import io
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, field
 from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from ..baseline import CostedPlan, with_baseline
 from ..checking import DayPlan
 from ..day import Day
-from ..faults import InvalidInputError
+from ..export.tables import PlanTables
+from ..faults import Check, Fault, InvalidInputError
 from ..outcome import Outcome, failure_outcome, plan_outcome
+from ..read import RawInput
 from ..settings import Settings, Trigger
+from ..validate import ValidInput
 from . import schemas
 from .atomic import create_folder, replace_file
+from .documents import Documents
 from .locks import write_lock
 from .rows import Row, route_rows, unserved_rows, vehicle_rows
-from .stored import plan_in_force, routes_file
-
-if TYPE_CHECKING:
-    from ..validate import ValidInput
+from .stored import plan_in_force, report_file, routes_file
 
 STAMP = "%Y%m%dT%H%M%SZ"
 
@@ -54,23 +55,34 @@ class Run:
         tempfile.TemporaryFile(dir=self.folder.parent, prefix=".").close()
 
 
-def publish_plan(run: Run, plan: DayPlan, valid: "ValidInput", settings: Settings) -> Outcome:
+def publish_plan(
+    run: Run, plan: DayPlan, valid: ValidInput, settings: Settings, baseline: CostedPlan | None = None
+) -> Outcome:
     """Safe to repeat after a fault: the run's folder is written once."""
     outcome = plan_outcome(plan, settings).with_values(run_id=run.id, run_folder=str(run.folder))
+    outcome = with_baseline(outcome, baseline)
     if not (outcome.routes or outcome.unserved or settings.force) and _has_routes(run.out, plan.day.date):
         outcome = outcome.with_values(kept="no_orders").with_warnings(
             f"The plan in force for {plan.day.date} has routes, and stays. Use --force to replace it with an empty one."
         )
+    day, rows = plan.day, (list(route_rows(plan)), list(vehicle_rows(plan)), list(unserved_rows(plan)))
+    tables = PlanTables(run.id, day.date, day.distance_unit, day.coordinates, *rows)
+    documents = Documents(outcome)
+    documents.add_exports(tables)
+    documents.add_report(plan, *findings(valid, None), valid, None)
+    outcome = documents.outcome
     files = {
-        "routes.parquet": _table(outcome, schemas.ROUTES, route_rows(plan)),
-        "vehicles.parquet": _table(outcome, schemas.VEHICLES, vehicle_rows(plan)),
-        "unserved.parquet": _table(outcome, schemas.UNSERVED, unserved_rows(plan)),
+        "routes.parquet": _table(outcome, schemas.ROUTES, tables.stops),
+        "vehicles.parquet": _table(outcome, schemas.VEHICLES, tables.vehicles),
+        "unserved.parquet": _table(outcome, schemas.UNSERVED, tables.unserved),
+        **_records(run, outcome, settings, valid),
+        **documents.files,
     }
-    files |= _records(run, outcome, settings, valid)
     in_force = routes_file(run.out, plan.day.date)
     with write_lock(run.out):
         if not run.folder.exists():
             create_folder(run.folder, files)
+        outcome = outcome.with_values(report_file=report_file(run.folder))
         if outcome.kept:
             return outcome
         replace_file(in_force, files["routes.parquet"])
@@ -78,7 +90,12 @@ def publish_plan(run: Run, plan: DayPlan, valid: "ValidInput", settings: Setting
 
 
 def keep_failure(
-    run: Run, error: Exception, settings: Settings | None, valid: "ValidInput | None", day: Day | None
+    run: Run,
+    error: Exception,
+    settings: Settings | None,
+    valid: ValidInput | None,
+    day: Day | None,
+    raw: RawInput | None = None,
 ) -> Outcome:
     """Write the folder of a run that has nothing to put in force, with whatever it got to."""
     outcome = failure_outcome(error, settings, day).with_values(run_id=run.id)
@@ -86,12 +103,21 @@ def keep_failure(
         outcome = outcome.with_values(date=valid.date)
     try:
         if not run.folder.exists():
-            rejection = error if isinstance(error, InvalidInputError) else None
+            documents = Documents(outcome)
+            documents.add_report(None, *findings(valid, error), valid, raw)
+            outcome = documents.outcome
             with write_lock(run.out):
-                create_folder(run.folder, _records(run, outcome, settings, valid, rejection))
+                create_folder(run.folder, _records(run, outcome, settings, valid, error) | documents.files)
     except OSError as failure:
         return outcome.with_warnings(f"The run's folder was not written: {failure}")
-    return outcome.with_values(run_folder=str(run.folder))
+    return outcome.with_values(run_folder=str(run.folder), report_file=report_file(run.folder))
+
+
+def findings(valid: ValidInput | None, error: Exception | None) -> tuple[Sequence[Check], Sequence[Fault]]:
+    """What a run found out about its input. A valid one can still be refused later, as for its baseline."""
+    if isinstance(error, InvalidInputError):
+        return valid.checks if valid else error.checks, error.faults
+    return valid.checks if valid else (), ()
 
 
 def _has_routes(out: Path, date: datetime.date) -> bool:
@@ -101,14 +127,9 @@ def _has_routes(out: Path, date: datetime.date) -> bool:
 
 
 def _records(
-    run: Run,
-    outcome: Outcome,
-    settings: Settings | None,
-    valid: "ValidInput | None",
-    rejection: InvalidInputError | None = None,
+    run: Run, outcome: Outcome, settings: Settings | None, valid: ValidInput | None, error: Exception | None = None
 ) -> dict[str, bytes]:
-    checks = valid.checks if valid else rejection.checks if rejection else ()
-    faults = rejection.faults if rejection else ()
+    checks, faults = findings(valid, error)
     inputs = valid.tables if valid else {}
     return {
         "summary.parquet": _table(outcome, schemas.SUMMARY, [_summary(run, outcome, settings)]),

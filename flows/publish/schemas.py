@@ -71,6 +71,15 @@ UNSERVED = pa.schema(
     ]
 )
 
+_BASELINE = pa.struct(
+    [
+        ("file", _TEXT),
+        *((figure, _NUMBER) for figure in ("cost", "saving", "saving_fraction")),
+        ("valid", pa.bool_()),
+        ("faults", _list_of(_TEXT)),
+    ]
+)
+
 SUMMARY = pa.schema(
     [
         _RUN,
@@ -97,6 +106,7 @@ SUMMARY = pa.schema(
         ("trigger", _TEXT),
         ("input_digest", _TEXT),
         ("input_read_at", pa.timestamp("us", tz="UTC")),
+        ("baseline", _BASELINE),
     ]
 )
 

@@ -17,6 +17,7 @@ def standing_plan(run: Run, snapshot: Snapshot, date: datetime.date) -> Outcome 
     stored = plan_in_force(run.out, date)
     if not stored or not (outcome := stored.outcome()):
         return None
+    outcome = outcome.with_values(baseline=None)  # That was the earlier run's question.
     if _solves_the_same(stored.summary, snapshot):
         if not (snapshot.settings.force or outcome.interrupted):
             return outcome.with_values(kept="unchanged")

@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ..outcome import Outcome, UnservedCustomer, VehicleRoute
+from .documents import REPORT
 from .rows import Row
 
 _DAMAGE = (OSError, pa.ArrowException, ValueError, KeyError, TypeError)
@@ -50,6 +51,7 @@ class StoredPlan:
                 unserved=[UnservedCustomer(**row) for row in unserved],
                 run_folder=str(self.run_folder),
                 routes_file=str(self.file),
+                report_file=report_file(self.run_folder),
             )
         except _DAMAGE:
             return None
@@ -57,6 +59,12 @@ class StoredPlan:
 
 def routes_file(out: Path, date: datetime.date) -> Path:
     return out / "routes" / f"plan_date={date}" / "routes.parquet"
+
+
+def report_file(run_folder: Path) -> str | None:
+    """None where the run could not make its report."""
+    file = run_folder / REPORT
+    return str(file) if file.is_file() else None
 
 
 def planned_days(out: Path) -> list[datetime.date]:

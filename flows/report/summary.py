@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 
-from ..outcome import Outcome
+from ..outcome import Baseline, Outcome
 
 _HEADLINES = {
     "optimal": "Optimal plan",
@@ -22,6 +22,7 @@ _KEPT = {
     "no_orders": "empty and not put in force",
 }
 _UNSERVED_SHOWN = 10
+_BASELINE_FAULTS_SHOWN = 5
 _ERRORS_IN_STATE_MESSAGE = 5
 _LINES_IN_ARTIFACT = 500
 _LINE_LENGTH_IN_PREFECT = 1000
@@ -60,6 +61,8 @@ def _facts(outcome: Outcome) -> Iterator[tuple[str, str]]:
         yield "Distance", f"{outcome.distance:,.2f} {outcome.distance_unit}"
         yield "Vehicles", str(outcome.vehicles_used)
         yield "Served", f"{served:,} of {served + len(outcome.unserved):,} customers"
+    if outcome.baseline:
+        yield from (("Baseline", line) for line in _baseline_lines(outcome.baseline))
     if outcome.solve_seconds:
         ending = ", interrupted" if outcome.interrupted else ""
         yield "Solve", f"{outcome.solve_seconds:.1f} s with {outcome.formulation}{ending}"
@@ -69,6 +72,18 @@ def _facts(outcome: Outcome) -> Iterator[tuple[str, str]]:
     yield from (("Error", error) for error in outcome.errors)
     files = {"Routes": outcome.routes_file, "Report": outcome.report_file, "Run": outcome.run_folder}
     yield from ((label, path) for label, path in files.items() if path)
+
+
+def _baseline_lines(baseline: Baseline) -> list[str]:
+    costed = baseline.file if baseline.cost is None else f"{baseline.cost:,.2f} in {baseline.file}"
+    if not baseline.valid or baseline.saving is None:
+        return [f"{costed}, which is not comparable:", *_first(baseline.faults, _BASELINE_FAULTS_SHOWN)]
+    if not round(baseline.saving, 2):
+        return [f"{costed}: this plan costs the same"]
+    share = f" ({abs(baseline.saving_fraction):.1%})" if baseline.saving_fraction else ""
+    if baseline.saving > 0:
+        return [f"{costed}: this plan saves {baseline.saving:,.2f}{share}"]
+    return [f"{costed}: this plan costs {-baseline.saving:,.2f}{share} more"]
 
 
 def _quality(outcome: Outcome) -> str:

@@ -1,0 +1,57 @@
+"""What a plan saves against another one for the same day."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from .day import Day
+from .outcome import Baseline, Outcome
+
+_IDS_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class CostedPlan:
+    """The baseline as it was read before the solve, which may replace its file."""
+
+    file: Path
+    cost: float | None
+    served: frozenset[str]
+    faults: tuple[str, ...]
+
+
+def cost_baseline(day: Day, file: Path) -> CostedPlan:
+    """Raises `InvalidInputError` if the file cannot be read as a plan."""
+    from .audit import audit_plan
+
+    audit = audit_plan(day, file)
+    served = frozenset(customer for route in audit.routes for customer in route.customers)
+    return CostedPlan(file, audit.cost, served, tuple(violation.message for violation in audit.violations))
+
+
+def with_baseline(outcome: Outcome, other: CostedPlan | None) -> Outcome:
+    if other is None:
+        return outcome
+    faults = [*_differences(outcome, other), *other.faults]
+    saving = None if other.cost is None or outcome.cost is None else other.cost - outcome.cost
+    baseline = Baseline(
+        file=str(other.file),
+        cost=other.cost,
+        saving=saving,
+        saving_fraction=saving / other.cost if saving is not None and other.cost else None,
+        valid=not faults,
+        faults=faults,
+    )
+    return outcome.with_values(baseline=baseline)
+
+
+def _differences(outcome: Outcome, other: CostedPlan) -> list[str]:
+    if outcome.kept == "superseded":
+        return ["It was costed on this run's input, and the plan in force comes from a newer one."]
+    served = {customer for route in outcome.routes for customer in route.customers}
+    sides = {"Only the baseline serves": other.served - served, "Only the new plan serves": served - other.served}
+    return [f"{side} {_some(sorted(ids))}." for side, ids in sides.items() if ids]
+
+
+def _some(ids: list[str]) -> str:
+    rest = f" and {len(ids) - _IDS_SHOWN:,} more" if len(ids) > _IDS_SHOWN else ""
+    return ", ".join(ids[:_IDS_SHOWN]) + rest

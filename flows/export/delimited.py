@@ -1,0 +1,23 @@
+"""routes.csv: a row a stop."""
+
+import csv
+import datetime
+import io
+
+from .escaping import escape_cell
+from .tables import PlanTables
+
+
+def routes_csv(plan: PlanTables) -> bytes:
+    text = io.StringIO()
+    writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
+    writer.writerow(["run_id", *plan.flat_columns()])
+    writer.writerows([plan.run_id, *map(_cell, stop)] for stop in plan.flat_stops())
+    # Without the byte order mark, Excel reads the file in the machine's old code page.
+    return text.getvalue().encode("utf-8-sig")
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, datetime.datetime):
+        return value.isoformat(" ", "seconds")
+    return escape_cell(value) if isinstance(value, str) else value

@@ -1,0 +1,80 @@
+"""routes.geojson: a line a route, and a point for each depot, stop and unserved customer."""
+
+import datetime
+import json
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+
+from .tables import AXES, PlanTables, Row
+
+Position = tuple[float, float]
+
+_AXIS_NAMES = {axis for pair in AXES.values() for axis in pair}
+# So that the file can be pasted into a page's script.
+_MARKUP = str.maketrans({char: f"\\u{ord(char):04x}" for char in "<>&"})
+
+
+def routes_geojson(plan: PlanTables) -> bytes:
+    collection = {
+        "type": "FeatureCollection",
+        "run_id": plan.run_id,
+        "plan_date": plan.date,
+        "distance_unit": plan.distance_unit,
+        "coordinate_system": {"latlon": "wgs84", "xy": "xy", None: None}[plan.coordinates],
+        "features": list(_features(plan)),
+    }
+    text = json.dumps(collection, ensure_ascii=False, allow_nan=False, separators=(",", ":"), default=_moment)
+    return text.translate(_MARKUP).encode()
+
+
+def _features(plan: PlanTables) -> Iterator[Row]:
+    depots = {}
+    for vehicle, stops in plan.routes():
+        depots[vehicle["depot_id"]] = stops[0]
+        path = [at for stop in stops if (at := _position(stop))]
+        yield _feature("route", _line(path, on_globe=plan.coordinates == "latlon"), {**vehicle, "path": "straight"})
+    for depot_id, start in depots.items():
+        yield _feature("depot", _point(start), {"depot_id": depot_id, "name": start["name"]})
+    yield from (_feature("stop", _point(stop), stop) for stop in plan.stops if stop["stop_type"] == "customer")
+    yield from (_feature("unserved", _point(customer), customer) for customer in plan.unserved)
+
+
+def _feature(kind: str, geometry: Row | None, row: Row) -> Row:
+    properties = {key: value for key, value in row.items() if key not in _AXIS_NAMES}
+    return {"type": "Feature", "geometry": geometry, "properties": {"kind": kind, **properties}}
+
+
+def _position(row: Row) -> Position | None:
+    """East first, as GeoJSON has it."""
+    return next(((row[east], row[north]) for east, north in (("lon", "lat"), ("x", "y")) if east in row), None)
+
+
+def _point(row: Row) -> Row | None:
+    return {"type": "Point", "coordinates": at} if (at := _position(row)) else None
+
+
+def _line(path: list[Position], *, on_globe: bool) -> Row | None:
+    if len(path) < 2:
+        return None
+    parts = _cut_at_antimeridian(path) if on_globe else [path]
+    if len(parts) > 1:
+        return {"type": "MultiLineString", "coordinates": parts}
+    return {"type": "LineString", "coordinates": path}
+
+
+def _cut_at_antimeridian(path: list[Position]) -> list[list[Position]]:
+    """RFC 7946, 3.1.9. Uncut, a short leg would be drawn round the world."""
+    parts = [[path[0]]]
+    for (lon, lat), (next_lon, next_lat) in pairwise(path):
+        if abs(next_lon - lon) > 180:
+            edge, width = math.copysign(180, lon), 360 - abs(next_lon - lon)
+            crossing = lat + (next_lat - lat) * (abs(edge - lon) / width if width else 0)
+            parts[-1].append((edge, crossing))
+            parts.append([(-edge, crossing)])
+        parts[-1].append((next_lon, next_lat))
+    return parts
+
+
+def _moment(value: datetime.date) -> str:
+    return value.isoformat(timespec="seconds") if isinstance(value, datetime.datetime) else value.isoformat()

@@ -1,0 +1,55 @@
+"""What every export is made from."""
+
+import datetime
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any
+
+from ..day import Coordinates
+
+Row = dict[str, Any]
+
+AXES: dict[Coordinates | None, tuple[str, ...]] = {"latlon": ("lat", "lon"), "xy": ("x", "y"), None: ()}
+TIMES = ("window_start", "window_end", "arrival", "service_start", "departure")
+
+
+@dataclass(frozen=True, repr=False)
+class PlanTables:
+    """The rows of the Parquet files. A stop also has its `window_start` and `window_end`."""
+
+    run_id: str
+    date: datetime.date
+    distance_unit: str
+    coordinates: Coordinates | None
+    stops: list[Row]
+    vehicles: list[Row]
+    unserved: list[Row]
+
+    @property
+    def load_names(self) -> list[str]:
+        return [kind["name"] for row in [*self.vehicles, *self.unserved][:1] for kind in row["loads"]]
+
+    def routes(self) -> Iterator[tuple[Row, list[Row]]]:
+        """Each vehicle with its stops."""
+        by_vehicle = groupby(self.stops, lambda stop: (stop["depot_id"], stop["vehicle_id"], stop["vehicle_type"]))
+        return zip(self.vehicles, (list(stops) for _, stops in by_vehicle), strict=True)
+
+    def flat_columns(self) -> list[str]:
+        return [
+            *("depot_id", "vehicle_id", "vehicle_type", "sequence", "stop_type", "customer_id", "name", "order_ids"),
+            *AXES[self.coordinates],
+            *("demand", "load"),
+            *(f"{amount}_{name}" for name in self.load_names[1:] for amount in ("demand", "load")),
+            "leg_distance",
+            *TIMES,
+        ]
+
+    def flat_stops(self) -> Iterator[list[Any]]:
+        """The stops under `flat_columns`, with no list in any cell."""
+        columns = self.flat_columns()
+        for stop in self.stops:
+            cells = {**stop, "order_ids": "|".join(stop["order_ids"]) or None}
+            for kind in stop["loads"][1:]:
+                cells |= {f"{amount}_{kind['name']}": kind[amount] for amount in ("demand", "load")}
+            yield [cells.get(column) for column in columns]

@@ -1,0 +1,134 @@
+"""routes.xlsx: an overview, a sheet a driver, the unserved customers, and all stops as one table."""
+
+import io
+import math
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from xlsxwriter import Workbook
+
+from .sheet import Book, Column, Sheet
+from .sheet_names import sheet_names
+from .tables import TIMES, PlanTables, Row
+
+_OVERVIEW, _UNSERVED, _ROUTES = "overview", "unserved", "routes"
+
+# A column, and how its cell follows from a row of the plan.
+Field = tuple[Column, Callable[[Row], Any]]
+
+
+def routes_xlsx(plan: PlanTables) -> bytes:
+    content = io.BytesIO()
+    workbook = Workbook(content, {"in_memory": True})
+    book = Book(workbook, plan.date)
+    names = sheet_names((vehicle["vehicle_id"] for vehicle in plan.vehicles), (_OVERVIEW, _UNSERVED, _ROUTES))
+    _overview(Sheet(book, _OVERVIEW), plan, names)
+    if plan.unserved:
+        _unserved(Sheet(book, _UNSERVED), plan)
+    for name, (vehicle, stops) in zip(names, plan.routes(), strict=True):
+        _driver(Sheet(book, name), plan, vehicle, stops)
+    _all_stops(Sheet(book, _ROUTES), plan)
+    workbook.close()
+    return content.getvalue()
+
+
+def _overview(sheet: Sheet, plan: PlanTables, names: list[str]) -> None:
+    served = sum(vehicle["customers"] for vehicle in plan.vehicles)
+    distance, cost = (math.fsum(vehicle[key] for vehicle in plan.vehicles) for key in ("distance", "cost"))
+    sheet.title(
+        f"Routes for {plan.date}",
+        f"Vehicles: {len(plan.vehicles):,} · Served: {served:,} of {served + len(plan.unserved):,} customers · "
+        f"Distance: {distance:,.2f} {plan.distance_unit} · Cost: {cost:,.2f}",
+    )
+    for row, name in enumerate(names, start=sheet.row + 1):
+        sheet.link(row, name)
+    fields = [
+        _field("Vehicle", 26, "link", "vehicle_id"),
+        _field("Depot", 18, "text", "depot_id"),
+        _field("Stops", 8, "number", "customers"),
+        _field("Leaves", 10, "time", "departure"),
+        _field("Finishes", 10, "time", "finish"),
+        *_load_fields(plan, load="Load", capacity="Capacity"),
+        _field(f"Distance ({plan.distance_unit})", 15, "decimal", "distance"),
+        _field("Cost", 14, "decimal", "cost"),
+    ]
+    _printed_table(sheet, plan, fields, plan.vehicles)
+
+
+def _unserved(sheet: Sheet, plan: PlanTables) -> None:
+    sheet.title(f"Not served on {plan.date}")
+    fields = [
+        _field("Customer", 16, "text", "customer_id"),
+        _field("Name", 30, "text", "name"),
+        _field("Depot", 18, "text", "depot_id"),
+        *_load_fields(plan, demand="Demand"),
+        _field("Reason", 70, "text", "reason"),
+    ]
+    _printed_table(sheet, plan, fields, plan.unserved)
+
+
+def _driver(sheet: Sheet, plan: PlanTables, vehicle: Row, stops: list[Row]) -> None:
+    """Leaves out the columns that would be empty."""
+    sheet.title(
+        vehicle["vehicle_id"],
+        f"{plan.date:%A} {plan.date} · Depot: {vehicle['depot_id']} · Stops: {vehicle['customers']:,} · "
+        f"Distance: {vehicle['distance']:,.2f} {plan.distance_unit}",
+        " · ".join(map(_loaded, vehicle["loads"])),
+    )
+    rows = [_as_driven(stop) for stop in stops]
+    fields = [
+        _field("Stop", 7, "number", "sequence"),
+        _field("Customer", 16, "text", "customer_id"),
+        _field("Name", 32, "text", "name"),
+        _field("Arrive", 9, "time", "arrival"),
+        _field("Serve", 9, "time", "service_start"),
+        _field("Leave", 9, "time", "departure"),
+        _field("Window from", 9, "time", "window_start"),
+        _field("Window until", 9, "time", "window_end"),
+        *_load_fields(plan, demand="Deliver", load="On board"),
+        _field(f"Drive ({plan.distance_unit})", 10, "decimal", "leg_distance"),
+        _field("Orders", 24, "text", "order_ids"),
+    ]
+    filled = [(column, cell) for column, cell in fields if any(cell(row) is not None for row in rows)]
+    _printed_table(sheet, plan, [*filled, (Column("Notes", 20, "text"), lambda _: None)], rows)
+
+
+def _as_driven(stop: Row) -> Row:
+    """Nobody arrives at the start, or leaves the end."""
+    if stop["stop_type"] == "customer":
+        return {**stop, "order_ids": ", ".join(stop["order_ids"]) or None}
+    if stop["stop_type"] == "start":
+        loads = [{"load": kind["load"]} for kind in stop["loads"]]
+        return {"sequence": "Start", "name": stop["name"], "departure": stop["departure"], "loads": loads}
+    kept = {key: stop[key] for key in ("name", "arrival", "leg_distance")}
+    return {"sequence": "End", **kept, "loads": [{}] * len(stop["loads"])}
+
+
+def _loaded(kind: Row) -> str:
+    capacity = "" if kind["capacity"] is None else f" of {kind['capacity']:,.12g}"
+    return f"{kind['name'][:1].upper()}{kind['name'][1:]}: {kind['load']:,.12g}{capacity}"
+
+
+def _all_stops(sheet: Sheet, plan: PlanTables) -> None:
+    columns = [
+        Column(name, 19, "timestamp") if name in TIMES else Column(name, 14, "plain") for name in plan.flat_columns()
+    ]
+    sheet.table(columns, plan.flat_stops())
+
+
+def _printed_table(sheet: Sheet, plan: PlanTables, fields: list[Field], rows: list[Row]) -> None:
+    sheet.table([column for column, _ in fields], ([cell(row) for _, cell in fields] for row in rows))
+    sheet.set_up_printing(plan.run_id)
+
+
+def _field(heading: str, width: float, style: str, key: str) -> Field:
+    return Column(heading, width, style), lambda row: row.get(key)
+
+
+def _load_fields(plan: PlanTables, **headings: str) -> Iterator[Field]:
+    def amount(kind: int, key: str) -> Callable[[Row], Any]:
+        return lambda row: row["loads"][kind].get(key)
+
+    for kind, name in enumerate(plan.load_names):
+        for key, heading in headings.items():
+            yield Column(f"{heading} ({name})" if kind else heading, 10, "number"), amount(kind, key)

@@ -1,0 +1,51 @@
+"""The exports and the report. None of them is worth the plan, so trouble here is a warning."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from ..checking import DayPlan
+from ..export.delimited import routes_csv
+from ..export.geojson import routes_geojson
+from ..export.tables import PlanTables
+from ..export.workbook import routes_xlsx
+from ..faults import Check, Fault
+from ..outcome import Outcome
+from ..read import RawInput
+from ..validate import ValidInput
+
+REPORT = "report.html"
+EXPORTS = {"routes.xlsx": routes_xlsx, "routes.csv": routes_csv, "routes.geojson": routes_geojson}
+
+
+class Documents:
+    """The `files` that could be made, and the `outcome` with a warning for each that could not."""
+
+    def __init__(self, outcome: Outcome) -> None:
+        self.outcome = outcome
+        self.files: dict[str, bytes] = {}
+
+    def add_exports(self, tables: PlanTables) -> None:
+        for name, export in EXPORTS.items():
+            self._add(name, partial(export, tables))
+
+    def add_report(
+        self,
+        plan: DayPlan | None,
+        checks: Sequence[Check],
+        faults: Sequence[Fault],
+        valid: ValidInput | None,
+        raw: RawInput | None,
+    ) -> None:
+        def render() -> bytes:
+            from ..report.page import render_report  # It imports this package.
+
+            return render_report(self.outcome, plan=plan, checks=checks, faults=faults, valid=valid, raw=raw)
+
+        self._add(REPORT, render)
+
+    def _add(self, name: str, make: Callable[[], bytes]) -> None:
+        try:
+            self.files[name] = make()
+        except Exception as error:
+            warning = f"{name} was not written ({type(error).__name__}: {error}). Please report this as a bug."
+            self.outcome = self.outcome.with_warnings(warning)
