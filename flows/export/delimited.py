@@ -9,10 +9,10 @@ from .tables import PlanTables
 
 
 def routes_csv(plan: PlanTables) -> bytes:
-    text = io.StringIO()
+    text, columns = io.StringIO(), plan.flat_columns()
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
-    writer.writerow(["run_id", *plan.flat_columns()])
-    writer.writerows([plan.run_id, *map(_cell, stop)] for stop in plan.flat_stops())
+    writer.writerow(["run_id", *columns])
+    writer.writerows([plan.run_id, *map(_cell, stop)] for stop in plan.flat_stops(columns))
     # Without the byte order mark, Excel reads the file in the machine's old code page.
     return text.getvalue().encode("utf-8-sig")
 

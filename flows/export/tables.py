@@ -1,7 +1,7 @@
 """What every export is made from."""
 
 import datetime
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
@@ -11,7 +11,6 @@ from ..day import Coordinates
 Row = dict[str, Any]
 
 AXES: dict[Coordinates | None, tuple[str, ...]] = {"latlon": ("lat", "lon"), "xy": ("x", "y"), None: ()}
-TIMES = ("window_start", "window_end", "arrival", "service_start", "departure")
 
 
 @dataclass(frozen=True, repr=False)
@@ -42,12 +41,11 @@ class PlanTables:
             *("demand", "load"),
             *(f"{amount}_{name}" for name in self.load_names[1:] for amount in ("demand", "load")),
             "leg_distance",
-            *TIMES,
+            *("window_start", "window_end", "arrival", "service_start", "departure"),
         ]
 
-    def flat_stops(self) -> Iterator[list[Any]]:
-        """The stops under `flat_columns`, with no list in any cell."""
-        columns = self.flat_columns()
+    def flat_stops(self, columns: Sequence[str]) -> Iterator[list[Any]]:
+        """The stops under any of the `flat_columns`, with no list in a cell."""
         for stop in self.stops:
             cells = {**stop, "order_ids": "|".join(stop["order_ids"]) or None}
             for kind in stop["loads"][1:]:

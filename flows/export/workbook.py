@@ -9,9 +9,15 @@ from xlsxwriter import Workbook
 
 from .sheet import Book, Column, Sheet
 from .sheet_names import sheet_names
-from .tables import TIMES, PlanTables, Row
+from .tables import PlanTables, Row
 
 _OVERVIEW, _UNSERVED, _ROUTES = "overview", "unserved", "routes"
+# Enough to check the plan again. Cells are slow to write, and the drivers' sheets have the rest.
+_STOP_COLUMNS = [
+    *(Column(name, 14, "plain") for name in ("depot_id", "vehicle_id", "sequence", "stop_type", "customer_id")),
+    Column("name", 32, "plain"),
+    Column("arrival", 19, "timestamp"),
+]
 
 # A column, and how its cell follows from a row of the plan.
 Field = tuple[Column, Callable[[Row], Any]]
@@ -110,10 +116,7 @@ def _loaded(kind: Row) -> str:
 
 
 def _all_stops(sheet: Sheet, plan: PlanTables) -> None:
-    columns = [
-        Column(name, 19, "timestamp") if name in TIMES else Column(name, 14, "plain") for name in plan.flat_columns()
-    ]
-    sheet.table(columns, plan.flat_stops())
+    sheet.table(_STOP_COLUMNS, plan.flat_stops([column.heading for column in _STOP_COLUMNS]))
 
 
 def _printed_table(sheet: Sheet, plan: PlanTables, fields: list[Field], rows: list[Row]) -> None:

@@ -47,7 +47,7 @@ def test_a_window_that_ends_the_next_day_shows_its_date(tmp_path):
 def test_text_stays_text(tmp_path):
     file = publish_named(tmp_path, AWKWARD) / "routes.xlsx"
     headings, *rows = CalamineWorkbook.from_path(file).get_sheet_by_name("routes").to_python()
-    for column in ("vehicle_id", "customer_id", "name", "order_ids"):
+    for column in ("vehicle_id", "customer_id", "name"):
         assert [row[headings.index(column)] for row in rows[1::3]] == AWKWARD
 
     book = openpyxl.load_workbook(file)
