@@ -16,12 +16,15 @@ _LAST_LATITUDE = 85.051129
 # Steps of this share of the colour wheel keep any number of successive hues far apart.
 _GOLDEN_SHARE = (3 - math.sqrt(5)) / 2
 _LIGHTNESS = (0.42, 0.32, 0.52)
+# How bright red, green and blue look (ITU-R BT.709), and the most that still stands out from white.
+_LUMA, _BRIGHTEST = (0.2126, 0.7152, 0.0722), 0.5
 
 
 def route_colour(index: int) -> str:
     """`#rrggbb` for the route at this place in `DayPlan.trips()`. Dark enough for a white sheet."""
     channels = colorsys.hls_to_rgb((0.58 + index * _GOLDEN_SHARE) % 1, _LIGHTNESS[index % len(_LIGHTNESS)], 0.75)
-    return "#" + "".join(f"{round(255 * channel):02x}" for channel in channels)
+    dimming = min(1, _BRIGHTEST / sum(share * channel for share, channel in zip(_LUMA, channels, strict=True)))
+    return "#" + "".join(f"{round(255 * dimming * channel):02x}" for channel in channels)
 
 
 @dataclass(frozen=True)

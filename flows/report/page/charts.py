@@ -53,7 +53,7 @@ def solve_charts(plan: DayPlan) -> list[SolveChart]:
 
 
 def _chart(depot_id: str, plan: Plan) -> SolveChart:
-    end = max(plan.solve_seconds, *(point.seconds for point in plan.history), 0.001, 0)
+    end = max(plan.solve_seconds, *(point.seconds for point in plan.history), 0.001)
     history = [*plan.history, Progress(end, plan.cost, plan.lower_bound)]
     costs = [(point.seconds, point.cost) for point in history if point.cost is not None]
     bounds = [(point.seconds, point.lower_bound) for point in history if point.lower_bound is not None]

@@ -20,7 +20,7 @@ def assumptions(plan: DayPlan) -> list[str]:
         _DISTANCES.get(day.distance_source, "Distances follow the roads."),
         _ROUNDING.get(day.rounding),
         "Driving times are given for each leg, and hold all day." if day.travel_times_given else speed,
-        "Cost is each used vehicle's fixed cost, plus its distance times its cost per distance.",
+        "Cost is fixed costs plus distance times its rate.",
         any(problem.exact_fleet for problem in problems) and "Every vehicle must serve someone.",
         any(problem.allow_unserved for problem in problems)
         and "Customers may be left out. Served priority comes before cost, and a bound holds for plans that serve "

@@ -58,7 +58,10 @@
     minZoom: tiles ? 0 : 6,
     maxZoom: tiles ? 19 : 24,
     zoomAnimation: false,
+    scrollWheelZoom: false,
   });
+  // The wheel scrolls the page past the map, until the reader has clicked into it.
+  map.on("focus", () => map.scrollWheelZoom.enable()).on("blur", () => map.scrollWheelZoom.disable());
   const frame = (area) => map.fitBounds(area, { padding: [28, 28], maxZoom: tiles ? 17 : 18, animate: false });
   const pick = (detail) => document.dispatchEvent(new CustomEvent("pick", { detail }));
   // Leaflet takes a string for HTML, and an element as it is.
