@@ -7,7 +7,7 @@ from cvrp_flows.faults import Fault, InvalidInputError
 from cvrp_flows.outcome import failure_outcome
 from cvrp_flows.report.page import render_report
 
-from cvrp_model import VehicleType
+from cvrp_model import Unserved, VehicleType
 
 from .reports import along_a_line, placed, report, small_plan
 
@@ -109,3 +109,11 @@ def test_users_text_stays_text_and_fits_a_phone(show):
     page = show(render_report(failure_outcome(InvalidInputError(faults)), faults=faults), width=360)
     assert page.text_content(".fault b") == AWKWARD
     assert (page.locator("#made").count(), fits_the_screen(page)) == (0, True)
+
+
+def test_a_plan_that_serves_nobody_still_shows_where_they_are(show):
+    nobody = tuple(Unserved(node, "No vehicle.") for node in range(1, 5))
+    page = show(report(small_plan(routes=(), unserved=nobody, cost=0, distance=0, lower_bound=None)))
+    page.fill("#search", "order-B")
+    page.press("#search", "Enter")
+    assert page.inner_text(".found-label") == "B Name B"
