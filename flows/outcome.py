@@ -12,11 +12,20 @@ from .day import Day
 from .faults import InvalidInputError
 from .settings import Settings
 
-OutcomeStatus = Literal["optimal", "feasible", "infeasible", "unknown", "invalid", "failed", "valid"]
+OutcomeStatus = Literal["optimal", "feasible", "infeasible", "unknown", "invalid", "failed", "valid", "violated"]
 # Why a run left the plan in force as it was.
 Kept = Literal["unchanged", "superseded", "no_orders"]
 
-_EXIT_CODES = {"optimal": 0, "feasible": 0, "valid": 0, "failed": 1, "invalid": 2, "infeasible": 3, "unknown": 3}
+_EXIT_CODES = {
+    "optimal": 0,
+    "feasible": 0,
+    "valid": 0,
+    "failed": 1,
+    "invalid": 2,
+    "infeasible": 3,
+    "unknown": 3,
+    "violated": 3,
+}
 
 
 class ServiceError(Exception):
@@ -57,6 +66,15 @@ class BrokenRule(BaseModel):
     customer_id: str | None = None
 
 
+class VehicleCost(BaseModel):
+    """A route's figures as `cvrp check` found them, null where it cannot be driven as written."""
+
+    depot_id: str
+    vehicle_id: str
+    cost: float | None
+    distance: float | None
+
+
 class Outcome(BaseModel):
     """Every key is always there, null or empty where it does not apply."""
 
@@ -77,6 +95,7 @@ class Outcome(BaseModel):
     unserved: list[UnservedCustomer] = []
     baseline: Baseline | None = None
     violations: list[BrokenRule] = []
+    vehicle_costs: list[VehicleCost] = []
     errors: list[str] = []
     warnings: list[str] = []
     kept: Kept | None = None

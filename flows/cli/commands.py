@@ -26,7 +26,7 @@ def cvrp() -> None:
       cvrp init my-day
       cvrp plan my-day --out out
 
-    Exit codes: 0 a checked plan, 1 a failure outside the input, 2 invalid input or usage, 3 no plan.
+    Exit codes: 0 a checked plan, 1 a failure outside the input, 2 invalid input or usage, 3 no plan or a faulty one.
     """
 
 
@@ -120,6 +120,21 @@ def compare(console: Console, /, input_path: Path, out: Path | None, **flags: An
     from . import comparing
 
     comparing.compare(console, input_path, out, flags)
+
+
+@cvrp.command(cls=SettingsCommand)
+@_input
+@click.argument("plan_path", metavar="PLAN", type=_PATH)
+@_json
+@click.pass_obj
+def check(console: Console, /, input_path: Path, plan_path: Path, **flags: Any) -> None:
+    """List every rule that a plan breaks, and its true cost.
+
+    PLAN is a routes file, a table of vehicle_id and customer_id in driving order, or a .sol file.
+    """
+    from . import auditing
+
+    auditing.check(console, input_path, plan_path, flags)
 
 
 @cvrp.command()

@@ -16,13 +16,13 @@ def read_parquet(path: Path, _schema: TableSchema, _findings: Findings) -> Grid:
         table = pq.ParquetFile(path).read()
         # As a float64, a float32 0.1 would become 0.10000000149 and no longer fit a capacity of 0.1.
         columns = [column.cast(pa.string()) if column.type == pa.float32() else column for column in table.columns]
-        cells = [list(map(_spell, column.to_pylist())) for column in columns]
+        cells = [list(map(spell, column.to_pylist())) for column in columns]
     except (pa.ArrowException, OSError, ValueError, OverflowError) as error:
         raise unreadable(path.name, f"is not a readable Parquet file ({error}).", "Export it again.") from None
     return Grid(path.name, table.column_names, range(1, table.num_rows + 1), cells, decimal_point=True)
 
 
-def _spell(value: Any) -> str:
+def spell(value: Any) -> str:
     match value:
         case None:
             return ""
@@ -33,5 +33,5 @@ def _spell(value: Any) -> str:
         case bytes():
             return value.decode()
         case list():
-            return "|".join(map(_spell, value))
+            return "|".join(map(spell, value))
     return str(value)

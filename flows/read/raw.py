@@ -70,7 +70,7 @@ class Table:
         return [name.removeprefix(f"{column}_") for name in self.columns if name.startswith(f"{column}_")]
 
     def fault(self, index: int, column: str | None, problem: str, remedy: str) -> Fault:
-        labels = self.columns.get(SCHEMAS[self.name].label)
+        labels = self.columns.get(SCHEMAS[self.name].label) if self.name in SCHEMAS else None
         return Fault(problem, remedy, self.file, self.rows[index], labels[index] if labels else None, column)
 
 

@@ -14,6 +14,7 @@ _HEADLINES = {
     "invalid": "Invalid input",
     "infeasible": "No plan exists",
     "unknown": "No plan was found",
+    "violated": "Faulty plan",
     "failed": "Failed",
 }
 _KEPT = {
@@ -61,6 +62,10 @@ def _facts(outcome: Outcome) -> Iterator[tuple[str, str]]:
         yield "Distance", f"{outcome.distance:,.2f} {outcome.distance_unit}"
         yield "Vehicles", str(outcome.vehicles_used)
         yield "Served", f"{served:,} of {served + len(outcome.unserved):,} customers"
+    for route in outcome.vehicle_costs:
+        figures = "no cost" if route.cost is None else f"costs {route.cost:,.2f}, drives {route.distance:,.2f}"
+        yield "Vehicle", f"{route.vehicle_id}: {figures}"
+    yield from (("Broken", violation.message) for violation in outcome.violations)
     if outcome.baseline:
         yield from (("Baseline", line) for line in _baseline_lines(outcome.baseline))
     if outcome.solve_seconds:

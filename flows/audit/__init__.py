@@ -1,0 +1,16 @@
+"""Somebody's plan against a day: every rule that it breaks, and what it truly costs."""
+
+from pathlib import Path
+
+from ..day import Day
+from .judging import Audit, judge
+from .matching import Source
+from .reading import read_plan
+from .written import WrittenPlan
+
+__all__ = ["Audit", "Source", "WrittenPlan", "audit_plan", "judge", "read_plan"]
+
+
+def audit_plan(day: Day, path: Path, source: Source | None = None) -> Audit:
+    """Raises InvalidInputError for an unreadable file. A stop served from another depot is costed only with `source`."""
+    return judge(day, read_plan(path, day.date), source)

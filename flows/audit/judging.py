@@ -1,0 +1,168 @@
+"""The library's post-check on a written plan, told in the user's ids."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from cvrp_model import Route
+from cvrp_model.check import Rule, check_routes
+from cvrp_model.check_route import check_route
+from cvrp_model.wording import number
+
+from ..day import Day, DepotProblem
+from ..outcome import BrokenRule, UnservedCustomer, VehicleCost, VehicleRoute
+from .matching import Source, Tour, tours_of
+from .written import WrittenPlan
+
+# A Cost line is often rounded to cents.
+_COST_LINE_TOLERANCE = 0.00501
+
+
+@dataclass(frozen=True)
+class Audit:
+    """`cost` and `distance` are None where a route cannot be driven as written. `routes` are those of known vehicles."""
+
+    cost: float | None
+    distance: float | None
+    violations: tuple[BrokenRule, ...]
+    unserved: tuple[UnservedCustomer, ...]
+    routes: tuple[VehicleRoute, ...]
+    vehicle_costs: tuple[VehicleCost, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def valid(self) -> bool:
+        return not self.violations
+
+
+def judge(day: Day, plan: WrittenPlan, source: Source | None = None) -> Audit:
+    tours = tours_of(day, plan)
+    if source:
+        day = _day_as_driven(day, tours, source)
+    violations = [*_vehicle_faults(day, tours), *_stop_faults(day, tours, source)]
+    routes, costs = [], []
+    for index, depot in enumerate(day.depots):
+        nodes = {place.id: node for node, place in enumerate(depot.places) if node}
+        driven = [
+            (tour, Route(tour.vehicle[1], tuple(nodes[stop] for stop in tour.customers if stop in nodes)))
+            for tour in tours
+            if tour.vehicle and tour.vehicle[0] == index
+        ]
+        violations += _post_check(depot, [(tour, route) for tour, route in driven if route.customers])
+        for tour, route in driven:
+            routes.append(
+                VehicleRoute(
+                    depot_id=depot.depot_id,
+                    vehicle_id=tour.vehicle_id,
+                    vehicle_type=depot.problem.vehicles[route.vehicle_type].name,
+                    customers=list(tour.customers),
+                )
+            )
+            costs.append(_vehicle_cost(depot, tour, route))
+    served = {customer for tour in tours for customer in tour.customers}
+    left = [(depot, place.id) for depot in day.depots for place in depot.places[1:] if place.id not in served]
+    violations += [
+        BrokenRule(
+            rule=Rule.MISSING_CUSTOMER, message=f"{name} is on no route.", depot_id=at.depot_id, customer_id=name
+        )
+        for at, name in left
+        if not at.problem.allow_unserved
+    ]
+    complete = len(costs) == len(tours) and all(each.cost is not None for each in costs)
+    cost = math.fsum(each.cost or 0 for each in costs) if complete else None
+    return Audit(
+        cost,
+        math.fsum(each.distance or 0 for each in costs) if complete else None,
+        tuple(violations),
+        tuple(UnservedCustomer(customer_id=name, reason="It is on no route.") for _, name in left),
+        tuple(routes),
+        tuple(costs),
+        (*plan.warnings, *_remarks(day, plan, cost)),
+    )
+
+
+def _day_as_driven(day: Day, tours: Sequence[Tour], source: Source) -> Day:
+    """Each customer belongs to the depot whose vehicle comes first."""
+    depots = {
+        customer: day.depots[tour.vehicle[0]].depot_id
+        for tour in reversed(tours)
+        if tour.vehicle
+        for customer in tour.customers
+    }
+    moved = any(depots.get(place.id, at.depot_id) != at.depot_id for at in day.depots for place in at.places[1:])
+    return source.day_served_from(depots) if moved else day
+
+
+def _broken(rule: str, text: str, tour: Tour, depot_id: str | None, stop: int | None = None) -> BrokenRule:
+    return BrokenRule(
+        rule=rule,
+        message=f"{tour.vehicle_id}, stop {stop}: {text}" if stop else f"{tour.vehicle_id} {text}",
+        depot_id=depot_id,
+        vehicle_id=tour.vehicle_id,
+        stop=stop,
+        customer_id=tour.customers[stop - 1] if stop else None,
+    )
+
+
+def _vehicle_faults(day: Day, tours: Sequence[Tour]) -> Iterator[BrokenRule]:
+    trips = Counter((tour.vehicle_id, tour.vehicle) for tour in tours)
+    for key, tour in {(tour.vehicle_id, tour.vehicle): tour for tour in tours}.items():
+        if tour.vehicle is None:
+            yield _broken("unknown_vehicle", f"{tour.doubt}.", tour, None)
+        elif trips[key] > 1:
+            text = f"drives {trips[key]} routes, but may drive one. A depot row or a repeated number starts another."
+            yield _broken("repeated_vehicle", text, tour, day.depots[tour.vehicle[0]].depot_id)
+
+
+def _stop_faults(day: Day, tours: Sequence[Tour], source: Source | None) -> Iterator[BrokenRule]:
+    due = {place.id: depot.depot_id for depot in day.depots for place in depot.places[1:]}
+    homes = source.home_depots() if source else due
+    first_visit: dict[str, str] = {}
+    for tour in tours:
+        depot = day.depots[tour.vehicle[0]].depot_id if tour.vehicle else None
+        for stop, name in enumerate(tour.customers, 1):
+            if name not in due:
+                rule = "no_order" if name in homes else "unknown_customer"
+                text = "has no order for" if name in homes else "is not a customer on"
+                yield _broken(rule, f"{name} {text} {day.date}.", tour, depot, stop)
+                continue
+            if name in first_visit:
+                text = f"{name} is already served by {first_visit[name]}."
+                yield _broken(Rule.REPEATED_CUSTOMER, text, tour, depot, stop)
+            first_visit.setdefault(name, f"{tour.vehicle_id} at stop {stop}")
+            if depot and homes[name] not in (None, depot):
+                yield _broken("wrong_depot", f"{name} belongs to depot {homes[name]}, not {depot}.", tour, depot, stop)
+
+
+def _post_check(depot: DepotProblem, driven: Sequence[tuple[Tour, Route]]) -> Iterator[BrokenRule]:
+    """Who is served is judged across the depots, so the library's view of one depot is left out."""
+    for fault in check_routes(depot.problem, [route for _, route in driven]).violations:
+        if fault.rule in (Rule.MISSING_CUSTOMER, Rule.REPEATED_CUSTOMER):
+            continue
+        if fault.route is None:
+            yield BrokenRule(rule=fault.rule, message=fault.message, depot_id=depot.depot_id)
+            continue
+        tour, route = driven[fault.route]
+        kind = depot.problem.vehicles[route.vehicle_type].name
+        text = fault.message.removeprefix(f"Route {fault.route + 1} ({kind}) ")
+        stop = tour.customers.index(depot.places[fault.customer].id) + 1 if fault.customer else None
+        yield _broken(fault.rule, text, tour, depot.depot_id, stop)
+
+
+def _vehicle_cost(depot: DepotProblem, tour: Tour, route: Route) -> VehicleCost:
+    cost = distance = None
+    if len(route.customers) == len(tour.customers) and (length := check_route(depot.problem, route, 0)[0]) < math.inf:
+        vehicle = depot.problem.vehicles[route.vehicle_type]
+        cost, distance = vehicle.fixed_cost + vehicle.cost_per_distance * length, length
+    return VehicleCost(depot_id=depot.depot_id, vehicle_id=tour.vehicle_id, cost=cost, distance=distance)
+
+
+def _remarks(day: Day, plan: WrittenPlan, cost: float | None) -> Iterator[str]:
+    if plan.date not in (None, day.date):
+        yield f"{plan.file} was made for {plan.date}, and is checked against {day.date}."
+    if cost is not None and plan.stated_cost is not None and abs(cost - plan.stated_cost) > _COST_LINE_TOLERANCE:
+        yield (
+            f"{plan.file} states a cost of {number(plan.stated_cost)}, but the true cost is {number(cost)} "
+            f"with --rounding {day.rounding}. It may use another rounding or unit."
+        )

@@ -1,0 +1,131 @@
+"""From a file or a folder to a written plan."""
+
+import datetime
+import re
+from collections import defaultdict
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from ..export.escaping import unescape_cell
+from ..faults import InvalidInputError
+from ..read.cells import parse_grid
+from ..read.delimited import read_delimited
+from ..read.headers import column_for
+from ..read.parquet import read_parquet
+from ..read.raw import Findings, Grid, Table, unreadable
+from ..read.schema import Column, TableSchema
+from ..read.workbook import read_workbook
+from .sol_file import read_sol
+from .written import WrittenPlan, WrittenRoute
+
+_PLAN = TableSchema(
+    "routes",
+    (
+        Column("vehicle_id", "text", required=True, synonyms=("vehicle",)),
+        Column("customer_id", "text", required=True, synonyms=("customer",)),
+        Column("sequence", "number", synonyms=("seq", "stop_number")),
+        Column("depot_id", "text", synonyms=("depot",)),
+        Column("stop_type", "text"),
+        Column("plan_date", "date", synonyms=("date",)),
+    ),
+    label="vehicle_id",
+)
+_ROUTES_FILE = "routes.parquet"
+_DEPOT_ROWS = ("start", "end", "depot")
+
+
+def read_plan(path: Path, date: datetime.date | None = None) -> WrittenPlan:
+    """`date` chooses where there are plans for several days. Raises InvalidInputError."""
+    if not path.exists():
+        raise unreadable(str(path), "does not exist.", "Give a routes file, a table or a .sol file as the plan.")
+    file = _file_in(path, date) if path.is_dir() else path
+    suffix, findings = file.suffix.lower(), Findings()
+    if suffix == ".sol":
+        return read_sol(file)
+    reader = {".parquet": read_parquet, ".xlsx": read_workbook, ".xls": read_workbook}.get(suffix, read_delimited)
+    grid = _plan_columns(reader(file, _PLAN, findings), escaped=reader is read_delimited, findings=findings)
+    table = parse_grid(grid, _PLAN, findings)
+    rows, stated_date = _rows_of_one_day(table, date)
+    routes = () if findings.faults else _routes(table, rows, findings)
+    if findings.faults:
+        raise InvalidInputError(findings.faults, findings.warnings)
+    return WrittenPlan(file.name, routes, stated_date or _folder_date(file), warnings=tuple(findings.warnings))
+
+
+def _file_in(folder: Path, date: datetime.date | None) -> Path:
+    if (folder / _ROUTES_FILE).is_file():
+        return folder / _ROUTES_FILE
+    files = [*folder.glob(f"plan_date=*/{_ROUTES_FILE}"), *folder.glob(f"routes/plan_date=*/{_ROUTES_FILE}")]
+    if not files:
+        raise unreadable(str(folder), f"holds no {_ROUTES_FILE}.", "Give the plan's file, or the folder of its run.")
+    chosen = [file for file in files if _folder_date(file) == date] or files
+    if len(chosen) > 1:
+        raise _which_day(str(folder), {day for file in files if (day := _folder_date(file))})
+    return chosen[0]
+
+
+def _folder_date(file: Path) -> datetime.date | None:
+    """Our Parquet files have their day in the name of a folder."""
+    for folder in file.absolute().parents[:2]:
+        if match := re.fullmatch(r"plan_date=(.+)", folder.name):
+            with suppress(ValueError):
+                return datetime.date.fromisoformat(match[1])
+    return None
+
+
+def _which_day(file: str, days: set[datetime.date]) -> InvalidInputError:
+    problem = f"holds plans for {len(days)} days, from {min(days)} to {max(days)}."
+    return unreadable(file, problem, "Choose one of them with --date.")
+
+
+def _plan_columns(grid: Grid, escaped: bool, findings: Findings) -> Grid:
+    """Loads and times follow from the input, so such columns are no rules here."""
+    kept = {position: column for position, name in enumerate(grid.header) if (column := column_for(name, _PLAN))}
+    if missing := [column.name for column in _PLAN.columns if column.required and column not in kept.values()]:
+        raise unreadable(
+            grid.file, f"has no column {' or '.join(missing)}.", "A plan needs vehicle_id and customer_id."
+        )
+    others = [name for position, name in enumerate(grid.header) if position not in kept and name.strip()]
+    if others and _PLAN.column("sequence") not in kept.values():
+        findings.warnings.append(
+            f"{grid.file} has no sequence column, so its rows are the driving order. Ignored: {', '.join(others)}."
+        )
+    cells = [list(map(unescape_cell, grid.cells[at])) if escaped else grid.cells[at] for at in kept]
+    return replace(grid, header=[grid.header[at] for at in kept], cells=cells)
+
+
+def _rows_of_one_day(table: Table, date: datetime.date | None) -> tuple[list[int], datetime.date | None]:
+    dates = table.values("plan_date")
+    days = set(dates) - {None}
+    if len(days) < 2:
+        return list(range(len(table))), next(iter(days), None)
+    if date not in days:
+        raise _which_day(table.file, days)
+    if None in dates:
+        raise unreadable(table.file, "plan_date is empty.", "Give the row's day.", table.rows[dates.index(None)])
+    return [row for row, day in enumerate(dates) if day == date], date
+
+
+def _routes(table: Table, rows: list[int], findings: Findings) -> tuple[WrittenRoute, ...]:
+    """A vehicle whose sequence numbers come again starts another route."""
+    vehicles, customers, depots, sequence, kinds = map(
+        table.values, ("vehicle_id", "customer_id", "depot_id", "sequence", "stop_type")
+    )
+    ordered = any(sequence[row] is not None for row in rows)
+    trips: defaultdict[tuple[str, str | None], list[dict[float, str | None]]] = defaultdict(lambda: [{}])
+    for row in rows:
+        place = sequence[row] if ordered else row
+        if vehicles[row] is None or place is None:
+            column = "vehicle_id" if vehicles[row] is None else "sequence"
+            findings.faults.append(table.fault(row, column, f"{column} is empty.", "Fill it in on every row."))
+            continue
+        own = trips[vehicles[row], depots[row]]
+        if place in own[-1]:
+            own.append({})
+        own[-1][place] = None if (kinds[row] or "").casefold() in _DEPOT_ROWS else customers[row]
+    return tuple(
+        WrittenRoute(vehicle, tuple(trip[place] for place in sorted(trip)), depot)
+        for (vehicle, depot), own in trips.items()
+        for trip in own
+    )

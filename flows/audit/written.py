@@ -1,0 +1,25 @@
+"""A plan as its file has it, before any id is looked up in a day."""
+
+import datetime
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class WrittenRoute:
+    """`stops` are in driving order and may name depots. None is a depot row without an id."""
+
+    vehicle_id: str
+    stops: tuple[str | None, ...]
+    depot_id: str | None = None
+
+
+@dataclass(frozen=True)
+class WrittenPlan:
+    """A `numbered` plan is a .sol file's: it has route and node numbers in place of ids."""
+
+    file: str
+    routes: tuple[WrittenRoute, ...]
+    date: datetime.date | None = None
+    numbered: bool = False
+    stated_cost: float | None = None
+    warnings: tuple[str, ...] = ()

@@ -1,0 +1,39 @@
+"""What `cvrp check` does."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ..audit import Source, judge, read_plan
+from ..outcome import Outcome
+from ..overrides import overrides_from_flags, resolve_settings
+from ..read import read_input
+from ..travel import build_day
+from ..validate import validate_input
+from .console import Console
+
+
+def check(console: Console, input_path: Path, plan_path: Path, flags: Mapping[str, Any]) -> None:
+    overrides = overrides_from_flags(flags)
+    settings = resolve_settings(input_path, overrides)
+    plan = read_plan(plan_path, settings.date)
+    if plan.date and flags.get("date") is None:
+        settings = settings.model_copy(update={"date": plan.date})
+    valid = validate_input(read_input(input_path, settings), settings)
+    day = build_day(valid, settings)
+    audit = judge(day, plan, Source(valid, settings))
+    console.finish(
+        Outcome(
+            status="feasible" if audit.valid else "violated",
+            date=day.date,
+            cost=audit.cost,
+            distance=audit.distance,
+            distance_unit=day.distance_unit,
+            vehicles_used=len({(route.depot_id, route.vehicle_id) for route in audit.routes}),
+            routes=list(audit.routes),
+            unserved=list(audit.unserved),
+            violations=list(audit.violations),
+            vehicle_costs=list(audit.vehicle_costs),
+            warnings=[*day.warnings, *audit.warnings],
+        )
+    )
