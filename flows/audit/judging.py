@@ -21,7 +21,7 @@ _COST_LINE_TOLERANCE = 0.00501
 
 @dataclass(frozen=True)
 class Audit:
-    """`cost` and `distance` are None where a route cannot be driven as written. `routes` are those of known vehicles."""
+    """`cost` and `distance` are None where a route cannot be driven as written. `routes` has the known vehicles."""
 
     cost: float | None
     distance: float | None

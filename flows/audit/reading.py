@@ -50,7 +50,8 @@ def read_plan(path: Path, date: datetime.date | None = None) -> WrittenPlan:
     routes = () if findings.faults else _routes(table, rows, findings)
     if findings.faults:
         raise InvalidInputError(findings.faults, findings.warnings)
-    return WrittenPlan(file.name, routes, stated_date or _folder_date(file), warnings=tuple(findings.warnings))
+    stated_date = stated_date or _folder_date(file) or (_stamped_date(file) if reader is read_parquet else None)
+    return WrittenPlan(file.name, routes, stated_date, warnings=tuple(findings.warnings))
 
 
 def _file_in(folder: Path, date: datetime.date | None) -> Path:
@@ -72,6 +73,15 @@ def _folder_date(file: Path) -> datetime.date | None:
             with suppress(ValueError):
                 return datetime.date.fromisoformat(match[1])
     return None
+
+
+def _stamped_date(file: Path) -> datetime.date | None:
+    import pyarrow.parquet as pq
+
+    try:
+        return datetime.date.fromisoformat((pq.read_schema(file).metadata or {})[b"plan_date"].decode())
+    except (KeyError, ValueError):
+        return None
 
 
 def _which_day(file: str, days: set[datetime.date]) -> InvalidInputError:

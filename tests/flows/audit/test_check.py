@@ -7,7 +7,6 @@ from pathlib import Path
 import openpyxl
 import pandas
 import pytest
-
 from cvrp_flows.cli import run
 
 GOOD = "vehicle_id,customer_id\nvan-1,A\ntruck,C\nvan-1,B\n"
