@@ -1,5 +1,8 @@
 """The few ways in which a route changes. Each keeps its length, load, cost and timing up to date."""
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ..compiled import kernel
 from ..problem import DEPOT
 from .instance import Instance
@@ -85,6 +88,29 @@ def change_vehicle(instance: Instance, state: State, slot: int, vehicle_type: in
     route.distance += way_back - routes.legs[slot, route.length]
     routes.legs[slot, route.length] = way_back
     _update(instance, routes, slot)
+
+
+@kernel
+def rewrite(instance: Instance, state: State, slot: int, vehicle_type: int, customers: NDArray[np.int32]) -> None:
+    """Give a touched route that is in use a new vehicle and new stops."""
+    routes = state.routes
+    route, stops, legs = routes.info[slot], routes.stops[slot], routes.legs[slot]
+    count_vehicle(instance, state, slot, -1)
+    route.vehicle, route.length = vehicle_type, len(customers)
+    route.room, route.distance = instance.vehicles[vehicle_type].capacity, 0.0
+    for kind in range(1, routes.load.shape[1]):
+        routes.load[slot, kind] = 0
+    for position in range(route.length + 1):
+        node = customers[position] if position < route.length else DEPOT
+        stops[position + 1], routes.route_of[node] = node, slot
+        legs[position] = leg(instance, instance.vehicles[vehicle_type].returns, stops[position], node)
+        route.distance += legs[position]
+        _add_load(instance, routes, slot, node, 1)
+    if route.length:
+        count_vehicle(instance, state, slot, 1)
+        _update(instance, routes, slot)
+    else:
+        route.room, route.cost = -1, 0.0
 
 
 @kernel

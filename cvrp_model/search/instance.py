@@ -47,6 +47,7 @@ class Uses(NamedTuple):
     skills: bool
     missing_roads: bool
     exact_fleet: bool
+    reversal: bool  # A route is as good backwards
 
 
 class Instance(NamedTuple):
@@ -89,6 +90,7 @@ def build_instance(problem: Problem) -> Instance:
             skills=any(problem.requires),
             missing_roads=no_road < np.inf,
             exact_fleet=bool(problem.exact_fleet),
+            reversal=distance_into is distance and not problem.has_time_limits,
         ),
     )
 

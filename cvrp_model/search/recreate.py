@@ -18,7 +18,8 @@ FEW_ROUTES = 24
 NEAR_CUSTOMERS = 20
 FULL_SCAN_CHANCE = 0.03
 # Opening a route with any type, or sooner than an exact fleet must, lets the search reach every mix of vehicles.
-FREE_OPENING_CHANCE = 0.15
+ANY_TYPE_CHANCE = 0.4
+EARLY_OPENING_CHANCE = 0.15
 
 
 @kernel
@@ -31,7 +32,7 @@ def recreate(instance: Instance, state: State, budget: float) -> bool:
         customer = state.journal.pending[index]
         cost, vehicle_type = _cheapest_opening(instance, state, customer)
         slot, position = NOWHERE, 0
-        must_open = tally.idle and (tally.pending - index <= tally.idle or uniform(state) < FREE_OPENING_CHANCE)
+        must_open = tally.idle and (tally.pending - index <= tally.idle or uniform(state) < EARLY_OPENING_CHANCE)
         if not must_open or cost == math.inf:
             near = 0 if scan_all else _gather_near(instance, state, customer)
             for rank in range(near + tally.slots):
@@ -99,7 +100,7 @@ def _gather_near(instance: Instance, state: State, customer: int) -> int:
 @kernel
 def _cheapest_opening(instance: Instance, state: State, customer: int) -> tuple[float, int]:
     types = len(instance.vehicles)
-    any_type = types > 1 and uniform(state) < FREE_OPENING_CHANCE
+    any_type = types > 1 and uniform(state) < ANY_TYPE_CHANCE
     first = below(state, types) if types > 1 else 0
     lowest, choice = math.inf, NOWHERE
     for index in range(first, first + types):

@@ -1,4 +1,4 @@
-"""String removal, after Christiaens and Vanden Berghe (2020), whose values the constants are."""
+"""String removal, after Christiaens and Vanden Berghe (2020)."""
 
 from ..compiled import kernel
 from .chance import below, uniform
@@ -6,12 +6,20 @@ from .editing import remove
 from .instance import Instance
 from .journal import FROM_ABSENT, make_pending
 from .state import NOWHERE, State
+from .tails import exchange_tails
+from .vehicle_choice import refit
 
+# The paper's values, but for the last, with which the piece that a split string keeps is shorter.
 MEAN_REMOVED = 10.0
 LONGEST_STRING = 10.0
 SPLIT_CHANCE = 0.5
 SPLIT_ENDS_CHANCE = 0.1
+
+# Ours, tuned on a few instances of each benchmark set.
 ABSENT_RETRIED = 8
+TAILS_CHANCE = 0.2
+CUT_CHANCE = 0.02
+DOWNSIZE_CHANCE = 0.85
 
 
 @kernel
@@ -39,6 +47,21 @@ def ruin(instance: Instance, state: State) -> None:
             _remove_string(instance, state, slot, customer, longest)
             if tally.touched == strings:
                 break
+    _reshape(instance, state)
+
+
+@kernel
+def _reshape(instance: Instance, state: State) -> None:
+    """Change what insertions alone would take many unlikely steps to change."""
+    tally, touched, info, draw = state.tally[0], state.journal.touched, state.routes.info, uniform(state)
+    if tally.touched and info[touched[0]].length and draw < CUT_CHANCE + TAILS_CHANCE:
+        other = touched[1] if draw >= CUT_CHANCE and tally.touched > 1 else NOWHERE
+        if draw < CUT_CHANCE or (other != NOWHERE and info[other].length):
+            exchange_tails(instance, state, touched[0], other)
+    if len(instance.vehicles) > 1 and uniform(state) < DOWNSIZE_CHANCE:
+        for index in range(tally.touched):
+            if info[touched[index]].length:
+                refit(instance, state, touched[index])
 
 
 @kernel
@@ -59,3 +82,4 @@ def _remove_string(instance: Instance, state: State, slot: int, customer: int, l
         remove(instance, state, slot, first + span - tail, tail)
         removed -= tail
     remove(instance, state, slot, first, removed)
+    state.journal.gaps[slot] = first - 1

@@ -75,6 +75,8 @@ class Journal(NamedTuple):
     sort_keys: Floats
     candidates: NDArray[np.int32]  # Slots worth scanning for one customer
     stamps: Ints
+    gaps: Ints  # For each ruined slot, the position before its removed string
+    spliced: NDArray[np.int32]
 
 
 class Best(NamedTuple):
@@ -127,6 +129,8 @@ def empty_state(instance: Instance, seed: int) -> State:
         sort_keys=np.zeros(nodes),
         candidates=np.zeros(slots, np.int32),
         stamps=np.zeros(slots, np.int64),
+        gaps=np.zeros(slots, np.int64),
+        spliced=np.zeros(nodes, np.int32),
     )
     best = Best(np.zeros(slots, ROUTE), np.zeros(shape, np.int32), np.zeros(slots, np.int32), np.zeros(slots, np.bool_))
     return State(tally, routes, journal, best)

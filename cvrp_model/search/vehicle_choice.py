@@ -2,6 +2,9 @@
 
 import math
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ..compiled import kernel
 from ..problem import DEPOT
 from .editing import change_vehicle, leg, route_cost
@@ -39,6 +42,24 @@ def upgrade(instance: Instance, routes: Routes, slot: int, customer: int) -> int
             and carries(instance, routes, other, slot, customer)
         ):
             choice, lowest = other, cost
+    return choice
+
+
+@kernel
+def cheapest_for_load(instance: Instance, routes: Routes, customers: NDArray[np.int32], distance: float) -> int:
+    """The cheapest free type over about that distance that has the room and the skills for these customers."""
+    choice, lowest = NOWHERE, math.inf
+    for vehicle_type in range(len(instance.vehicles)):
+        cost = route_cost(instance, vehicle_type, distance)
+        suits = cost < lowest and is_free(instance, routes, vehicle_type)
+        for kind in range(routes.load.shape[1] if suits else 0):
+            room = instance.capacity[vehicle_type, kind]
+            for customer in customers:
+                room -= instance.demand[customer, kind]
+                suits &= not instance.uses.skills or instance.may_serve[vehicle_type, customer]
+            suits &= room >= 0
+        if suits:
+            choice, lowest = vehicle_type, cost
     return choice
 
 
