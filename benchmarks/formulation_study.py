@@ -1,6 +1,6 @@
 """Textbook against tightened against auto, on random instances of 8 to 20 nodes.
 
-Usage: python benchmarks/formulation_study.py [--time-limit 10] [--jobs 2]
+Usage: python benchmarks/formulation_study.py [--time-limit 10] [--jobs 2] [--only NAME]
 """
 
 import argparse
@@ -53,17 +53,19 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--time-limit", type=float, default=10)
     parser.add_argument("--jobs", type=int, default=2, help="Solves at a time. Each takes one core.")
+    parser.add_argument("--only", choices=[*FORMULATIONS, "auto"])
     arguments = parser.parse_args()
-    jobs = list(product(SIZES, range(INSTANCES), METHODS, [arguments.time_limit]))
+    methods = [method for method in METHODS if arguments.only in (None, method[0])]
+    jobs = list(product(SIZES, range(INSTANCES), methods, [arguments.time_limit]))
     with ProcessPoolExecutor(arguments.jobs, initializer=warm_up) as pool:
         plans = {job[:3]: plan for job, plan in zip(jobs, pool.map(run, jobs), strict=True)}
     for nodes, index in product(SIZES, range(INSTANCES)):
-        found = [plan for method in METHODS if (plan := plans[nodes, index, method])]
+        found = [plan for method in methods if (plan := plans[nodes, index, method])]
         bound = max(math.inf if plan.status is Status.INFEASIBLE else plan.lower_bound or 0 for plan in found)
         if bound > min(plan.cost or math.inf for plan in found) + 1e-4:
             sys.exit(f"The methods contradict each other on instance {index} of {nodes} nodes.")
     print("| Nodes |", " | ".join(map(str, SIZES)), "|\n" + "|---" * (1 + len(SIZES)) + "|")
-    for name, textbook in METHODS:
+    for name, textbook in methods:
         form = "" if name == "auto" else ", textbook" if textbook else ", tightened"
         cells = [cell([plans[nodes, index, (name, textbook)] for index in range(INSTANCES)]) for nodes in SIZES]
         print(f"| `{name}`{form} |", " | ".join(cells), "|")

@@ -1,6 +1,10 @@
 """The default method: search, then let the set-partitioning model pick among the routes that were met."""
 
+from dataclasses import replace
+
 from .bounds.enumeration import MOST_CUSTOMERS, all_routes
+from .formulations.clock import Clock
+from .formulations.run import branch_and_cut
 from .formulations.set_partitioning import choose_routes
 from .options import Options
 from .problem import Problem
@@ -14,6 +18,7 @@ SEARCH_SHARE = 0.9
 RECOMBINING_SHARE = 0.8
 
 FIRST_LOOK_ITERATIONS_PER_CUSTOMER = 500
+MOST_TYPES_FOR_ARCS = 10
 POOLED_ROUTES = 6_000
 # Where iterations are counted, HiGHS stops by count too, so that the same seed gives the same plan.
 BRANCHING_NODES = 50
@@ -30,6 +35,9 @@ def solve_auto(problem: Problem, options: Options, board: Scoreboard) -> None:
         search.cool(Budget(FIRST_LOOK_SHARE * board.remaining, min(first_look, options.iterations or first_look)))
         if not board.finished and (listed := all_routes(search.instance, board)):
             choose_routes(problem, *listed, board, seconds=PROOF_SHARE * board.remaining, complete=True)
+        elif not (board.finished or counted) and len(problem.vehicles) <= MOST_TYPES_FOR_ARCS:
+            # Routes too many to list are long ones, which is where an arc formulation does well.
+            branch_and_cut(problem, replace(options, formulation="mtz"), Clock(board, PROOF_SHARE * board.remaining))
 
     search.cool(Budget(SEARCH_SHARE * board.remaining, options.iterations))
     if not board.finished:

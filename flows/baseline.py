@@ -5,6 +5,8 @@ from pathlib import Path
 
 from .day import Day
 from .outcome import Baseline, Outcome
+from .settings import Settings
+from .validate import ValidInput
 
 _IDS_SHOWN = 5
 
@@ -19,11 +21,11 @@ class CostedPlan:
     faults: tuple[str, ...]
 
 
-def cost_baseline(day: Day, file: Path) -> CostedPlan:
+def cost_baseline(day: Day, file: Path, valid: ValidInput, settings: Settings) -> CostedPlan:
     """Raises `InvalidInputError` if the file cannot be read as a plan."""
-    from .audit import audit_plan
+    from .audit import Source, audit_plan
 
-    audit = audit_plan(day, file)
+    audit = audit_plan(day, file, Source(valid, settings))
     served = frozenset(customer for route in audit.routes for customer in route.customers)
     return CostedPlan(file, audit.cost, served, tuple(violation.message for violation in audit.violations))
 

@@ -23,7 +23,11 @@ def run_formulation(problem: Problem, options: Options, board: Scoreboard) -> No
         from ..search import warm_start  # The textbook models need not wait for Numba.
 
         warm_start(problem, options, board)
-    clock = Clock(board)
+    branch_and_cut(problem, options, Clock(board))
+
+
+def branch_and_cut(problem: Problem, options: Options, clock: Clock) -> None:
+    board = clock.board
     with suppress(OutOfTimeError):
         model = build_model(problem, options, clock)
         board.model = ModelFacts(model.pyomo.nvariables(), model.pyomo.nconstraints())

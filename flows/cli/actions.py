@@ -1,18 +1,15 @@
 """What each command does."""
 
-import importlib
-import os
 import shlex
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from cvrp_model import ModelRefusedError
 
 from ..baseline import cost_baseline, with_baseline
 from ..checking import NoPlanError, check_day
 from ..faults import Fault, InvalidInputError
-from ..monitor import current_monitor
 from ..outcome import Outcome, failure_outcome, plan_outcome
 from ..overrides import overrides_from_flags, resolve_settings
 from ..read import read_input
@@ -20,44 +17,37 @@ from ..samples import write_sample
 from ..sol import sol_text
 from ..solving import solve_day
 from ..travel import build_day
-from ..validate import preload, validate_input
+from ..validate import validate_input
 from .console import Console
+from .session import run_on_server
 from .terminal import TerminalMonitor
+
+if TYPE_CHECKING:
+    from prefect import State
 
 Flags = Mapping[str, Any]
 
 
 def plan(console: Console, input_path: Path, out: Path, flags: Flags) -> None:
     options = overrides_from_flags(flags)
-    if not os.environ.get("CVRP_DEBUG"):
-        # Prefect's log, tracebacks and all, goes to its server. The terminal gets the summary.
-        os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
-    from ..orchestration.server import prefect_server
 
-    def import_meanwhile() -> None:
-        console.say("Starting a temporary Prefect server.")
-        importlib.import_module("..orchestration.launch", __package__)
-        preload(input_path)
+    def run() -> "State":
+        from ..orchestration.launch import outcome_of, run_flow
 
-    monitor = TerminalMonitor(console)
-    with monitor.handling_signals(), prefect_server(import_meanwhile):
-        from ..orchestration.launch import outcome_of, run_flow, wait_for_records
+        state = run_flow(input_path, out, options, console.say)
+        console.finish(outcome_of(state))
+        return state
 
-        state, token = None, current_monitor.set(monitor)
-        try:
-            state = run_flow(input_path, out, options, console.say)
-            console.finish(outcome_of(state))
-        finally:
-            current_monitor.reset(token)
-            wait_for_records(state)
+    run_on_server(console, input_path, run)
 
 
 def solve(console: Console, input_path: Path, sol: Path | None, flags: Flags) -> None:
     settings = resolve_settings(input_path, overrides_from_flags(flags))
-    day = build_day(validate_input(read_input(input_path, settings), settings), settings)
+    valid = validate_input(read_input(input_path, settings), settings)
+    day = build_day(valid, settings)
     if sol:
         _require_sol_possible(sol, len(day.depots))
-    baseline = cost_baseline(day, settings.baseline) if settings.baseline else None
+    baseline = cost_baseline(day, settings.baseline, valid, settings) if settings.baseline else None
     monitor = TerminalMonitor(console)
     with monitor.handling_signals():
         try:

@@ -1,7 +1,7 @@
 """A flag for each field of `Settings`."""
 
 import datetime
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
@@ -14,13 +14,18 @@ _METAVARS = {int: "N", float: "NUMBER", datetime.date: "YYYY-MM-DD", Path: "FILE
 class SettingsCommand(click.Command):
     """Its flags are made on demand, which keeps pydantic and NumPy out of `cvrp --help`."""
 
+    def __init__(self, *args: Any, without: Collection[str] = (), **kwargs: Any) -> None:
+        """`without` names the settings that would do nothing in this command."""
+        super().__init__(*args, **kwargs)
+        self._without = without
+
     def get_params(self, ctx: click.Context) -> list[click.Parameter]:
         inherited = super().get_params(ctx)
         return [*inherited[: len(self.params)], *self._flags, *inherited[len(self.params) :]]
 
     @cached_property
     def _flags(self) -> list[click.Option]:
-        return list(_flags())
+        return [flag for flag in _flags() if flag.name not in self._without]
 
 
 def _flags() -> Iterator[click.Option]:

@@ -42,12 +42,13 @@ class PlanTables:
             *(f"{amount}_{name}" for name in self.load_names[1:] for amount in ("demand", "load")),
             "leg_distance",
             *("window_start", "window_end", "arrival", "service_start", "departure"),
+            "plan_date",
         ]
 
     def flat_stops(self, columns: Sequence[str]) -> Iterator[list[Any]]:
         """The stops under any of the `flat_columns`, with no list in a cell."""
         for stop in self.stops:
-            cells = {**stop, "order_ids": "|".join(stop["order_ids"]) or None}
+            cells = {**stop, "plan_date": self.date.isoformat(), "order_ids": "|".join(stop["order_ids"]) or None}
             for kind in stop["loads"][1:]:
                 cells |= {f"{amount}_{kind['name']}": kind[amount] for amount in ("demand", "load")}
             yield [cells.get(column) for column in columns]

@@ -17,6 +17,7 @@ _STOP_COLUMNS = [
     *(Column(name, 14, "plain") for name in ("depot_id", "vehicle_id", "sequence", "stop_type", "customer_id")),
     Column("name", 32, "plain"),
     Column("arrival", 19, "timestamp"),
+    Column("plan_date", 12, "plain"),
 ]
 
 # A column, and how its cell follows from a row of the plan.

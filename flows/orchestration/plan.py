@@ -82,12 +82,13 @@ def plan_routes(
             if not (outcome := standing_plan(run, snapshot, valid.date)):
                 before = plan_before(run.out, valid.date)
                 day = travel_matrix(valid, settings)
-                baseline = read_baseline(day, settings.baseline) if settings.baseline else None
+                baseline = read_baseline(day, settings.baseline, valid, settings) if settings.baseline else None
                 plans = solve_depots(day, settings)
                 plan = check(day, plans)
                 outcome = publish(run, plan, valid, settings, baseline)
             elif settings.baseline:
-                outcome = with_baseline(outcome, read_baseline(travel_matrix(valid, settings), settings.baseline))
+                day = travel_matrix(valid, settings)
+                outcome = with_baseline(outcome, read_baseline(day, settings.baseline, valid, settings))
     except Exception as error:
         outcome, plan, failure = keep_failure(run, error, settings, valid, day, raw), None, error
     outcome = _follow_up(run, outcome, options, settings)
@@ -123,8 +124,8 @@ def travel_matrix(valid: ValidInput, settings: Settings) -> Day:
 
 
 @stage("baseline")
-def read_baseline(day: Day, file: Path) -> CostedPlan:
-    return cost_baseline(day, file)
+def read_baseline(day: Day, file: Path, valid: ValidInput, settings: Settings) -> CostedPlan:
+    return cost_baseline(day, file, valid, settings)
 
 
 @stage("check")

@@ -72,3 +72,9 @@ def test_the_library_loads_no_part_of_the_pipeline():
         "print(sorted({'prefect', 'great_expectations', 'pandas'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout == "[]\n"
+
+
+def test_routes_too_many_to_list_are_proven_by_arcs():
+    circle = [(np.cos(angle), np.sin(angle)) for angle in np.linspace(0, 2 * np.pi, 24, endpoint=False)]
+    plan = solve(Problem.from_points(circle, [0] + [1] * 23, [VehicleType(23, 1)]), Options(time_limit=600))
+    assert (plan.status, plan.cost) == (Status.OPTIMAL, pytest.approx(48 * np.sin(np.pi / 24)))

@@ -43,7 +43,7 @@ def test_optimal_is_said_only_with_a_proof():
 def test_a_baseline_that_breaks_rules_is_not_like_for_like():
     baseline = Baseline(file="old.csv", cost=100, saving=-34, saving_fraction=-0.34, valid=False, faults=["Too heavy."])
     text = words(report(small_plan(), baseline=baseline))
-    assert "Costs more 34.00 34.0% against the baseline, which breaks rules" in text
+    assert "Costs more 34.00 34.0% against the baseline, which is not comparable" in text
     assert "not like for like: Too heavy." in text
 
 
