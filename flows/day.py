@@ -24,6 +24,14 @@ class Place:
 
 
 @dataclass(frozen=True)
+class SetAside:
+    """A customer or an order whose row is faulty, left out under --allow-unserved."""
+
+    place: Place
+    reason: str
+
+
+@dataclass(frozen=True)
 class DepotProblem:
     """`places` goes by node, the depot first.
 
@@ -54,3 +62,4 @@ class Day:
     kind: InputKind = "tables"
     distance_source: DistanceSource = "euclidean"
     travel_times_given: bool = False
+    set_aside: tuple[SetAside, ...] = ()

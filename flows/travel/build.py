@@ -62,6 +62,7 @@ def build_day(valid: ValidInput, settings: Settings) -> Day:
         kind=valid.kind,
         distance_source=network.source,
         travel_times_given=network.minutes is not None,
+        set_aside=valid.set_aside,
     )
 
 

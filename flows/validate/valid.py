@@ -9,7 +9,7 @@ import numpy as np
 
 from cvrp_model.arrays import Floats
 
-from ..day import InputKind
+from ..day import InputKind, SetAside
 from ..faults import Check
 from ..read.raw import Table
 
@@ -27,6 +27,7 @@ class ValidInput:
     matrix: Floats | None
     warnings: tuple[str, ...]
     checks: tuple[Check, ...]
+    set_aside: tuple[SetAside, ...] = ()
 
     @cached_property
     def tables(self) -> dict[str, "pa.Table"]:
