@@ -87,6 +87,8 @@ def resolve_settings(input_path: Path, overrides: Overrides) -> Settings:
         raise InvalidInputError(_faults(error, file=SETTINGS_FILE)) from None
     except InvalidProblemError as error:
         raise InvalidInputError(Fault(fault, "") for fault in error.faults) from None
+    if settings.roads is not None and not _is_web_address(settings.roads):
+        raise InvalidInputError([Fault("roads is not a URL.", "Give an OSRM server's, such as http://localhost:5000.")])
     url = webhook_url(input_path, overrides)
     if url and not _is_web_address(url):
         remedy = f"Give one that starts with https:// or http://, best in {SETTINGS_FILE} or in {_WEBHOOK_VARIABLE}."

@@ -59,6 +59,9 @@ class Settings(BaseModel):
         gt=0,
         description="Distance units an hour, where no travel time is given. Default: 30 with lat/lon, else 60.",
     )
+    roads: str | None = Field(
+        default=None, description="The URL of an OSRM server, which gives distances and driving times along the roads."
+    )
     allow_unserved: bool = Field(default=False, description="Plan what can be served, and list the rest.")
     baseline: Path | None = Field(
         default=None, description="Report what the plan saves against this one: a routes table or a .sol file."
