@@ -10,9 +10,10 @@ import numpy as np
 from .arrays import Floats, Ints
 from .plan import Route, Unserved
 from .problem import DEPOT, Problem
+from .rules import whole_loads
 from .schedule import exact, exact_sum
 from .servable import rounded_demand, servable
-from .wording import amount, counted, listed
+from .wording import amount, counted, listed, listed_briefly
 
 
 def proven_obstacles(problem: Problem) -> tuple[str, ...]:
@@ -20,6 +21,7 @@ def proven_obstacles(problem: Problem) -> tuple[str, ...]:
     obstacles = list(_exact_fleet_obstacles(problem)) if problem.exact_fleet else []
     if not problem.allow_unserved:
         obstacles += [*unservable_customers(problem).values(), *_total_load_obstacles(problem)]
+        obstacles = obstacles or list(_packing_obstacles(problem))
     return tuple(obstacles)
 
 
@@ -112,6 +114,26 @@ def _total_load_obstacles(problem: Problem) -> Iterator[str]:
             yield (
                 f"The orders add up to {amount(total)} ({name}), but the capacity of the whole fleet is "
                 f"{amount(float(held))}. Add vehicles, or allow unserved customers."
+            )
+
+
+def _packing_obstacles(problem: Problem) -> Iterator[str]:
+    """A vehicle holds only so many orders of a given size or more, however much room that leaves."""
+    if any(vehicle.count is None for vehicle in problem.vehicles):
+        return
+    loads = whole_loads(problem)
+    counts = np.array([min(vehicle.count or 0, len(problem.nodes)) for vehicle in problem.vehicles], dtype=np.float64)
+    for kind, name in enumerate(problem.load_names):
+        largest_first = np.argsort(-loads.demand[:, kind], kind="stable")[: np.count_nonzero(loads.demand[:, kind])]
+        places = (loads.capacity[:, kind] // loads.demand[largest_first, kind, np.newaxis]) @ counts
+        if (too_many := np.flatnonzero(np.arange(len(largest_first)) >= places)).size:
+            last = int(too_many[-1])
+            names = [problem.ids[customer] for customer in largest_first[: last + 1]]
+            yield (
+                f"The orders do not pack, although their total fits: {last + 1} customers ({listed_briefly(names)}) "
+                f"each need {amount(problem.demand[largest_first[last], kind])} ({name}) or more, and the capacity of "
+                f"the fleet holds only {places[last]:.0f} orders of that size. Add a vehicle, split an order, or "
+                "allow unserved customers."
             )
 
 

@@ -4,6 +4,7 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
+from dataclasses import replace
 
 from .diagnose import explain_no_plan, explain_unserved, proven_obstacles, unservable_customers
 from .options import Options
@@ -12,16 +13,20 @@ from .problem import Problem
 from .rules import whole_priorities
 from .scoreboard import Scoreboard
 
+Listener = Callable[[Progress], None]
+
 _REPORT_SECONDS = 0.1
 # How long a solver may take to hand in its last plan once the solve is over.
 _GRACE_SECONDS = 0.8
+# Looking for remedies uses the time that a proof left over, or else passes the limit by this little.
+_REMEDY_MOST_SECONDS, _REMEDY_LEAST_SECONDS, _REMEDY_SHARE = 5.0, 0.8, 0.04
 
 
 def solve(
     problem: Problem,
     options: Options | None = None,
     *,
-    on_progress: Callable[[Progress], None] | None = None,
+    on_progress: Listener | None = None,
     stop: threading.Event | None = None,
 ) -> Plan:
     """The best plan found within the limits. It has passed the post-check.
@@ -31,47 +36,76 @@ def solve(
     """
     options, stop = options or Options(), stop or threading.Event()
     if obstacles := proven_obstacles(problem):
-        return Plan(Status.INFEASIBLE, reasons=obstacles)
-    board = Scoreboard(problem, options.seconds, stop)
-    if problem.allow_unserved:
-        lost = whole_priorities(problem)[list(unservable_customers(problem))].sum()
-        board.limit_priority(board.priority_limit - int(lost))
-    board.offer(())  # No routes at all is a plan where nobody has to be served.
-    try:
-        if not board.finished:
-            _watch(_start_solver(problem, options, board), board, on_progress, stop)
-    finally:
-        board.close()
-    return _plan(board, interrupted=stop.is_set())
+        plan = Plan(Status.INFEASIBLE, reasons=obstacles)
+        if unservable_customers(problem):  # The reasons name each of them, and what to change.
+            return plan
+    else:
+        board = Scoreboard(problem, options.seconds, stop)
+        if problem.allow_unserved:
+            lost = whole_priorities(problem)[list(unservable_customers(problem))].sum()
+            board.limit_priority(board.priority_limit - int(lost))
+        board.offer(())  # No routes at all is a plan where nobody has to be served.
+        _run(lambda: _solve_with(options, board), board, on_progress, stop)
+        plan = _plan(board, interrupted=stop.is_set())
+    if plan.found or not problem.customers:
+        return plan
+    return replace(plan, reasons=(*plan.reasons, *_remedies(problem, options, plan.solve_seconds, on_progress, stop)))
 
 
-def _start_solver(problem: Problem, options: Options, board: Scoreboard) -> Future[None]:
-    """Solve in a thread, because compiled code cannot be interrupted and the caller must be."""
-    outcome: Future[None] = Future()
+def _solve_with(options: Options, board: Scoreboard) -> None:
+    # Imported here: Numba and Pyomo take a second, which `import cvrp_model` should not.
+    if options.formulation == "auto":
+        from .auto import solve_auto
+
+        solve_auto(board.problem, options, board)
+    else:
+        from .formulations import solve_formulation
+
+        solve_formulation(board.problem, options, board)
+
+
+def _remedies(
+    problem: Problem, options: Options, spent: float, on_progress: Listener | None, stop: threading.Event
+) -> list[str]:
+    overrun = max(_REMEDY_LEAST_SECONDS, _REMEDY_SHARE * options.seconds)
+    clock = Scoreboard(problem, min(_REMEDY_MOST_SECONDS, max(options.seconds - spent, overrun)), stop)
+    found: list[str] = []
 
     def work() -> None:
+        from .remedies import find_remedies
+
+        for remedy in find_remedies(problem, clock):
+            found.append(remedy)  # One by one, so that those found in time count.
+
+    def report(progress: Progress) -> None:
+        if on_progress:
+            on_progress(replace(progress, seconds=spent + progress.seconds))
+
+    _run(work, clock, report, stop)
+    return list(found)
+
+
+def _run(work: Callable[[], None], board: Scoreboard, on_progress: Listener | None, stop: threading.Event) -> None:
+    """Work in a thread, because compiled code cannot be interrupted and the caller must be."""
+    outcome: Future[None] = Future()
+
+    def guarded() -> None:
         try:
-            # Imported here: Numba and Pyomo take a second, which `import cvrp_model` should not.
-            if options.formulation == "auto":
-                from .auto import solve_auto
-
-                solve_auto(problem, options, board)
-            else:
-                from .formulations import solve_formulation
-
-                solve_formulation(problem, options, board)
+            work()
         except BaseException as error:
             outcome.set_exception(error)
         else:
             outcome.set_result(None)
 
-    threading.Thread(target=work, name="cvrp-solver", daemon=True).start()
-    return outcome
+    try:
+        if not board.finished:
+            threading.Thread(target=guarded, name="cvrp-solver", daemon=True).start()
+            _watch(outcome, board, on_progress, stop)
+    finally:
+        board.close()
 
 
-def _watch(
-    solver: Future[None], board: Scoreboard, on_progress: Callable[[Progress], None] | None, stop: threading.Event
-) -> None:
+def _watch(solver: Future[None], board: Scoreboard, on_progress: Listener | None, stop: threading.Event) -> None:
     give_up_at = None
     while not solver.done() and (give_up_at is None or time.monotonic() < give_up_at):
         try:

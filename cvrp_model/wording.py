@@ -1,8 +1,10 @@
 """Numbers and times as messages show them."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from decimal import Decimal
+
+_NAMES_SHOWN = 10
 
 
 def number(value: float | Decimal) -> str:
@@ -30,3 +32,8 @@ def counted(count: int, noun: str) -> str:
 def listed(names: Collection[str]) -> str:
     *others, last = names
     return f"{', '.join(others)} and {last}" if others else last
+
+
+def listed_briefly(names: Sequence[str]) -> str:
+    rest = len(names) - _NAMES_SHOWN
+    return listed([*names[:_NAMES_SHOWN], counted(rest, "other")] if rest > 0 else names)

@@ -107,7 +107,7 @@ def test_the_cache_neither_leaks_nor_keeps_a_problem_alive():
 
 
 def test_not_found_is_not_called_impossible():
-    problem = Problem(np.ones((4, 4)), [0, 6, 6, 6], [VehicleType(10, 2)])
+    problem = Problem(np.ones((4, 4)), [0, 8, 8, 3], [VehicleType(10, 2)])
     (proven,), (unproven,) = explain_no_plan(problem, proven=True), explain_no_plan(problem, proven=False)
     assert "No plan exists" in proven and "packed into the capacity of 2 vehicles" in proven
     assert "No plan exists" not in unproven and "may exist" in unproven

@@ -32,14 +32,6 @@ def test_without_a_bound_nothing_is_called_optimal():
     assert (plan.status, plan.lower_bound, plan.gap) == (Status.FEASIBLE, None, None)
 
 
-def test_no_plan_and_no_proof_is_unknown():
-    problem = Problem.from_points(np.zeros((46, 2)), [0] + [34] * 23 + [35] * 22, [VehicleType(100, 22)])
-    plan = solve(problem, Options(iterations=200, bound=False))
-    assert plan.status in (Status.UNKNOWN, Status.INFEASIBLE)
-    assert not plan.found
-    assert plan.reasons
-
-
 @pytest.mark.parametrize("threads", [1, 2])
 def test_the_same_seed_and_count_give_the_same_plan(threads):
     problem = scattered(120)

@@ -1,0 +1,87 @@
+"""What would give a problem a plan, found by trying. Each remedy is shown by a plan that passed the post-check."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .problem import DEPOT, Problem
+from .scoreboard import Scoreboard
+from .search import Budget, Search
+from .verdict import Verdict
+from .wording import listed_briefly
+
+ITERATIONS_PER_CUSTOMER = 1_000
+TYPES_TRIED = 3
+
+
+class _Trial(Scoreboard):
+    """Over when the diagnosis is, or with the first plan where any plan answers the question."""
+
+    def __init__(self, problem: Problem, clock: Scoreboard) -> None:
+        super().__init__(problem, math.inf)
+        self._clock = clock
+
+    @property
+    def finished(self) -> bool:
+        return self._clock.finished or self.served_priority == self.priority_limit
+
+
+def find_remedies(problem: Problem, clock: Scoreboard) -> Iterator[str]:
+    """Sentences, the most useful first. `clock` gives the time, and is told of any compiling."""
+    Search(problem, clock, seed=0, threads=1)
+    limited = [kind for kind, vehicle in enumerate(problem.vehicles) if vehicle.count is not None]
+    kinds = sorted(limited, key=lambda kind: problem.vehicles[kind].capacities, reverse=True)[:TYPES_TRIED]
+    relaxations = dict(_relaxations(problem))
+    seconds = clock.remaining / (1 + 2 * len(kinds) + len(relaxations))
+
+    def plan_with(**changes: Any) -> Verdict | None:
+        trial = _Trial(replace(problem, **changes), clock)
+        if not trial.finished:
+            iterations = ITERATIONS_PER_CUSTOMER * len(problem.customers)
+            Search(trial.problem, trial, seed=0, threads=1).cool(Budget(seconds, iterations))
+        return trial.best
+
+    if not problem.allow_unserved and (plan := plan_with(allow_unserved=True)):
+        left_out = sorted(set(problem.customers).difference(*(route.customers for route in plan.routes)))
+        if not left_out:
+            yield "A second try has found a plan that serves everyone. Run again with more time."
+            return
+        names = listed_briefly([problem.ids[customer] for customer in left_out])
+        yield f"Everyone but {names} can be served, if unserved customers are allowed."
+
+    for kind in kinds:
+        vehicle, others = problem.vehicles[kind], list(problem.vehicles)
+        for count in ((vehicle.count or 0) + 1, *([] if problem.exact_fleet else [None])):
+            others[kind] = replace(vehicle, count=count)
+            if plan := plan_with(vehicles=others):
+                more = max(1, sum(route.vehicle_type == kind for route in plan.routes) - (vehicle.count or 0))
+                yield (
+                    f"One more {vehicle.name} serves everyone."
+                    if more == 1
+                    else (f"With {more} more of type {vehicle.name}, everyone is served.")
+                )
+                break
+
+    for words, changes in relaxations.items():
+        if plan_with(**changes):
+            yield f"There is a plan {words}."
+
+
+def _relaxations(problem: Problem) -> Iterator[tuple[str, dict[str, Any]]]:
+    """For each rule in force, the change to the problem that lifts it."""
+    at_depot = np.arange(len(problem.nodes)) == DEPOT
+    if problem.exact_fleet:
+        yield "if vehicles may stay home", {"exact_fleet": False}
+    for words, nodes in (("without the customers' windows", ~at_depot), ("if the depot never closes", at_depot)):
+        if np.isfinite(problem.window_end[nodes]).any():
+            start, end = np.where(nodes, 0.0, problem.window_start), np.where(nodes, math.inf, problem.window_end)
+            yield words, {"window_start": start, "window_end": end}
+    for name in ("shift_end", "max_minutes", "max_distance"):
+        if any(getattr(vehicle, name) < math.inf for vehicle in problem.vehicles):
+            lifted: dict[str, Any] = {name: math.inf}
+            yield f"without the vehicles' {name}", {"vehicles": [replace(each, **lifted) for each in problem.vehicles]}
+    if any(problem.requires):
+        yield "if every vehicle has every skill", {"requires": None}
