@@ -2,12 +2,21 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .day import SetAside
+
+# How the reason begins for a customer who is unserved because of a faulty row.
+SET_ASIDE = "Set aside: "
 
 
 @dataclass(frozen=True)
 class Fault:
-    """`problem` and `remedy` are whole sentences. `row` is the number that the user's editor shows."""
+    """`problem` and `remedy` are whole sentences. `row` is the number that the user's editor shows.
+
+    A fault that is not `confined` leaves more than its row in doubt, so that row is never just set aside.
+    """
 
     problem: str
     remedy: str
@@ -15,12 +24,18 @@ class Fault:
     row: int | None = None
     id: str | None = None
     column: str | None = None
+    confined: bool = True
 
     def __str__(self) -> str:
         parts = (self.file, self.row is not None and f"row {self.row}", self.id and f"({self.id})")
         where = " ".join(part for part in parts if part)
         message = f"{self.problem} {self.remedy}".strip()
         return f"{where}: {message}" if where else message
+
+
+def set_aside_warning(left: "SetAside") -> str:
+    """For an outcome without a plan, which has no list of the unserved."""
+    return f"{left.place.id} is not planned. {left.reason}"
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from cvrp_model import InvalidProblemError, ModelRefusedError
 
 from .checking import DayPlan, NoPlanError, PostCheckError
 from .day import Day
-from .faults import InvalidInputError
+from .faults import SET_ASIDE, InvalidInputError, set_aside_warning
 from .settings import Settings
 
 OutcomeStatus = Literal["optimal", "feasible", "infeasible", "unknown", "invalid", "failed", "valid", "violated"]
@@ -42,6 +42,10 @@ class VehicleRoute(BaseModel):
 class UnservedCustomer(BaseModel):
     customer_id: str
     reason: str
+
+    @property
+    def set_aside(self) -> bool:
+        return self.reason.startswith(SET_ASIDE)
 
 
 class Baseline(BaseModel):
@@ -126,6 +130,11 @@ def plan_outcome(plan: DayPlan, settings: Settings) -> Outcome:
         )
         for trip in plan.trips()
     ]
+    unserved = [
+        (depot.places[left.customer].id, left.reason) for depot, part in plan.by_depot() for left in part.unserved
+    ]
+    unserved += [(left.place.id, left.reason) for left in plan.day.set_aside]
+    listed = set(map(set_aside_warning, plan.day.set_aside))
     return Outcome(
         status=totals.status.value,
         date=plan.day.date,
@@ -139,12 +148,8 @@ def plan_outcome(plan: DayPlan, settings: Settings) -> Outcome:
         solve_seconds=totals.solve_seconds,
         interrupted=totals.interrupted,
         routes=routes,
-        unserved=[
-            UnservedCustomer(customer_id=depot.places[left.customer].id, reason=left.reason)
-            for depot, depot_plan in plan.by_depot()
-            for left in depot_plan.unserved
-        ],
-        warnings=list(plan.day.warnings),
+        unserved=[UnservedCustomer(customer_id=name, reason=reason) for name, reason in unserved],
+        warnings=[warning for warning in plan.day.warnings if warning not in listed],
     )
 
 

@@ -68,7 +68,23 @@ def unserved_rows(plan: DayPlan) -> Iterator[Row]:
                 **_place(plan.day, place),
                 **_loads(depot, demand=depot.problem.demand[left.customer].tolist()),
                 "reason": left.reason,
+                "set_aside": False,
             }
+    for aside in plan.day.set_aside:
+        first = plan.day.depots[0]
+        yield {
+            "depot_id": None,
+            "customer_id": aside.place.id,
+            **_place(plan.day, aside.place),
+            **_loads(first, demand=[None] * len(first.problem.load_names)),
+            "reason": aside.reason,
+            "set_aside": True,
+        }
+
+
+def storable_unserved(row: Row) -> Row:
+    """The stored format allows no null for a depot or a demand, and a customer set aside has neither."""
+    return {**row, "depot_id": "", "demand": math.nan} if row["set_aside"] else row
 
 
 def _vehicle(trip: Trip) -> Row:

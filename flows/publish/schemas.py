@@ -68,6 +68,7 @@ UNSERVED = pa.schema(
         _required("demand", _NUMBER),
         ("loads", _by_load_kind("demand")),
         _required("reason", _TEXT),
+        ("set_aside", pa.bool_()),
     ]
 )
 

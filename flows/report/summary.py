@@ -52,6 +52,8 @@ def printable(text: str) -> str:
 
 def _headline(outcome: Outcome) -> str:
     headline = _HEADLINES[outcome.status] + (f" for {outcome.date}" if outcome.date else "")
+    if aside := sum(left.set_aside for left in outcome.unserved):
+        headline += f", for the usable rows only ({aside:,} set aside)"
     return f"{headline}, {_KEPT[outcome.kept]}" if outcome.kept else headline
 
 
@@ -93,7 +95,7 @@ def _baseline_lines(baseline: Baseline) -> list[str]:
 
 def _quality(outcome: Outcome) -> str:
     if outcome.status == "optimal":
-        return "proven optimal"
+        return "proven optimal" + (" for the usable rows" if any(left.set_aside for left in outcome.unserved) else "")
     if outcome.gap is None:
         return "no lower bound"
     # Rounded up, because it is a promise.

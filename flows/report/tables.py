@@ -37,7 +37,7 @@ def unserved_table(plan: DayPlan) -> list[Row]:
             "Customer": row["customer_id"],
             "Name": row["name"],
             "Depot": row["depot_id"],
-            "Demand": _amounts(row["loads"], "demand"),
+            "Demand": None if row["set_aside"] else _amounts(row["loads"], "demand"),
             "Reason": row["reason"],
         }
         for row in unserved_rows(plan)

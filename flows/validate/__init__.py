@@ -1,14 +1,17 @@
 """The validate stage: every fault at once, or an input that the later stages can trust."""
 
+from dataclasses import replace
 from pathlib import Path
 
-from ..faults import Check, InvalidInputError
+from ..faults import Check, Fault, InvalidInputError, set_aside_warning
 from ..occasion import Occasion
 from ..read.raw import Findings, RawInput, Table
 from ..settings import Settings
 from . import engine
 from .geography import check_geography
 from .request import settings_faults, warn_of_empty_day
+from .salvage import confined_to_rows, salvage
+from .size import refuse_too_many_stops
 from .structure import check_structure, has_distances
 from .suites import suite_for
 from .valid import ValidInput
@@ -34,11 +37,36 @@ def validate_input(raw: RawInput, settings: Settings, occasion: Occasion | None 
     occasion = occasion or Occasion()
     date = occasion.planned_day(raw.tables.get("orders"), settings.date)
     occasion.check_freshness(raw.tables.get("orders"), date, findings)
+    if not findings.faults:
+        warn_of_empty_day(raw.tables, date, findings)
+    valid = ValidInput(raw.kind, date, raw.tables, raw.matrix, tuple(findings.warnings), tuple(checks))
     if findings.faults:
         in_order = sorted(findings.faults, key=lambda fault: (fault.file or "", fault.row or 0))
-        raise InvalidInputError(in_order, findings.warnings, checks)
-    warn_of_empty_day(raw.tables, date, findings)
-    return ValidInput(raw.kind, date, raw.tables, raw.matrix, tuple(findings.warnings), tuple(checks))
+        valid = _without_faulty_rows(valid, in_order, settings.allow_unserved)
+    refuse_too_many_stops(valid, settings)
+    return valid
+
+
+def _without_faulty_rows(whole: ValidInput, faults: list[Fault], allowed: bool) -> ValidInput:
+    """Raises `InvalidInputError` unless that is allowed, and leaves something to plan."""
+    if whole.kind != "tables" or not confined_to_rows(faults, whole.parsed):
+        raise InvalidInputError(faults, whole.warnings, whole.checks)
+    try:
+        rest = salvage(whole.parsed, faults, whole.date)
+    except InvalidInputError as error:
+        raise InvalidInputError([*faults, *(error.faults if allowed else ())], whole.warnings, whole.checks) from None
+    if not allowed:
+        hinted = replace(faults[-1], remedy=f"{faults[-1].remedy} --allow-unserved plans without the faulty rows.")
+        raise InvalidInputError([*faults[:-1], hinted], whole.warnings, whole.checks)
+    findings = Findings(warnings=list(whole.warnings))
+    findings.warnings += [set_aside_warning(left) for left in rest.set_aside]
+    findings.warnings += [
+        f"{fault} It is ignored: no stop of {whole.date} is known to need it." for fault in rest.elsewhere
+    ]
+    warn_of_empty_day(rest.tables, whole.date, findings)
+    return replace(
+        whole, parsed=rest.tables, warnings=tuple(findings.warnings), set_aside=rest.set_aside, faults=rest.faults
+    )
 
 
 def _run_suite(table: Table, raw: RawInput, findings: Findings) -> list[Check]:

@@ -1,6 +1,7 @@
 """Whether the tables have the columns and rows they need, and agree with each other."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ..faults import Fault
 from ..read.raw import Findings, RawInput, Table
@@ -95,7 +96,8 @@ def _shared_ids(customers: Table, depots: Table) -> Iterator[Fault]:
     for index, name in enumerate(customers.values("id")):
         if name in depot_ids:
             problem = "a depot has this id too, so the distances cannot tell them apart."
-            yield customers.fault(index, "id", problem, "Rename one, or remove this row if it is the depot.")
+            fault = customers.fault(index, "id", problem, "Rename one, or remove this row if it is the depot.")
+            yield replace(fault, confined=False)
 
 
 def _times_like_hours(table: Table) -> Iterator[str]:

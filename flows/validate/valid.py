@@ -10,7 +10,7 @@ import numpy as np
 from cvrp_model.arrays import Floats
 
 from ..day import InputKind, SetAside
-from ..faults import Check
+from ..faults import Check, Fault
 from ..read.raw import Table
 
 if TYPE_CHECKING:
@@ -19,7 +19,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False)
 class ValidInput:
-    """`parsed` and `matrix` are as they were read, and known to be sound. `date` is the day to plan."""
+    """`parsed` and `matrix` are as they were read, and known to be sound. `date` is the day to plan.
+
+    `faults` are those of the rows that --allow-unserved took out of `parsed`.
+    """
 
     kind: InputKind
     date: datetime.date
@@ -28,6 +31,7 @@ class ValidInput:
     warnings: tuple[str, ...]
     checks: tuple[Check, ...]
     set_aside: tuple[SetAside, ...] = ()
+    faults: tuple[Fault, ...] = ()
 
     @cached_property
     def tables(self) -> dict[str, "pa.Table"]:
