@@ -53,7 +53,7 @@ def test_no_failing_row_is_left_out(tmp_path):
         ({"orders": "id,customer_id,demand\nA,C1,1\n,C1,1\n,C1,1\nA,C2,1\n"}, "row 5 (C2): id A is already in row 2"),
         ({"orders": "customer_id,demand,window_end\nC1,1,9:00\n"}, "window_end is a rule that does not apply"),
         ({"distances": "from,to,distance\nhub,C1,1\nC1,hub,1\nhub,C1,2\n"}, "from hub to C1 is already in row 2"),
-        ({"distances": "from,to,distance\nC1,C2,1\n", "depots": "id\nC1\n"}, "a depot has this id too"),
+        ({"distances": "from,to,distance\nC1,C2,1\nC2,C1,1\n", "depots": "id\nC1\n"}, "a depot has this id too"),
     ],
 )
 def test_one_mistake_gives_one_fault(tmp_path, tables, message):
