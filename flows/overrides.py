@@ -19,6 +19,9 @@ from .faults import Fault, InvalidInputError
 from .settings import Settings
 
 SETTINGS_FILE = "plan.toml"
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
+# These say what the input's own files and columns are called, so the reader takes them from there.
+_NAME_SECTIONS = ("files", "columns")
 _WEBHOOK_VARIABLE = "CVRP_WEBHOOK"
 # What Prefect stores in place of a secret parameter.
 _MASK = str(SecretStr("secret"))
@@ -72,16 +75,22 @@ def overrides_from_flags(flags: Mapping[str, Any]) -> Overrides:
         raise InvalidInputError(_faults(error, file=None)) from None
 
 
+def settings_file(input_path: Path) -> Path:
+    """In the input folder, or beside a workbook."""
+    is_workbook = input_path.suffix.lower() in WORKBOOK_SUFFIXES and not input_path.is_dir()
+    return (input_path.parent if is_workbook else input_path) / SETTINGS_FILE
+
+
 def resolve_settings(input_path: Path, overrides: Overrides) -> Settings:
     given = overrides.model_dump(exclude_none=True)
-    unset = given.pop("unset", ())
-    stored = {name: value for name, value in _stored_values(input_path / SETTINGS_FILE).items() if name not in unset}
+    unset, file = (*given.pop("unset", ()), *_NAME_SECTIONS), settings_file(input_path)
+    stored = {name: value for name, value in stored_values(file).items() if name not in unset}
     try:
         # Through JSON, strict validation takes a date in quotes and still refuses `seed = true`.
         settings = Settings.model_validate_json(json.dumps(stored, default=str), strict=True)
         if settings.baseline:
-            settings = settings.model_copy(update={"baseline": input_path / settings.baseline})
-        settings = settings.model_copy(update=given)
+            settings = settings.model_copy(update={"baseline": file.parent / settings.baseline})
+        settings = _with_flags(settings, given)
         settings.solver_options()
     except ValidationError as error:
         raise InvalidInputError(_faults(error, file=SETTINGS_FILE)) from None
@@ -104,7 +113,7 @@ def webhook_url(input_path: Path, overrides: Overrides) -> str | None:
         return os.environ.get(_WEBHOOK_VARIABLE, url) if url == _MASK else url
     if "webhook" not in given.get("unset", ()):
         with suppress(OSError):
-            text = (input_path / SETTINGS_FILE).read_text(encoding="utf-8-sig", errors="replace")
+            text = settings_file(input_path).read_text(encoding="utf-8-sig", errors="replace")
             for part in (text, *text.splitlines()):
                 with suppress(tomllib.TOMLDecodeError):
                     if isinstance(stored := tomllib.loads(part).get("webhook"), str):
@@ -126,6 +135,13 @@ def webhook_in_environment(overrides: Overrides) -> Iterator[None]:
             os.environ[_WEBHOOK_VARIABLE] = before
 
 
+def _with_flags(settings: Settings, given: dict[str, Any]) -> Settings:
+    try:
+        return Settings.model_validate(settings.model_dump() | given)
+    except ValidationError as error:
+        raise InvalidInputError(_faults(error, file=None)) from None
+
+
 def _is_web_address(url: str) -> bool:
     try:
         parts = urlsplit(url)
@@ -134,7 +150,7 @@ def _is_web_address(url: str) -> bool:
     return parts.scheme in ("http", "https") and bool(parts.hostname)
 
 
-def _stored_values(file: Path) -> dict[str, Any]:
+def stored_values(file: Path) -> dict[str, Any]:
     if not file.is_file():
         return {}
     try:
@@ -155,7 +171,11 @@ def _faults(error: ValidationError, file: str | None) -> Iterator[Fault]:
             remedy = detail["msg"].replace("Input should be", "Make it").rstrip(".")
             yield Fault(f"{label} is {'not text' if name == 'webhook' else repr(value)}.", f"{remedy}.", file)
         elif isinstance(value, dict):
-            yield Fault(f"[{name}] is a section, and there are none.", "Remove that line and keep its keys.", file)
+            yield Fault(
+                f"[{name}] is a section, and only [files] and [columns] are.",
+                "Remove that line and keep its keys.",
+                file,
+            )
         else:
             close = difflib.get_close_matches(name.lower(), _NAMES, n=1)
             remedy = f"Did you mean {close[0]}?" if close else f"The settings are {', '.join(_NAMES)}."

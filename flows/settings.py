@@ -4,7 +4,8 @@ import datetime
 from pathlib import Path
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict, Field, SecretStr
+from pydantic import BaseModel, ConfigDict, Field, SecretStr, field_validator
+from pydantic_core import PydanticCustomError
 
 from cvrp_model.options import DfjForm, Formulation, Options
 
@@ -14,6 +15,11 @@ Trigger = Literal["manual", "schedule", "data"]
 
 # These say how a run is carried out, and have no bearing on its plan.
 OPERATIONAL = frozenset({"baseline", "force", "webhook", "keep_days", "dask"})
+
+
+def how_to_set(name: str, value: str) -> str:
+    """For a message that names the setting which settles a doubt."""
+    return f'{name} = "{value}" in plan.toml (or --{name.replace("_", "-")} {value})'
 
 
 class Settings(BaseModel):
@@ -62,6 +68,18 @@ class Settings(BaseModel):
     roads: str | None = Field(
         default=None, description="The URL of an OSRM server, which gives distances and driving times along the roads."
     )
+    encoding: str | None = Field(
+        default=None, description="The code page of files that are not Unicode, such as cp1250. Default: cp1252."
+    )
+    decimal: Literal["point", "comma"] | None = Field(
+        default=None, description="The decimal mark, where a column does not show what 1,250 or 1.250 means."
+    )
+    date_order: Literal["day-first", "month-first"] | None = Field(
+        default=None, description="The order of day and month, where a column does not show what 01/02/2026 means."
+    )
+    distances: Literal["mirror", "directed"] | None = Field(
+        default=None, description="With mirror, a distance given one way holds both ways. With directed, it is one-way."
+    )
     allow_unserved: bool = Field(default=False, description="Plan what can be served, and list the rest.")
     baseline: Path | None = Field(
         default=None, description="Report what the plan saves against this one: a routes table or a .sol file."
@@ -82,6 +100,15 @@ class Settings(BaseModel):
     dask: str | None = Field(
         default=None, description="Solve the depots on a Dask cluster: a scheduler's address, or local."
     )
+
+    @field_validator("encoding")
+    @classmethod
+    def _is_code_page(cls, name: str | None) -> str | None:
+        try:
+            b"text".decode("utf-8" if name is None else name, errors="replace")
+        except (LookupError, ValueError):
+            raise PydanticCustomError("encoding", "Name a code page such as cp1250, cp1251 or cp932") from None
+        return name
 
     def solver_options(self) -> Options:
         return Options(

@@ -5,6 +5,7 @@ The copy is the one in memory: it counts only if every file was at rest before t
 
 import datetime
 import hashlib
+import json
 import os
 import stat
 import time
@@ -13,9 +14,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from .faults import InvalidInputError
 from .outcome import ServiceError
-from .overrides import SETTINGS_FILE, Overrides, resolve_settings
-from .read import RawInput, read_input, table_named_by
+from .overrides import SETTINGS_FILE, Overrides, resolve_settings, settings_file
+from .read import Names, RawInput, names_for, read_input
 from .settings import Settings
 
 # No shorter than the coarsest file system clock (FAT's), so that any later write shows in the signature.
@@ -42,6 +44,8 @@ def is_input_file(path: Path, input_path: Path, out: Path) -> bool:
     root, path = input_path.resolve(), path.parent.resolve() / path.name
     if path in (root, input_path.parent.resolve() / input_path.name):
         return not root.is_dir()
+    if path == settings_file(input_path).parent.resolve() / SETTINGS_FILE:
+        return True
     if not path.is_relative_to(root):
         return False
     parts = path.relative_to(root).parts
@@ -50,19 +54,28 @@ def is_input_file(path: Path, input_path: Path, out: Path) -> bool:
     top = root / parts[0]
     if top == out.resolve() or (not top.suffix and (len(parts) > 1 or top.is_dir())):
         return False
-    return parts == (SETTINGS_FILE,) or table_named_by(top) is not None
+    return _names(input_path).table_in(top.stem, top.suffix) is not None
+
+
+def _names(input_path: Path) -> Names:
+    """A faulty plan.toml is for the run to report."""
+    try:
+        return names_for(input_path)
+    except (InvalidInputError, OSError):
+        return Names()
 
 
 def input_signature(input_path: Path, out: Path) -> str:
-    """Changes whenever an input file is written, replaced, added or removed. Opens no file."""
+    """Changes whenever an input file is written, replaced, added or removed. Opens no table."""
     return _signature(_input_files(input_path, out))
 
 
 def input_digest(input_path: Path, out: Path) -> str:
-    """plan.toml is left out: what counts of it is the settings that it gives."""
-    digest = hashlib.sha256()
+    """plan.toml is left out: what counts of it is the settings and the names that it gives."""
+    names = _names(input_path)
+    digest = hashlib.sha256(json.dumps([names.files, names.columns], sort_keys=True).encode())
     for path in _input_files(input_path, out):
-        if path != input_path / SETTINGS_FILE:
+        if path != settings_file(input_path):
             # The reader explains these. Any other fault may pass, and is no fault of the data.
             with suppress(*_LASTING), path.open("rb") as file:
                 digest.update(os.fsencode(path.relative_to(input_path)) + hashlib.file_digest(file, "sha256").digest())
@@ -120,7 +133,7 @@ def _input_files(input_path: Path, out: Path) -> dict[Path, os.stat_result]:
 
 def _candidates(input_path: Path, out: Path) -> Iterator[Path]:
     if not input_path.is_dir():
-        yield input_path
+        yield from (input_path, settings_file(input_path))
         return
     for entry in input_path.iterdir():
         if is_input_file(entry, input_path, out):

@@ -13,4 +13,4 @@ __all__ = ["Audit", "Source", "WrittenPlan", "audit_plan", "judge", "read_plan"]
 
 def audit_plan(day: Day, path: Path, source: Source | None = None) -> Audit:
     """Raises InvalidInputError for an unreadable file. Costing a stop from another depot needs `source`."""
-    return judge(day, read_plan(path, day.date), source)
+    return judge(day, read_plan(path, day.date, source.settings if source else None), source)

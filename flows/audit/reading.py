@@ -9,13 +9,13 @@ from pathlib import Path
 
 from ..export.escaping import unescape_cell
 from ..faults import InvalidInputError
+from ..overrides import WORKBOOK_SUFFIXES
 from ..read.cells import parse_grid
-from ..read.delimited import read_delimited
+from ..read.folder import read_grid
 from ..read.headers import column_for
-from ..read.parquet import read_parquet
 from ..read.raw import Findings, Grid, Table, unreadable
 from ..read.schema import Column, TableSchema
-from ..read.workbook import read_workbook
+from ..settings import Settings
 from .sol_file import read_sol
 from .written import WrittenPlan, WrittenRoute
 
@@ -35,7 +35,7 @@ _ROUTES_FILE = "routes.parquet"
 _DEPOT_ROWS = ("start", "end", "depot")
 
 
-def read_plan(path: Path, date: datetime.date | None = None) -> WrittenPlan:
+def read_plan(path: Path, date: datetime.date | None = None, settings: Settings | None = None) -> WrittenPlan:
     """`date` chooses where there are plans for several days. Raises InvalidInputError."""
     if not path.exists():
         raise unreadable(str(path), "does not exist.", "Give a routes file, a table or a .sol file as the plan.")
@@ -43,14 +43,14 @@ def read_plan(path: Path, date: datetime.date | None = None) -> WrittenPlan:
     suffix, findings = file.suffix.lower(), Findings()
     if suffix == ".sol":
         return read_sol(file)
-    reader = {".parquet": read_parquet, ".xlsx": read_workbook, ".xls": read_workbook}.get(suffix, read_delimited)
-    grid = _plan_columns(reader(file, _PLAN, findings), escaped=reader is read_delimited, findings=findings)
-    table = parse_grid(grid, _PLAN, findings)
+    settings, is_text = settings or Settings(), suffix not in (".parquet", *WORKBOOK_SUFFIXES)
+    grid = _plan_columns(read_grid(file, _PLAN, findings, settings), escaped=is_text, findings=findings)
+    table = parse_grid(grid, _PLAN, findings, settings)
     rows, stated_date = _rows_of_one_day(table, date)
     routes = () if findings.faults else _routes(table, rows, findings)
     if findings.faults:
         raise InvalidInputError(findings.faults, findings.warnings)
-    stated_date = stated_date or _folder_date(file) or (_stamped_date(file) if reader is read_parquet else None)
+    stated_date = stated_date or _folder_date(file) or (_stamped_date(file) if suffix == ".parquet" else None)
     return WrittenPlan(file.name, routes, stated_date, warnings=tuple(findings.warnings))
 
 

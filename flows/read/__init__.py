@@ -3,31 +3,36 @@
 from dataclasses import replace
 from pathlib import Path
 
+from ..overrides import WORKBOOK_SUFFIXES
 from ..settings import Settings
 from .decoding import read_text
-from .folder import read_folder, table_named_by
+from .folder import read_folder, read_sheets
+from .names import Names, names_for
 from .raw import Findings, RawInput, unreadable
 from .solomon import is_solomon, read_solomon
 from .vrplib import read_vrplib
 
-__all__ = ["RawInput", "read_input", "table_named_by"]
+__all__ = ["Names", "RawInput", "names_for", "read_input"]
 
 
 def read_input(path: Path, settings: Settings) -> RawInput:
-    """Raises InvalidInputError for a faulty benchmark file. A folder's faults go on to validation, which adds its own.
-
-    No setting changes how a file is read so far.
-    """
+    """Raises InvalidInputError for a faulty benchmark file. The faults of tables go on to validation."""
     try:
         if path.is_dir():
-            return read_folder(path)
+            return read_folder(path, names_for(path), settings)
         if not path.exists():
-            raise unreadable(str(path), "does not exist.", "Give a folder of tables, or a VRPLIB or Solomon file.")
+            raise unreadable(
+                str(path), "does not exist.", "Give a folder of tables, a workbook, or a VRPLIB or Solomon file."
+            )
     except OSError as error:
         raise unreadable(str(path), f"cannot be read: {error.strerror}.", "Check its permissions.") from None
-    if path.suffix.lower() in (".csv", ".tsv", ".parquet", ".xlsx", ".xls"):
-        raise unreadable(path.name, "is not a whole input.", "Give a folder with a CSV or Parquet file for each table.")
+    if path.suffix.lower() in WORKBOOK_SUFFIXES:
+        return read_sheets(path, names_for(path), settings)
+    if path.suffix.lower() in (".csv", ".tsv", ".parquet", ".xls", ".ods"):
+        raise unreadable(
+            path.name, "is not a whole input.", "Give a folder with a file for each table, or an .xlsx workbook."
+        )
     findings = Findings()
-    text = read_text(path, findings)
+    text = read_text(path, findings, settings.encoding)
     raw = (read_solomon if is_solomon(text) else read_vrplib)(text, path.name)
     return replace(raw, warnings=tuple(findings.warnings))

@@ -1,18 +1,34 @@
 """From a grid of text to a typed table."""
 
-import unicodedata
+import re
 from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
+from ..settings import Settings
 from .headers import match_headers, normalise
 from .numbers import CellError, count_parser, number_parser, parse_degrees
-from .raw import Findings, Grid, Table
-from .schema import Kind, TableSchema
+from .raw import UNCOMPUTED, Findings, Grid, Notation, Table
+from .schema import Column, Kind, TableSchema
+from .text import plain_id, tidy
 from .times import date_parser, time_parser
 
 _FLAGS = dict.fromkeys(("true", "yes", "y", "1"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060"))
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|NAME\?|(DIV/0|NULL|NUM|REF|VALUE|SPILL|CALC|WERT|BEZUG)!|#{2,})")
+_SHORTENED_NUMBER = re.compile(r"\d[.,]\d+E\+\d\d")
 _TOTALS = {"total", "totals", "grand_total", "sum"}
+
+
+def _parse_id(text: str) -> str:
+    if _SHORTENED_NUMBER.fullmatch(text):
+        raise CellError("is a long number that a spreadsheet has cut short.", "Export the column as text.")
+    return plain_id(text)
+
+
+def _check_computed(text: str) -> None:
+    if text == UNCOMPUTED:
+        raise CellError("is a formula without its result.", "Open the workbook, recalculate it and save it.")
+    if _SPREADSHEET_ERROR.fullmatch(text):
+        raise CellError("is a spreadsheet's error.", "Mend the formula, or type the value.")
 
 
 def _parse_flag(text: str) -> bool:
@@ -28,7 +44,7 @@ def _parse_list(text: str) -> tuple[str, ...]:
 
 
 # A parser is made for each column, because the other cells can settle what an ambiguous one means.
-_PARSERS: dict[Kind, Callable[[Collection[str], bool], Callable[[str], Any]]] = {
+_PARSERS: dict[Kind, Callable[[Collection[str], Notation], Callable[[str], Any]]] = {
     "text": lambda *_: str,
     "number": number_parser,
     "degrees": lambda *_: parse_degrees,
@@ -40,13 +56,13 @@ _PARSERS: dict[Kind, Callable[[Collection[str], bool], Callable[[str], Any]]] = 
 }
 
 
-def parse_grid(grid: Grid, schema: TableSchema, findings: Findings) -> Table:
+def parse_grid(grid: Grid, schema: TableSchema, findings: Findings, settings: Settings) -> Table:
     table = Table(schema.name, grid.file, grid.rows, {})
     positions = match_headers(grid, schema, findings)
     # The label comes first, so that the faults of the other columns can name their row.
     for column in sorted(positions, key=lambda column: column.name != schema.label):
         cells = grid.cells[positions[column]]
-        values, errors = _parse_distinct(cells, column.kind, grid.decimal_point)
+        values, errors = _parse_distinct(cells, column, Notation(grid, settings))
         table.columns[column.name] = list(map(values.get, cells))
         findings.faults.extend(
             table.fault(index, column.name, f"{column.name} {cell.strip()[:60]!r} {error.problem}", error.remedy)
@@ -59,19 +75,16 @@ def parse_grid(grid: Grid, schema: TableSchema, findings: Findings) -> Table:
 
 
 def _parse_distinct(
-    cells: Sequence[str], kind: Kind, decimal_point: bool
+    cells: Sequence[str], column: Column, notation: Notation
 ) -> tuple[dict[str, Any], dict[str, CellError]]:
     """Each spelling is parsed once: a long column has few."""
-    texts = {cell: text for cell in set(cells) if (text := _tidy(cell))}
-    parse = _PARSERS[kind](set(texts.values()), decimal_point)
+    texts = {cell: text for cell in set(cells) if (text := tidy(cell))}
+    parse = _parse_id if column.is_id else _PARSERS[column.kind](set(texts.values()), notation)
     values, errors = {}, {}
     for cell, text in texts.items():
         try:
+            _check_computed(text)
             values[cell] = parse(text)
         except CellError as error:
             errors[cell] = error
     return values, errors
-
-
-def _tidy(cell: str) -> str:
-    return (cell if cell.isascii() else unicodedata.normalize("NFC", cell.translate(_INVISIBLE))).strip()

@@ -8,21 +8,24 @@ from pathlib import Path
 
 from ..faults import Fault
 from .decoding import read_text
-from .headers import count_known
+from .headers import HEADER_WITHIN_ROWS, header_score, no_header
+from .limits import check_extent
 from .raw import Findings, Grid, unreadable
 from .schema import TableSchema
 
 _DELIMITERS = ",;\t|"
-_HEADER_WITHIN_LINES = 30
 _LONGEST_HEADER = 20_000
 
 Record = tuple[int, list[str]]
 
 
-def read_delimited(path: Path, schema: TableSchema, findings: Findings) -> Grid:
-    stream = io.StringIO(read_text(path, findings))
-    top = list(islice(stream, _HEADER_WITHIN_LINES))
+def read_delimited(path: Path, schema: TableSchema, findings: Findings, code_page: str | None) -> Grid:
+    text = read_text(path, findings, code_page)
+    check_extent(path.name, text.count("\n"), 0)
+    stream = io.StringIO(text)
+    top = list(islice(stream, HEADER_WITHIN_ROWS))
     titles, delimiter = _find_header(top, schema, path.name)
+    check_extent(path.name, 0, text.count(delimiter) + text.count("\n"))
     for row, line in enumerate(top[:titles], 1):
         if sum(bool(cell.strip()) for cell in line.split(delimiter)) > 1:
             findings.warnings.append(f"{path.name} row {row} stands above the header and is ignored.")
@@ -38,14 +41,12 @@ def _find_header(lines: list[str], schema: TableSchema, file: str) -> tuple[int,
 
     def known(candidate: tuple[int, str]) -> int:
         line, delimiter = candidate
-        return count_known(next(csv.reader([lines[line][:_LONGEST_HEADER]], delimiter=delimiter), []), schema)
+        return header_score(next(csv.reader([lines[line][:_LONGEST_HEADER]], delimiter=delimiter), []), schema)
 
     candidates = [(line, delimiter) for line in range(len(lines)) for delimiter in _DELIMITERS]
     best = max(candidates, key=known, default=None)
     if best is None or not known(best):
-        required = ", ".join(column.name for column in schema.columns if column.required)
-        problem = "has no header row." if "".join(lines).strip() else "is empty."
-        raise unreadable(file, problem, f"Start with a row that names the columns, among them {required}.")
+        raise no_header(file, schema, empty=not "".join(lines).strip())
     return best
 
 

@@ -1,72 +1,122 @@
-"""A folder with a file for each table."""
+"""The tables of an input: a folder with a file for each, or a workbook with a sheet for each."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
 
 from ..faults import Fault, InvalidInputError
+from ..overrides import SETTINGS_FILE, WORKBOOK_SUFFIXES
+from ..settings import Settings
 from .cells import parse_grid
 from .delimited import read_delimited
+from .distances import as_pairs, settle_directions
 from .headers import normalise
+from .names import Names
 from .parquet import read_parquet
 from .raw import Findings, Grid, RawInput, Table, unreadable
 from .schema import SCHEMAS, TableSchema
+from .workbook import Workbook, read_workbook
 
-READERS: dict[str, Callable[[Path, TableSchema, Findings], Grid]] = {
-    ".csv": read_delimited,
-    ".tsv": read_delimited,
-    ".txt": read_delimited,
-    ".parquet": read_parquet,
-}
-_SETTINGS_FILE = "plan.toml"
+_TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
+_READABLE = (*_TEXT_SUFFIXES, *WORKBOOK_SUFFIXES, ".parquet")
 _HIDDEN_PREFIXES = (".", "~$")
 
 
-def read_folder(folder: Path) -> RawInput:
+def read_grid(path: Path, schema: TableSchema, findings: Findings, settings: Settings) -> Grid:
+    if path.suffix.lower() in WORKBOOK_SUFFIXES:
+        return read_workbook(path, schema, findings)
+    if path.suffix.lower() == ".parquet":
+        return read_parquet(path)
+    return read_delimited(path, schema, findings, settings.encoding)
+
+
+def read_folder(folder: Path, names: Names, settings: Settings) -> RawInput:
     findings = Findings()
-    files = _files_by_table(folder, findings)
-    tables = {}
-    for name, schema in SCHEMAS.items():
-        if name in files:
-            try:
-                tables[name] = _read_table(files[name], schema, findings)
-            except InvalidInputError as error:
-                findings.faults.extend(error.faults)
-        elif schema.required:
-            findings.faults.append(Fault(f"there is no {name} table.", f"Add {name}.csv to the folder.", str(folder)))
-    broken = frozenset(files.keys() - tables.keys())
-    return RawInput("tables", tables, tuple(findings.faults), tuple(findings.warnings), broken)
-
-
-def table_named_by(path: Path) -> str | None:
-    name = normalise(path.stem).removesuffix("s") + "s"
-    return name if name in SCHEMAS else None
-
-
-def _files_by_table(folder: Path, findings: Findings) -> dict[str, list[Path]]:
-    files: dict[str, list[Path]] = {}
+    files: dict[str, list[str]] = {}
     for path in sorted(folder.iterdir()):
-        if path.name.startswith(_HIDDEN_PREFIXES) or path.name == _SETTINGS_FILE or (path.is_dir() and not path.suffix):
+        if path.name.startswith(_HIDDEN_PREFIXES) or path.name == SETTINGS_FILE or (path.is_dir() and not path.suffix):
             continue
-        if name := table_named_by(path):
-            files.setdefault(name, []).append(path)
-        else:
-            near = get_close_matches(normalise(path.stem), SCHEMAS, n=1)
-            hint = (
-                f" Name it {near[0]}{path.suffix} if it is that table."
-                if near and path.suffix.lower() in READERS
-                else ""
-            )
+        if table := names.table_in(path.stem, path.suffix):
+            files.setdefault(table, []).append(path.name)
+        elif not (settings.baseline and path.resolve() == settings.baseline.resolve()):
+            hint = _hint(path.stem, path.suffix) if path.suffix.lower() in _READABLE else ""
             findings.warnings.append(f"The file {path.name} is ignored.{hint}")
-    return files
+
+    def grid_of(schema: TableSchema) -> Grid:
+        found = files[schema.name]
+        readable = [file for file in found if Path(file).suffix.lower() in _READABLE]
+        if not readable:
+            raise unreadable(found[0], "is in a format that cannot be read.", f"Save it as {schema.name}.csv.")
+        file = _only(readable, schema)
+        findings.warnings.extend(f"The file {other} is ignored." for other in found if other != file)
+        return read_grid(folder / file, schema, findings, settings)
+
+    findings.faults.extend(_missing(files, names, str(folder), "Add {}.csv to the folder"))
+    return _read_tables(files, grid_of, names, settings, findings)
 
 
-def _read_table(paths: list[Path], schema: TableSchema, findings: Findings) -> Table:
-    readable = [path for path in paths if path.suffix.lower() in READERS]
-    if not readable:
-        raise unreadable(paths[0].name, "is in a format that cannot be read.", f"Save it as {schema.name}.csv.")
-    path, *rivals = readable
-    if rivals:
-        raise unreadable(path.name, f"{rivals[0].name} holds the {schema.name} too.", "Keep only one of them.")
-    findings.warnings.extend(f"The file {other.name} is ignored." for other in paths if other != path)
-    return parse_grid(READERS[path.suffix.lower()](path, schema, findings), schema, findings)
+def read_sheets(path: Path, names: Names, settings: Settings) -> RawInput:
+    findings, book = Findings(), Workbook(path)
+    sheets: dict[str, list[str]] = {}
+    for sheet in book.sheets:
+        if table := names.table_in(sheet):
+            sheets.setdefault(table, []).append(sheet)
+        else:
+            findings.warnings.append(f"The sheet {sheet} is ignored.{_hint(sheet)}")
+
+    def grid_of(schema: TableSchema) -> Grid:
+        sheet = _only(sheets[schema.name], schema)
+        return book.grid(sheet, f"{path.name}[{sheet}]", schema, findings)
+
+    findings.faults.extend(_missing(sheets, names, path.name, "Add a sheet named {}"))
+    return _read_tables(sheets, grid_of, names, settings, findings)
+
+
+def _hint(stem: str, suffix: str = "") -> str:
+    if near := get_close_matches(normalise(stem), SCHEMAS, n=1):
+        return f" Name it {near[0]}{suffix} if it is that table."
+    return " If it has a sheet for each table, give it as the input." if suffix.lower() in WORKBOOK_SUFFIXES else ""
+
+
+def _only(sources: list[str], schema: TableSchema) -> str:
+    if len(sources) > 1:
+        remedy = f"Keep only one of them, or name it under [files] in {SETTINGS_FILE}."
+        raise unreadable(sources[0], f"{sources[1]} holds the {schema.name} too.", remedy)
+    return sources[0]
+
+
+def _missing(found: dict[str, list[str]], names: Names, where: str, advice: str) -> list[Fault]:
+    faults = []
+    for table, schema in SCHEMAS.items():
+        if table not in found and table in names.files:
+            problem = f"[files] names {names.files[table]!r} for the {table}, and it is not in {where}."
+            faults.append(Fault(problem, "Correct the name, or remove the line.", SETTINGS_FILE))
+        elif table not in found and schema.required:
+            remedy = f"{advice.format(table)}, or name yours under [files] in {SETTINGS_FILE}."
+            faults.append(Fault(f"there is no {table} table.", remedy, where))
+    return faults
+
+
+def _read_tables(
+    found: dict[str, list[str]],
+    grid_of: Callable[[TableSchema], Grid],
+    names: Names,
+    settings: Settings,
+    findings: Findings,
+) -> RawInput:
+    tables: dict[str, Table] = {}
+    for name in filter(found.__contains__, SCHEMAS):
+        schema = names.schema(name)
+        try:
+            if name == "distances":
+                ids = (tables[places].values("id") for places in ("customers", "depots") if places in tables)
+                schema = replace(schema, places=frozenset().union(*ids) - {None})
+                table = parse_grid(as_pairs(grid_of(schema), schema), schema, findings, settings)
+                tables[name] = settle_directions(table, schema.places, settings, findings)
+            else:
+                tables[name] = parse_grid(grid_of(schema), schema, findings, settings)
+        except InvalidInputError as error:
+            findings.faults.extend(error.faults)
+    broken = frozenset(found.keys() - tables.keys())
+    return RawInput("tables", tables, tuple(findings.faults), tuple(findings.warnings), broken)

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Callable, Collection
 
+from ..settings import how_to_set
+from .raw import Notation
 from .schema import LARGEST_NUMBER
 
 _PATTERNS = {
@@ -33,10 +35,13 @@ def readings(text: str) -> dict[str, float]:
     }
 
 
-def number_parser(texts: Collection[str], decimal_point: bool) -> Callable[[str], float]:
+def number_parser(texts: Collection[str], notation: Notation) -> Callable[[str], float]:
     """A parser for one column, whose unmistakable values show its decimal mark."""
-    read = {text: readings(text) for text in texts}
-    marks = {mark for values in read.values() if len(values) == 1 for mark in values}
+    stored = notation.grid.stored_numbers
+    read = {text: {".": float(text)} if text in stored else readings(text) for text in texts}
+    marks = {mark for text, values in read.items() if len(values) == 1 and text not in stored for mark in values}
+    if setting := notation.settings.decimal:
+        marks.add("." if setting == "point" else ",")
 
     def parse(text: str) -> float:
         values = read[text]
@@ -46,11 +51,14 @@ def number_parser(texts: Collection[str], decimal_point: bool) -> Callable[[str]
             value = next(iter(values.values()))
         elif len(marks) == 1:
             value = values[next(iter(marks))]
-        elif not marks and decimal_point and "." in text:
+        elif not marks and notation.grid.decimal_point and "." in text:
             value = values["."]
         else:
             small, large = sorted(values.values(), key=abs)
-            raise CellError(f"could be {small:g} or {large:g}.", f"Write {large:g}, or add a decimal: {text}0.")
+            remedy = f'Set {how_to_set("decimal", "comma")}, or "point", to name the decimal mark.'
+            if marks:
+                remedy = f"The column and the decimal setting show no single mark. Write {large:g} or {text}0."
+            raise CellError(f"could be {small:g} or {large:g}.", remedy)
         if abs(value) > LARGEST_NUMBER:
             raise CellError("is too large.", f"Give a number up to {LARGEST_NUMBER:g}.")
         return value + 0.0  # -0 is 0
@@ -65,8 +73,8 @@ def parse_degrees(text: str) -> float:
     raise CellError("is not a number.", "Write decimal degrees, such as 45.764, with a minus for south or west.")
 
 
-def count_parser(texts: Collection[str], decimal_point: bool) -> Callable[[str], int]:
-    number = number_parser(texts, decimal_point)
+def count_parser(texts: Collection[str], notation: Notation) -> Callable[[str], int]:
+    number = number_parser(texts, notation)
 
     def parse(text: str) -> int:
         if not (value := number(text)).is_integer():

@@ -1,6 +1,7 @@
 """What reading gives: typed tables that remember where each value came from."""
 
-from collections.abc import Sequence
+import datetime
+from collections.abc import Sequence, Set
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,7 +9,13 @@ from cvrp_model.arrays import Floats
 
 from ..day import InputKind
 from ..faults import Fault, InvalidInputError
+from ..settings import Settings
 from .schema import COORDINATE_PAIRS, SCHEMAS, Column
+
+# What Excel's serial dates count from, unless a workbook says otherwise.
+DAY_ZERO = datetime.date(1899, 12, 30)
+# Stands in a grid for a formula that was saved without its result.
+UNCOMPUTED = "#FORMULA"
 
 
 @dataclass
@@ -33,6 +40,16 @@ class Grid:
     rows: Sequence[int]
     cells: Sequence[Sequence[str]]  # by column
     decimal_point: bool
+    stored_numbers: Set[str] = frozenset()  # spelt from typed values, so beyond doubt
+    day_zero: datetime.date = DAY_ZERO
+
+
+@dataclass(frozen=True)
+class Notation:
+    """What a file and the settings say of a cell that could mean two things."""
+
+    grid: Grid
+    settings: Settings
 
 
 @dataclass(frozen=True, repr=False)

@@ -1,6 +1,7 @@
 """Every table and column of the input, declared once. Header matching, parsing and the suites derive from this."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 Kind = Literal["text", "number", "degrees", "count", "time", "date", "flag", "list"]
@@ -30,16 +31,30 @@ class Column:
     per_load: bool = False
     synonyms: tuple[str, ...] = ()
 
+    @property
+    def is_id(self) -> bool:
+        return self.name == "id" or self.name.endswith("_id") or bool(self.refers_to)
+
 
 @dataclass(frozen=True)
 class TableSchema:
-    """No two rows share their `key`. The `label` column names a row in messages."""
+    """No two rows share their `key`. The `label` column names a row in messages.
+
+    Two fields belong to one input: `headers` pairs a column with the user's name for it, and `places` are the ids that
+    may head a matrix.
+    """
 
     name: str
     columns: tuple[Column, ...]
     required: bool = True
     key: tuple[str, ...] = ("id",)
     label: str = "id"
+    headers: tuple[tuple[str, str], ...] = ()
+    places: frozenset[str] = frozenset()
+
+    @cached_property
+    def spellings(self) -> dict[str, Column]:
+        return {name.replace("_", ""): column for column in self.columns for name in (column.name, *column.synonyms)}
 
     def column(self, name: str) -> Column | None:
         for column in self.columns:
@@ -54,51 +69,72 @@ def _id(*synonyms: str) -> Column:
     return Column("id", "text", required=True, filled=True, synonyms=synonyms)
 
 
-def _amount(name: str) -> Column:
-    return Column(name, "number", least=0)
+def _amount(name: str, *synonyms: str) -> Column:
+    return Column(name, "number", least=0, synonyms=synonyms)
 
 
-def _period(name: str) -> tuple[Column, Column]:
-    return Column(f"{name}_start", "time", least=0), Column(f"{name}_end", "time", least=0, not_before=f"{name}_start")
+def _period(name: str, *others: str) -> tuple[Column, Column]:
+    def synonyms(*ends: str) -> tuple[str, ...]:
+        return tuple(f"{stem}_{end}" for stem in (name, *others) for end in ends)
+
+    return (
+        Column(f"{name}_start", "time", least=0, synonyms=synonyms("start", "from", "begin", "open")),
+        Column(f"{name}_end", "time", least=0, not_before=f"{name}_start", synonyms=synonyms("end", "to", "close")),
+    )
 
 
-def _reference(name: str, *tables: str) -> Column:
-    return Column(name, "text", required=True, filled=True, refers_to=tables)
+def _reference(name: str, *tables: str, synonyms: tuple[str, ...]) -> Column:
+    return Column(name, "text", required=True, filled=True, refers_to=tables, synonyms=synonyms)
 
 
+def _numbered(*things: str) -> tuple[str, ...]:
+    return tuple(f"{thing}_{word}" for thing in things for word in ("id", "no", "nr", "number", "code"))
+
+
+# A synonym must leave no doubt of meaning or unit: service_time may be in seconds, and an order_date is no delivery's.
+_CUSTOMER_IDS = _numbered("customer", "client", "cust")
+_WINDOW = _period("window", "time_window", "tw")
 COORDINATE_PAIRS = (("lat", "lon"), ("x", "y"))
 
 _COORDINATES = (
     Column("lat", "degrees", least=-90, most=90, synonyms=("latitude",)),
-    Column("lon", "degrees", least=-180, most=180, synonyms=("longitude", "lng")),
-    Column("x", "number"),
-    Column("y", "number"),
+    Column("lon", "degrees", least=-180, most=180, synonyms=("longitude", "lng", "long")),
+    Column("x", "number", synonyms=("x_coord", "x_coordinate")),
+    Column("y", "number", synonyms=("y_coord", "y_coordinate")),
 )
 _NAME = Column("name", "text")
-_DEMAND = Column("demand", "number", filled=True, least=0, per_load=True)
-_DEPOT_ID = Column("depot_id", "text", refers_to=("depots",))
+_DEMAND = Column("demand", "number", filled=True, least=0, per_load=True, synonyms=("qty", "quantity", "load"))
+_DEPOT_ID = Column("depot_id", "text", refers_to=("depots",), synonyms=("depot", "warehouse_id"))
 
 _CUSTOMERS = (
-    _id("customer_id"),
-    _NAME,
+    _id(*_CUSTOMER_IDS),
+    replace(_NAME, synonyms=("customer_name", "client_name")),
     *_COORDINATES,
     _DEMAND,
-    *_period("window"),
-    _amount("service_minutes"),
+    *_WINDOW,
+    _amount("service_minutes", "service_min", "service_mins", "service_time_min", "service_time_minutes"),
     _DEPOT_ID,
-    Column("requires", "list"),
+    Column("requires", "list", synonyms=("required_skills",)),
     Column("priority", "number", least=0, above_least=True),
 )
 _ORDERS = (
-    Column("id", "text", synonyms=("order_id",)),
-    _reference("customer_id", "customers"),
-    Column("date", "date", filled=True),
+    Column("id", "text", synonyms=_numbered("order")),
+    _reference("customer_id", "customers", synonyms=(*_CUSTOMER_IDS, "customer", "client")),
+    Column("date", "date", filled=True, synonyms=("delivery_date", "delivery_day")),
     replace(_DEMAND, required=True),
 )
 _VEHICLES = (
-    _id("vehicle_id"),
-    Column("capacity", "number", required=True, filled=True, least=0, per_load=True),
-    Column("count", "count", least=0, most=1_000_000),
+    _id("vehicle_id", "vehicle", "truck_id", "van_id"),
+    Column(
+        "capacity",
+        "number",
+        required=True,
+        filled=True,
+        least=0,
+        per_load=True,
+        synonyms=("cap", "max_load", "payload"),
+    ),
+    Column("count", "count", least=0, most=1_000_000, synonyms=("qty", "quantity", "number_of_vehicles")),
     _DEPOT_ID,
     *map(_amount, ("fixed_cost", "cost_per_distance", "max_minutes", "max_distance")),
     *_period("shift"),
@@ -106,10 +142,10 @@ _VEHICLES = (
     Column("skills", "list"),
 )
 _DISTANCES = (
-    _reference("from", "customers", "depots"),
-    _reference("to", "customers", "depots"),
-    Column("distance", "number", required=True, filled=True, least=0),
-    Column("minutes", "number", filled=True, least=0),
+    _reference("from", "customers", "depots", synonyms=("from_id", "origin", "origin_id", "source")),
+    _reference("to", "customers", "depots", synonyms=("to_id", "destination", "destination_id", "target")),
+    Column("distance", "number", required=True, filled=True, least=0, synonyms=("dist", "km", "distance_km")),
+    Column("minutes", "number", filled=True, least=0, synonyms=("mins", "travel_minutes", "duration_minutes")),
 )
 
 SCHEMAS = {
@@ -118,7 +154,15 @@ SCHEMAS = {
         TableSchema("customers", _CUSTOMERS),
         TableSchema("orders", _ORDERS, required=False, label="customer_id"),
         TableSchema("vehicles", _VEHICLES),
-        TableSchema("depots", (_id("depot_id"), _NAME, *_COORDINATES, *_period("window"))),
+        TableSchema(
+            "depots",
+            (
+                _id("depot_id", "depot", "warehouse_id"),
+                replace(_NAME, synonyms=("depot_name",)),
+                *_COORDINATES,
+                *_WINDOW,
+            ),
+        ),
         TableSchema("distances", _DISTANCES, required=False, key=("from", "to"), label="from"),
     )
 }

@@ -5,13 +5,17 @@ import re
 from collections.abc import Callable, Collection
 from contextlib import suppress
 
+from ..settings import how_to_set
 from .numbers import CellError, number_parser, readings
+from .raw import Notation
 
 _CLOCK = re.compile(r"(\d{1,3})(?:[:h]([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?)?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
 _TIME_REMEDY = "Write a clock time such as 08:30, or minutes after midnight such as 510."
 
 _TIME_OF_DAY = re.compile(r"[T\s]\s*\d{1,2}:\d\d(:\d\d(\.\d+)?)?(\s*[AP]M)?$|T00:00:00(\.0+)?Z$", re.IGNORECASE)
 _EITHER_ORDER = re.compile(r"(\d{1,2})[/-](\d{1,2})[/-](\d{4})")
+# Excel's count of days, for the years 2009 to 2064.
+_SERIAL_DATE = re.compile(r"([45]\d{4})(?:[.,]\d+)?")
 _DATE_FORMATS = ("%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d", "%d.%m.%Y", "%d-%b-%Y")
 _WORDED_FORMATS = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y")
 
@@ -32,9 +36,9 @@ def _clock_minutes(text: str) -> float | None:
     return hours * 60 + int(match[2] or 0) + float(match[3] or 0) / 60
 
 
-def time_parser(texts: Collection[str], decimal_point: bool) -> Callable[[str], float]:
+def time_parser(texts: Collection[str], notation: Notation) -> Callable[[str], float]:
     """A plain number is minutes, unless it is more likely a clock time in disguise: 0830, 8.30, or Excel's 0.354."""
-    number = number_parser(texts, decimal_point)
+    number = number_parser(texts, notation)
     plain = [min(values.values()) for text in texts if (values := readings(text))]
     may_be_hours = max(plain, default=0) <= 24 and (len(plain) < len(texts) or any(value % 1 for value in plain))
 
@@ -51,10 +55,12 @@ def time_parser(texts: Collection[str], decimal_point: bool) -> Callable[[str], 
     return parse
 
 
-def date_parser(texts: Collection[str], _decimal_point: bool) -> Callable[[str], datetime.date]:
+def date_parser(texts: Collection[str], notation: Notation) -> Callable[[str], datetime.date]:
     """A parser for one column, in which a date such as 12/22/2026 shows the order of day and month for the rest."""
-    read = {text: _date_readings(_TIME_OF_DAY.sub("", text)) for text in texts}
+    read = {text: _date_readings(_TIME_OF_DAY.sub("", text), notation.grid.day_zero) for text in texts}
     orders = {order for dates in read.values() if len(dates) == 1 for order in dates} - {"fixed"}
+    if notation.settings.date_order:
+        orders.add(notation.settings.date_order)
 
     def parse(text: str) -> datetime.date:
         dates = sorted(set(read[text].values()))
@@ -64,15 +70,20 @@ def date_parser(texts: Collection[str], _decimal_point: bool) -> Callable[[str],
             return dates[0]
         if len(orders) == 1:
             return read[text][next(iter(orders))]
-        raise CellError(f"could be {dates[0]} or {dates[1]}.", "Write it as year-month-day.")
+        remedy = f'Set {how_to_set("date_order", "day-first")}, or "month-first".'
+        if orders:
+            remedy = "The column and the date_order setting show no single order. Write it as year-month-day."
+        raise CellError(f"could be {dates[0]} or {dates[1]}.", remedy)
 
     return parse
 
 
-def _date_readings(text: str) -> dict[str, datetime.date]:
+def _date_readings(text: str, day_zero: datetime.date) -> dict[str, datetime.date]:
+    if serial := _SERIAL_DATE.fullmatch(text):
+        return {"fixed": day_zero + datetime.timedelta(int(serial[1]))}
     formats = [("fixed", form) for form in (*_DATE_FORMATS, *_WORDED_FORMATS)]
     if _EITHER_ORDER.fullmatch(text):
-        text, formats = text.replace("-", "/"), [("day first", "%d/%m/%Y"), ("month first", "%m/%d/%Y")]
+        text, formats = text.replace("-", "/"), [("day-first", "%d/%m/%Y"), ("month-first", "%m/%d/%Y")]
     elif re.fullmatch(r"20\d{6}", text):
         formats = [("fixed", "%Y%m%d")]
     dates = {}

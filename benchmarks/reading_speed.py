@@ -1,0 +1,44 @@
+"""Seconds to read and validate invented orders, after imports: python benchmarks/reading_speed.py [ROWS ...]"""
+
+import random
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import pandas as pd
+from cvrp_flows.read import read_input
+from cvrp_flows.settings import Settings
+from cvrp_flows.validate import validate_input
+
+CUSTOMERS = 5000
+WRITERS = {"csv": pd.DataFrame.to_csv, "parquet": pd.DataFrame.to_parquet, "xlsx": pd.DataFrame.to_excel}
+
+
+def write_input(folder: Path, rows: int, form: str) -> None:
+    draw = random.Random(0)
+    places = [f"C{n},{draw.uniform(1, 99):.4f},{draw.uniform(1, 99):.4f}\n" for n in range(CUSTOMERS)]
+    (folder / "customers.csv").write_text("id,x,y\n" + "".join(places))
+    (folder / "depots.csv").write_text("id,x,y\nhub,50,50\n")
+    (folder / "vehicles.csv").write_text("id,capacity,count\nvan,5000,500\n")
+    orders = [
+        (f"O{n}", f"C{draw.randrange(CUSTOMERS)}", "2026-12-22", draw.randint(1, 9999) / 100) for n in range(rows)
+    ]
+    frame = pd.DataFrame(orders, columns=["id", "customer_id", "date", "demand"])
+    WRITERS[form](frame, folder / f"orders.{form}", index=False)
+
+
+def measure(rows: int, form: str) -> tuple[float, float]:
+    """Wall-clock and processor seconds."""
+    with tempfile.TemporaryDirectory() as folder:
+        write_input(Path(folder), rows, form)
+        wall, processor = time.perf_counter(), time.process_time()
+        validate_input(read_input(Path(folder), Settings()), Settings())
+        return time.perf_counter() - wall, time.process_time() - processor
+
+
+if __name__ == "__main__":
+    for form in WRITERS:
+        measure(10, form)  # pays for the imports
+        for rows in map(int, sys.argv[1:] or (50_000, 100_000, 200_000)):
+            print("{:8}{:>9,} rows {:6.2f} s, processor {:6.2f} s".format(form, rows, *measure(rows, form)), flush=True)
