@@ -82,11 +82,6 @@ def unserved_rows(plan: DayPlan) -> Iterator[Row]:
         }
 
 
-def storable_unserved(row: Row) -> Row:
-    """The stored format allows no null for a depot or a demand, and a customer set aside has neither."""
-    return {**row, "depot_id": "", "demand": math.nan} if row["set_aside"] else row
-
-
 def _vehicle(trip: Trip) -> Row:
     return {"depot_id": trip.depot.depot_id, "vehicle_id": trip.vehicle_id, "vehicle_type": trip.vehicle_type}
 

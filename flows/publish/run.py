@@ -24,7 +24,7 @@ from . import schemas
 from .atomic import create_folder, replace_file
 from .documents import Documents
 from .locks import write_lock
-from .rows import Row, route_rows, storable_unserved, unserved_rows, vehicle_rows
+from .rows import Row, route_rows, unserved_rows, vehicle_rows
 from .stored import plan_in_force, report_file, routes_file
 
 STAMP = "%Y%m%dT%H%M%SZ"
@@ -74,7 +74,7 @@ def publish_plan(
     files = {
         "routes.parquet": _table(outcome, schemas.ROUTES, tables.stops),
         "vehicles.parquet": _table(outcome, schemas.VEHICLES, tables.vehicles),
-        "unserved.parquet": _table(outcome, schemas.UNSERVED, map(storable_unserved, tables.unserved)),
+        "unserved.parquet": _table(outcome, schemas.UNSERVED, tables.unserved),
         **_records(run, outcome, settings, valid),
         **documents.files,
     }
@@ -115,7 +115,7 @@ def keep_failure(
 
 def findings(valid: ValidInput | None, error: Exception | None) -> tuple[Sequence[Check], Sequence[Fault]]:
     """What a run found out about its input. A valid one can still be refused later, as for its baseline."""
-    set_aside: Sequence[Fault] = getattr(valid, "faults", ())
+    set_aside = valid.faults if valid else ()
     if isinstance(error, InvalidInputError):
         return valid.checks if valid else error.checks, (*set_aside, *error.faults)
     return valid.checks if valid else (), set_aside

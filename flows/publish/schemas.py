@@ -62,10 +62,10 @@ VEHICLES = pa.schema(
 UNSERVED = pa.schema(
     [
         _RUN,
-        _required("depot_id", _TEXT),
+        ("depot_id", _TEXT),
         _required("customer_id", _TEXT),
         *_PLACE,
-        _required("demand", _NUMBER),
+        ("demand", _NUMBER),
         ("loads", _by_load_kind("demand")),
         _required("reason", _TEXT),
         ("set_aside", pa.bool_()),

@@ -82,7 +82,9 @@ SMALL_PLAN = Plan(
 
 def publish_small(out, flow_run_id, date=DATE):
     valid = SimpleNamespace(
-        tables={"customers": pa.table({"id": ["007"]})}, checks=(Check("customers", "id", "unique", True, 0),)
+        tables={"customers": pa.table({"id": ["007"]})},
+        checks=(Check("customers", "id", "unique", True, 0),),
+        faults=(),
     )
     run = Run(type(out)("input"), out, flow_run_id)
     return publish_plan(run, check_day(small_day(date), [SMALL_PLAN]), valid, Settings())
