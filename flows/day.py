@@ -1,7 +1,9 @@
 """A day's work, ready to solve: one problem for each depot, and the names behind its numbers."""
 
 import datetime
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Literal
 
 from cvrp_model import Problem
@@ -10,7 +12,10 @@ from .settings import Rounding
 
 Coordinates = Literal["latlon", "xy"]
 InputKind = Literal["tables", "vrplib", "solomon"]
-DistanceSource = Literal["great-circle", "euclidean", "given"]
+DistanceSource = Literal["great-circle", "euclidean", "given", "roads"]
+LatLon = tuple[float, float]
+# The line that a vehicle drives from one place to the next.
+Streets = Mapping[tuple[LatLon, LatLon], Sequence[LatLon]]
 
 
 @dataclass(frozen=True)
@@ -50,7 +55,10 @@ class DepotProblem:
 
 @dataclass(frozen=True)
 class Day:
-    """`distance_unit` is "km" or "units". `speed` is in those an hour, and unused with `travel_times_given`."""
+    """`distance_unit` is "km" or "units". `speed` is in those an hour, and unused with `travel_times_given`.
+
+    `streets` is empty until a plan on roads has been made, and then holds that plan's legs.
+    """
 
     date: datetime.date
     depots: tuple[DepotProblem, ...]
@@ -63,3 +71,9 @@ class Day:
     distance_source: DistanceSource = "euclidean"
     travel_times_given: bool = False
     set_aside: tuple[SetAside, ...] = ()
+    streets: Streets = field(default_factory=dict, repr=False)
+
+
+def line_through(places: Sequence[LatLon], streets: Streets) -> list[LatLon]:
+    """Along the streets where they are known, and else straight."""
+    return [*places[:1], *(point for leg in pairwise(places) for point in (*streets.get(leg, ()), leg[1]))]

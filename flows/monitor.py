@@ -20,6 +20,9 @@ class Monitor:
         self.stop = threading.Event()
         self._last_call = threading.Event()
 
+    def say(self, line: str) -> None:
+        """For the progress of a stage other than the solve."""
+
     def last_call(self) -> threading.Event:
         """For the depots that begin after a stop: an event that ends them all shortly after the first has asked."""
         timer = threading.Timer(LAST_CALL_SECONDS, self._last_call.set)
@@ -44,6 +47,11 @@ class Monitor:
 
 # A flow's parameters are stored as JSON, so the command line hands the flow its monitor through this.
 current_monitor: ContextVar[Monitor | None] = ContextVar("current_monitor", default=None)
+
+
+def tell_watcher(line: str) -> None:
+    if monitor := current_monitor.get():
+        monitor.say(line)
 
 
 class ProgressLines:

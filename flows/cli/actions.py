@@ -16,7 +16,7 @@ from ..read import read_input
 from ..samples import write_sample
 from ..sol import sol_text
 from ..solving import solve_day
-from ..travel import build_day
+from ..travel import build_day, require_roads_possible
 from ..validate import validate_input
 from .console import Console
 from .session import run_on_server
@@ -44,7 +44,7 @@ def plan(console: Console, input_path: Path, out: Path, flags: Flags) -> None:
 def solve(console: Console, input_path: Path, sol: Path | None, flags: Flags) -> None:
     settings = resolve_settings(input_path, overrides_from_flags(flags))
     valid = validate_input(read_input(input_path, settings), settings)
-    day = build_day(valid, settings)
+    day = build_day(valid, settings, console.say)
     if sol:
         _require_sol_possible(sol, len(day.depots))
     baseline = cost_baseline(day, settings.baseline, valid, settings) if settings.baseline else None
@@ -67,6 +67,7 @@ def solve(console: Console, input_path: Path, sol: Path | None, flags: Flags) ->
 def validate(console: Console, input_path: Path, flags: Flags) -> None:
     settings = resolve_settings(input_path, overrides_from_flags(flags))
     valid = validate_input(read_input(input_path, settings), settings)
+    require_roads_possible(valid, settings)
     console.finish(Outcome(status="valid", date=valid.date, warnings=list(valid.warnings)))
 
 

@@ -20,7 +20,7 @@ def check(console: Console, input_path: Path, plan_path: Path, flags: Mapping[st
     if plan.date and flags.get("date") is None:
         settings = settings.model_copy(update={"date": plan.date})
     valid = validate_input(read_input(input_path, settings), settings)
-    day = build_day(valid, settings)
+    day = build_day(valid, settings, console.say)
     audit = judge(day, plan, Source(valid, settings))
     console.finish(
         Outcome(

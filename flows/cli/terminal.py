@@ -32,6 +32,9 @@ class TerminalMonitor(Monitor):
         self._began = False
         self._stopped_at = math.inf
 
+    def say(self, line: str) -> None:
+        self._console.say(line)
+
     @contextmanager
     def handling_signals(self) -> Iterator[None]:
         before = {number: signal.signal(number, self._on_signal) for number in (signal.SIGINT, signal.SIGTERM)}

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator
 from itertools import pairwise
 
+from ..day import Streets, line_through
 from .tables import AXES, PlanTables, Row
 
 Position = tuple[float, float]
@@ -15,25 +16,28 @@ _AXIS_NAMES = {axis for pair in AXES.values() for axis in pair}
 _MARKUP = str.maketrans({char: f"\\u{ord(char):04x}" for char in "<>&"})
 
 
-def routes_geojson(plan: PlanTables) -> bytes:
+def routes_geojson(plan: PlanTables, streets: Streets | None = None) -> bytes:
     collection = {
         "type": "FeatureCollection",
         "run_id": plan.run_id,
         "plan_date": plan.date,
         "distance_unit": plan.distance_unit,
         "coordinate_system": {"latlon": "wgs84", "xy": "xy", None: None}[plan.coordinates],
-        "features": list(_features(plan)),
+        "features": list(_features(plan, streets)),
     }
     text = json.dumps(collection, ensure_ascii=False, allow_nan=False, separators=(",", ":"), default=_moment)
     return text.translate(_MARKUP).encode()
 
 
-def _features(plan: PlanTables) -> Iterator[Row]:
+def _features(plan: PlanTables, streets: Streets | None) -> Iterator[Row]:
     depots = {}
     for vehicle, stops in plan.routes():
         depots[vehicle["depot_id"]] = stops[0]
         path = [at for stop in stops if (at := _position(stop))]
-        yield _feature("route", _line(path, on_globe=plan.coordinates == "latlon"), {**vehicle, "path": "straight"})
+        if streets:
+            path = [(lon, lat) for lat, lon in line_through([(lat, lon) for lon, lat in path], streets)]
+        line = _line(path, on_globe=plan.coordinates == "latlon")
+        yield _feature("route", line, {**vehicle, "path": "roads" if streets else "straight"})
     for depot_id, start in depots.items():
         yield _feature("depot", _point(start), {"depot_id": depot_id, "name": start["name"]})
     yield from (_feature("stop", _point(stop), stop) for stop in plan.stops if stop["stop_type"] == "customer")

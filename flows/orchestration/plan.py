@@ -33,7 +33,8 @@ from ..publish import (
 from ..report import failure_message, summary_lines
 from ..settings import Settings, Trigger
 from ..snapshot import Snapshot, take_snapshot
-from ..travel import build_day
+from ..travel import build_day, without_credentials
+from ..travel.osrm.streets import with_streets
 from ..validate import ValidInput, validate_input
 from ..webhook import event_of, notify
 from .artifacts import attach_artifacts
@@ -71,26 +72,28 @@ def plan_routes(
         timezone: The time zone that decides the planned day, such as Europe/Berlin. Default: the machine's.
     """
     run = Run(input_path.absolute(), out.absolute(), str(flow_run.id), trigger=trigger)
-    raw = settings = valid = day = plan = before = failure = None
+    raw = settings = stored = valid = day = plan = before = failure = None
     try:
         occasion = Occasion.of(trigger, flow_run.scheduled_start_time, timezone)
         snapshot = read(run, options, occasion)
         run = replace(run, input_digest=snapshot.digest, input_read_at=snapshot.read_at)
         raw, settings = snapshot.raw, snapshot.settings
+        stored = without_credentials(settings)
         valid = validate(snapshot, occasion)
         with day_lock(run.out, valid.date, say):
-            if not (outcome := standing_plan(run, snapshot, valid.date)):
+            if not (outcome := standing_plan(run, replace(snapshot, settings=stored), valid.date)):
                 before = plan_before(run.out, valid.date)
                 day = travel_matrix(valid, settings)
                 baseline = read_baseline(day, settings.baseline, valid, settings) if settings.baseline else None
                 plans = solve_depots(day, settings)
                 plan = check(day, plans)
-                outcome = publish(run, plan, valid, settings, baseline)
+                plan = streets(plan, settings.roads) if settings.roads else plan
+                outcome = publish(run, plan, valid, stored, baseline)
             elif settings.baseline:
                 day = travel_matrix(valid, settings)
                 outcome = with_baseline(outcome, read_baseline(day, settings.baseline, valid, settings))
     except Exception as error:
-        outcome, plan, failure = keep_failure(run, error, settings, valid, day, raw), None, error
+        outcome, plan, failure = keep_failure(run, error, stored, valid, day, raw), None, error
     outcome = _follow_up(run, outcome, options, settings)
     # A report that fails is a failed task, and changes nothing about what was published.
     with suppress(Exception):
@@ -120,7 +123,7 @@ def validate(snapshot: Snapshot, occasion: Occasion) -> ValidInput:
 
 @stage("travel matrix")
 def travel_matrix(valid: ValidInput, settings: Settings) -> Day:
-    return build_day(valid, settings)
+    return build_day(valid, settings, say)
 
 
 @stage("baseline")
@@ -131,6 +134,11 @@ def read_baseline(day: Day, file: Path, valid: ValidInput, settings: Settings) -
 @stage("check")
 def check(day: Day, plans: list[Plan]) -> DayPlan:
     return check_day(day, plans)
+
+
+@stage("streets")
+def streets(plan: DayPlan, url: str) -> DayPlan:
+    return with_streets(plan, url, say)
 
 
 @stage("publish")

@@ -14,7 +14,12 @@ from ..read import RawInput
 from ..validate import ValidInput
 
 REPORT = "report.html"
-EXPORTS = {"routes.xlsx": routes_xlsx, "routes.csv": routes_csv, "routes.geojson": routes_geojson}
+GEOJSON = "routes.geojson"
+EXPORTS: dict[str, Callable[[PlanTables], bytes]] = {
+    "routes.xlsx": routes_xlsx,
+    "routes.csv": routes_csv,
+    GEOJSON: routes_geojson,
+}
 
 
 class Documents:
@@ -23,8 +28,10 @@ class Documents:
     def __init__(self, outcome: Outcome) -> None:
         self.outcome = outcome
         self.files: dict[str, bytes] = {}
+        self._tables: PlanTables | None = None
 
     def add_exports(self, tables: PlanTables) -> None:
+        self._tables = tables
         for name, export in EXPORTS.items():
             self._add(name, partial(export, tables))
 
@@ -41,6 +48,9 @@ class Documents:
 
             return render_report(self.outcome, plan=plan, checks=checks, faults=faults, valid=valid, raw=raw)
 
+        # The tables know no streets, so the GeoJSON gets them here, along with the report's map.
+        if plan and plan.day.streets and self._tables and GEOJSON in self.files:
+            self._add(GEOJSON, partial(routes_geojson, self._tables, plan.day.streets))
         self._add(REPORT, render)
 
     def _add(self, name: str, make: Callable[[], bytes]) -> None:

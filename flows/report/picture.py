@@ -24,10 +24,10 @@ def map_png(layout: Layout) -> bytes:
     routes = [route for route in layout.routes if route.stops]
     # The legs from and to a depot are pale and go first: drawn in full, they would hide everything else.
     for route in routes:
-        for end in (route.stops[0], route.stops[-1]) if route.returns else (route.stops[0],):
-            sheet.line([route.depot, end], _pale(route.colour, 0.2 if crowded else 0.5), 0.5 if crowded else 1.5)
+        for leg in filter(None, (route.course.out, route.course.back[::-1])):
+            sheet.line(leg, _pale(route.colour, 0.2 if crowded else 0.5), 0.5 if crowded else 1.5)
     for route in routes:
-        sheet.line(route.stops, route.colour, 1 if crowded else 2)
+        sheet.line(route.course.tour, route.colour, 1 if crowded else 2)
         for stop in route.stops:
             sheet.draw.circle(sheet.pixel(stop), (1 if crowded else 3.5) * _OVERSAMPLING, route.colour)
     if len(routes) <= _ROUTES_NUMBERED:

@@ -1,5 +1,7 @@
 """The travel stage: from valid tables to a routing problem for each depot, with its matrices."""
 
 from .build import build_day
+from .osrm.address import without_credentials
+from .request import require_roads_possible
 
-__all__ = ["build_day"]
+__all__ = ["build_day", "require_roads_possible", "without_credentials"]

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,11 +13,13 @@ from cvrp_model import Problem
 
 from ..day import Coordinates, Day, DepotProblem, Place
 from ..faults import InvalidInputError
-from ..read.raw import Table
+from ..monitor import tell_watcher
+from ..read.raw import Findings, Table
 from ..read.schema import MAX_STOPS
 from ..settings import Rounding, Settings
 from .fleet import fleet_of
-from .network import Network, network_of, square_matrix
+from .network import Network, network_of
+from .request import require_roads_possible
 from .stops import Stop, further_loads, stops_by_depot, stops_of
 
 if TYPE_CHECKING:
@@ -34,14 +37,32 @@ class _Travel:
     speed: float
 
 
-def build_day(valid: ValidInput, settings: Settings) -> Day:
-    """Raises InvalidInputError where a depot has more stops than the limit, before any matrix is allocated."""
+def build_day(valid: ValidInput, settings: Settings, say: Callable[[str], None] = tell_watcher) -> Day:
+    """Raises InvalidInputError where a depot has more stops than the limit, before any matrix is allocated.
+
+    On roads, it raises that for a place far from any road too, and ServiceError if the server fails.
+    """
+    stops = stops_of(valid.parsed, valid.date)
+    if not settings.roads:
+        return _day_on(network_of(valid.parsed, valid.matrix), stops, valid, settings)
+    require_roads_possible(valid, settings)
+    from .osrm.network import road_network  # Only a run on roads waits for httpx to be imported.
+
+    findings = Findings()
+    with road_network(valid.parsed, settings.roads, findings, say) as network:
+        stops, set_aside = network.near_roads(stops, findings, lenient=settings.allow_unserved)
+        if findings.faults:
+            raise InvalidInputError(findings.faults, (*valid.warnings, *findings.warnings), valid.checks)
+        day = _day_on(network, stops, valid, settings)
+    return replace(day, warnings=(*day.warnings, *findings.warnings), set_aside=(*day.set_aside, *set_aside))
+
+
+def _day_on(network: Network, stops: list[Stop], valid: ValidInput, settings: Settings) -> Day:
     tables = valid.parsed
-    network = network_of(tables, valid.matrix)
     coordinates = _coordinates(tables)
     speed = settings.speed or (_CITY_SPEED if coordinates == "latlon" else _UNIT_SPEED)
     travel = _Travel(network, settings.rounding or _usual_rounding(valid), speed)
-    shares = stops_by_depot(stops_of(tables, valid.date), tables, network)
+    shares = stops_by_depot(stops, tables, network)
     _refuse_too_many(shares, valid)
     depots = tuple(_depot_problem(depot, stops, valid, travel, settings) for depot, stops in enumerate(shares))
     warnings = [
@@ -50,12 +71,13 @@ def build_day(valid: ValidInput, settings: Settings) -> Day:
         if depot.problem.customers and all(vehicle.count == 0 for vehicle in depot.problem.vehicles)
     ]
     if settings.speed and network.minutes:
-        warnings.append(f"--speed is ignored, because {tables['distances'].file} gives the minutes.")
+        source = "the road server" if settings.roads else tables["distances"].file
+        warnings.append(f"--speed is ignored, because {source} gives the minutes.")
     return Day(
         date=valid.date,
         depots=depots,
         coordinates=coordinates,
-        distance_unit="km" if network.source == "great-circle" else "units",
+        distance_unit="km" if network.source in ("great-circle", "roads") else "units",
         speed=speed,
         rounding=travel.rounding,
         warnings=(*valid.warnings, *warnings),
@@ -102,11 +124,12 @@ def _depot_problem(
     ids, loads = by_node("id"), further_loads(valid.parsed)
     fleet = fleet_of(valid.parsed["vehicles"], ids[0], loads, benchmark=valid.kind != "tables", size=settings.vehicles)
     numbers = np.array([depot, *(len(depots) + stop.customer for stop in stops)])
+    distance, minutes = travel.network.matrices(numbers, travel.rounding)
     problem = Problem(
-        square_matrix(travel.network.distance, numbers, travel.rounding),
+        distance,
         [(0.0,) * (1 + len(loads)), *(stop.demand for stop in stops)],
         [vehicle for vehicle, _ in fleet],
-        travel_minutes=square_matrix(travel.network.minutes, numbers) if travel.network.minutes else None,
+        travel_minutes=minutes,
         speed=travel.speed,
         window_start=by_node("window_start", 0.0),
         window_end=by_node("window_end", math.inf),

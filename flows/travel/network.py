@@ -19,11 +19,20 @@ _BLOCK_CELLS = 1 << 15
 Measure = Callable[[Ints, Ints], Floats]
 
 
-@dataclass(frozen=True)
+@dataclass
 class Network:
     source: DistanceSource
     distance: Measure
     minutes: Measure | None = None
+
+    def matrices(self, places: Ints, rounding: Rounding) -> tuple[Floats, Floats | None]:
+        """The distances among these places, and the minutes if the network has any."""
+        minutes = square_matrix(self.minutes, places) if self.minutes else None
+        return square_matrix(self.distance, places, rounding), minutes
+
+
+def points_of(tables: dict[str, Table], axes: tuple[str, str]) -> Floats:
+    return np.array([tables["depots"].values(axis) + tables["customers"].values(axis) for axis in axes], np.float64).T
 
 
 def network_of(tables: dict[str, Table], matrix: Floats | None) -> Network:
@@ -33,7 +42,7 @@ def network_of(tables: dict[str, Table], matrix: Floats | None) -> Network:
     if "distances" in tables:
         return _listed_roads(tables["distances"], depots.values("id") + customers.values("id"))
     pair = depots.coordinate_pairs[0]
-    points = np.array([depots.values(axis) + customers.values(axis) for axis in pair], dtype=np.float64).T
+    points = points_of(tables, pair)
     if pair == ("lat", "lon"):
         return Network("great-circle", lambda origins, ends: great_circle_km(points[origins], points[ends]))
     return Network("euclidean", lambda origins, ends: euclidean(points[origins], points[ends]))

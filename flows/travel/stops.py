@@ -1,15 +1,18 @@
 """Who is visited on the day, with what load, and from which depot."""
 
 import datetime
-import math
 from collections import defaultdict
 from dataclasses import dataclass
 from decimal import Decimal
 
 import numpy as np
 
+from cvrp_model.arrays import Ints
+
 from ..read.raw import Table
 from .network import Network
+
+_PAIRS_AT_ONCE = 1 << 20
 
 
 @dataclass(frozen=True)
@@ -57,15 +60,20 @@ def stops_by_depot(stops: list[Stop], tables: dict[str, Table], network: Network
     if len(depots) == 1:
         return [stops]
     chosen = tables["customers"].values("depot_id")
+    free = np.array([len(depots) + stop.customer for stop in stops if not chosen[stop.customer]])
+    step = max(1, _PAIRS_AT_ONCE // len(depots))
+    parts = (free[start : start + step] for start in range(0, len(free), step))
+    nearest = (depot for part in parts for depot in _nearest_depots(part, len(depots), network))
     shares: list[list[Stop]] = [[] for _ in depots]
     for stop in stops:
         name = chosen[stop.customer]
-        shares[depots[name] if name else _nearest_depot(stop.customer, len(depots), network)].append(stop)
+        shares[depots[name] if name else next(nearest)].append(stop)
     return shares
 
 
-def _nearest_depot(customer: int, depots: int, network: Network) -> int:
+def _nearest_depots(places: Ints, depots: int, network: Network) -> Ints:
     """By the way there and back, the first on a tie. Where no depot has both roads, by the one that there is."""
-    place, candidates = np.array([depots + customer]), np.arange(depots)
-    there, back = network.distance(candidates, place)[:, 0], network.distance(place, candidates)[0]
-    return int(np.argmin(there + back if (there + back).min() < math.inf else np.minimum(there, back)))
+    candidates = np.arange(depots)
+    there, back = network.distance(candidates, places).T, network.distance(places, candidates)
+    has_both = np.isfinite(there + back).any(axis=1, keepdims=True)
+    return np.asarray(np.where(has_both, there + back, np.minimum(there, back)).argmin(axis=1))

@@ -6,7 +6,7 @@ from cvrp_model.problem import DEPOT
 
 from ...checking import DayPlan
 from ...day import Place
-from ..layout import RouteLine, lay_out
+from ..layout import RouteLine, course_of, lay_out, street_points
 from ..projection import Point, Projection, route_colour
 
 TILE_SERVER = "https://tile.openstreetmap.org"
@@ -31,29 +31,24 @@ def map_data(plan: DayPlan) -> dict[str, Any] | None:
     known = [place.coordinates for place in places if place.coordinates]
     if not (day.coordinates and known):
         return None
-    west = Projection.around(day.coordinates, known).west
+    west = Projection.around(day.coordinates, known + street_points(day)).west
 
-    def point(place: Place) -> Point | None:
-        if not place.coordinates:
-            return None
-        first, second = place.coordinates
+    def north_east(at: Point) -> Point:
+        first, second = at
         # Across the date line, longitudes run on past 180.
         return (second, first) if day.coordinates == "xy" else (first, second + 360 if second < west else second)
 
-    routes = []
-    for index, trip in enumerate(plan.trips()):
-        stops = [point(trip.depot.places[node]) for node in trip.route.customers]
-        tour, depot = [at for at in stops if at], point(trip.depot.places[DEPOT])
-        returns = trip.depot.problem.vehicles[trip.route.vehicle_type].returns
-        routes.append(
-            {
-                "colour": route_colour(index),
-                "stops": stops,
-                "out": [depot, tour[0]] if depot and tour else [],
-                "tour": tour,
-                "back": [tour[-1], depot] if depot and tour and returns else [],
-            }
-        )
+    def point(place: Place) -> Point | None:
+        return north_east(place.coordinates) if place.coordinates else None
+
+    routes = [
+        {
+            "colour": route_colour(index),
+            "stops": [point(trip.depot.places[node]) for node in trip.route.customers],
+            **{part: list(map(north_east, line)) for part, line in course_of(trip, day)._asdict().items()},
+        }
+        for index, trip in enumerate(plan.trips())
+    ]
     return {
         "tiles": f"{TILE_SERVER}/{{z}}/{{x}}/{{y}}.png" if day.coordinates == "latlon" else None,
         "routes": routes,
@@ -70,9 +65,12 @@ def sketches(plan: DayPlan) -> dict[int, Sketch]:
 
 
 def _sketch(route: RouteLine) -> Sketch:
-    points = [route.depot, *route.stops]
+    along_streets = [point for line in route.streets or () for point in line]
+    points = [route.depot, *route.stops, *along_streets]
     east, north = zip(*points, strict=True)
     scale = 100 / (max(max(east) - min(east), max(north) - min(north)) or 1)
     middle_x, middle_y = (min(east) + max(east)) / 2, (min(north) + max(north)) / 2
-    depot, *stops = ((round(50 + (x - middle_x) * scale, 1), round(50 - (y - middle_y) * scale, 1)) for x, y in points)
-    return Sketch(depot, stops, "M" + "L".join(f"{x} {y}" for x, y in (depot, *stops)) + "Z" * route.returns)
+    depot, *rest = ((round(50 + (x - middle_x) * scale, 1), round(50 - (y - middle_y) * scale, 1)) for x, y in points)
+    stops, line = rest[: len(route.stops)], rest[len(route.stops) :]
+    path = "L".join(f"{x} {y}" for x, y in line or (depot, *stops))
+    return Sketch(depot, stops, f"M{path}" + "Z" * route.returns)

@@ -8,7 +8,9 @@ _DISTANCES = {
     "great-circle": "Distances are straight lines over the globe, not roads: real driving is longer.",
     "euclidean": "Distances are straight lines on a plane, not roads.",
     "given": "Distances are those given in the input. Lines on a map show the order of stops, not the roads.",
+    "roads": "Distances follow the roads, as an OSRM server gives them for each direction.",
 }
+_ROAD_TIMES = "Driving times are the road server's, and hold all day: they know nothing of the day's traffic."
 _ROUNDING = {"nearest": "Each leg is rounded to a whole number.", "dimacs": "Each leg is cut to one decimal."}
 
 
@@ -16,10 +18,13 @@ def assumptions(plan: DayPlan) -> list[str]:
     day = plan.day
     problems = [depot.problem for depot in day.depots]
     speed = f"Vehicles drive at {amount(day.speed)} {day.distance_unit} an hour, all day."
+    on_roads = day.distance_source == "roads"
+    given = _ROAD_TIMES if on_roads else "Driving times are given for each leg, and hold all day."
     lines = [
-        _DISTANCES.get(day.distance_source, "Distances follow the roads."),
+        _DISTANCES[day.distance_source],
+        on_roads and not day.streets and "Lines on a map show the order of stops, not the roads.",
         _ROUNDING.get(day.rounding),
-        "Driving times are given for each leg, and hold all day." if day.travel_times_given else speed,
+        given if day.travel_times_given else speed,
         "Cost is fixed costs plus distance times its rate.",
         any(problem.exact_fleet for problem in problems) and "Every vehicle must serve someone.",
         any(problem.allow_unserved for problem in problems)

@@ -61,7 +61,8 @@ def test_customers_go_to_their_depot_else_the_nearest(tmp_path):
 
 
 def test_listed_distances_are_directed_and_a_missing_pair_is_no_road(tmp_path):
-    day = day_of(write_tables(tmp_path, distances="from,to,distance,minutes\nC2,hub,7,9\nhub,C1,4.5,6\nC1,C2,1,2\n"))
+    one_way = "from,to,distance,minutes\nC2,hub,7,9\nhub,C1,4.5,6\nC1,C2,1,2\n"
+    day = day_of(write_tables(tmp_path, distances=one_way), distances="directed")
     problem = day.depots[0].problem
     assert problem.distance.tolist() == [[0, 4.5, math.inf], [math.inf, 0, 1], [7, math.inf, 0]]
     assert (problem.minutes_between(2, 0), day.travel_times_given) == (9, True)

@@ -1,0 +1,1 @@
+"""Distances, driving times and streets from an OSRM server."""

@@ -1,0 +1,122 @@
+"""Requests to an OSRM server."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, Self
+from urllib.parse import unquote, urlsplit
+
+import httpx
+import numpy as np
+
+from ...day import LatLon
+from ...outcome import ServiceError
+from .address import public_address
+from .block import NO_ROAD, Block, Keys, lon_lat
+
+RETRY_SECONDS: tuple[float, ...] = (0.5, 2.0)
+CONNECT_SECONDS, ANSWER_SECONDS = 5.0, 30.0
+_LONGEST_WAIT_SECONDS = 30
+_BUSY = {408, 429}
+# A proxy refuses a long URL before OSRM sees it.
+_TOO_LONG = {413, 414, 431}
+_CHECK_URL = "Check that --roads is the address of an OSRM server, without /table or /route."
+
+
+class TooBigError(ServiceError):
+    """The same question may be asked in smaller parts."""
+
+
+class Server:
+    def __init__(self, url: str, say: Callable[[str], None]) -> None:
+        parts = urlsplit(url)
+        self.address, self._query, self._say = public_address(url), parts.query, say
+        login = unquote(parts.username or ""), unquote(parts.password or "")
+        timeout = httpx.Timeout(ANSWER_SECONDS, connect=CONNECT_SECONDS)
+        self._client = httpx.Client(auth=login if any(login) else None, timeout=timeout)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._client.close()
+
+    def table(self, origins: Keys, ends: Keys) -> Block:
+        points = np.concatenate([origins, ends])
+        numbers = [str(number) for number in range(len(points))]
+        sides = f"sources={';'.join(numbers[: len(origins)])}&destinations={';'.join(numbers[len(origins) :])}"
+        answer = self._ask("table", points, f"{sides}&annotations=duration,distance")
+        with self._understanding("a table of distances and durations"):
+            legs = np.array([answer["distances"], answer["durations"]], dtype=np.float64)
+            offsets = np.array([round(point["distance"]) for point in answer["sources"] + answer["destinations"]])
+            if legs.shape != (2, len(origins), len(ends)) or len(offsets) != len(points):
+                raise ValueError
+        # Two points on one stretch of road can come out a hair below zero.
+        tenths = np.where(np.isfinite(legs).all(axis=0), np.rint(np.maximum(legs, 0) * 10), NO_ROAD)
+        return Block(origins, ends, offsets.astype(np.int32), tenths.astype(np.int32))
+
+    def route(self, points: Keys) -> list[list[LatLon]]:
+        """The line of each leg. A vehicle may turn at a stop, as the table assumes."""
+        answer = self._ask("route", points, "steps=true&overview=false&geometries=geojson&continue_straight=false")
+        with self._understanding("a route"):
+            lines = [
+                [(float(lat), float(lon)) for step in leg["steps"] for lon, lat in step["geometry"]["coordinates"]]
+                for leg in answer["routes"][0]["legs"]
+            ]
+            if len(lines) != len(points) - 1 or not all(np.isfinite(line).all() for line in lines):
+                raise ValueError
+        return lines
+
+    def _ask(self, service: str, points: Keys, options: str, *, any_radius: bool = False) -> dict[str, Any]:
+        radiuses = any_radius and f"radiuses={';'.join(['unlimited'] * len(points))}"
+        query = "&".join(part for part in (options, "generate_hints=false", radiuses, self._query) if part)
+        response = self._get(f"{self.address}/{service}/v1/driving/{';'.join(map(lon_lat, points.tolist()))}?{query}")
+        answer = _json_object(response)
+        code, status = answer.get("code"), response.status_code
+        if code == "Ok" and response.is_success:
+            return answer
+        if code == "TooBig" or status in _TOO_LONG:
+            raise TooBigError(f"The road server {self.address} refuses even two points as too many. Raise its limits.")
+        if code == "NoSegment" and not any_radius:
+            # The server limits how far it snaps. Only without that limit can we name the point and its distance.
+            return self._ask(service, points, options, any_radius=True)
+        said = f"{code}: {answer.get('message', '')}"[:200].rstrip(".: ") if code else "no OSRM answer"
+        remedy = "Check the credentials in --roads." if status in (401, 403) else _CHECK_URL
+        raise ServiceError(f"The road server {self.address} gave HTTP {status} ({said}). {remedy}")
+
+    def _get(self, url: str) -> httpx.Response:
+        """httpx's own messages are left out, as they may quote the URL."""
+        for wait in (*RETRY_SECONDS, None):
+            asked_wait = 0
+            try:
+                response = self._client.get(url)
+            except httpx.InvalidURL:
+                raise ServiceError(f"The road server {self.address} cannot be asked. {_CHECK_URL}") from None
+            except httpx.TimeoutException:
+                trouble = "did not answer in time"
+            except httpx.HTTPError as error:
+                trouble = f"cannot be reached ({type(error).__name__})"
+            else:
+                if not (response.is_server_error or response.status_code in _BUSY):
+                    return response
+                trouble, after = f"gave HTTP {response.status_code}", response.headers.get("Retry-After", "")
+                asked_wait = min(int(after), _LONGEST_WAIT_SECONDS) if after.isdecimal() else 0
+            if wait is not None:
+                self._say(f"The road server {trouble}. Trying again.")
+                time.sleep(max(wait, asked_wait))
+        raise ServiceError(f"The road server {self.address} {trouble}. Check that it runs, and that --roads names it.")
+
+    @contextmanager
+    def _understanding(self, expected: str) -> Iterator[None]:
+        try:
+            yield
+        except (LookupError, TypeError, ValueError, OverflowError):
+            raise ServiceError(f"The road server {self.address} did not answer with {expected}. {_CHECK_URL}") from None
+
+
+def _json_object(response: httpx.Response) -> dict[str, Any]:
+    try:
+        answer = response.json()
+    except ValueError:
+        return {}
+    return answer if isinstance(answer, dict) else {}

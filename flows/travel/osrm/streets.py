@@ -1,0 +1,49 @@
+"""The streets that a plan's routes follow, for its maps."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import groupby, pairwise
+
+import numpy as np
+
+from cvrp_model.problem import DEPOT
+
+from ...checking import DayPlan, Trip
+from ...day import LatLon
+from ...outcome import ServiceError
+from .block import keys_of
+from .server import Server, TooBigError
+
+_LEGS_AT_ONCE = 100
+
+
+def with_streets(plan: DayPlan, url: str, say: Callable[[str], None]) -> DayPlan:
+    """The plan's figures are settled by now, so trouble here is a warning."""
+    try:
+        with Server(url, say) as server:
+            day = replace(plan.day, streets=dict(_legs(server, [_calls(trip) for trip in plan.trips()])))
+    except ServiceError as error:
+        warning = f"The maps show straight lines, though distances and times follow the roads. {error}"
+        day = replace(plan.day, warnings=(*plan.day.warnings, warning))
+    return replace(plan, day=day)
+
+
+def _calls(trip: Trip) -> list[LatLon]:
+    returns = trip.depot.problem.vehicles[trip.route.vehicle_type].returns
+    nodes = [DEPOT, *trip.route.customers, *[DEPOT] * returns]
+    return [at for node in nodes if (at := trip.depot.places[node].coordinates)]
+
+
+def _legs(server: Server, routes: list[list[LatLon]]) -> Iterator[tuple[tuple[LatLon, LatLon], list[LatLon]]]:
+    at_once = _LEGS_AT_ONCE
+    for calls in routes:
+        while len(piece := calls[: at_once + 1]) > 1:
+            try:
+                lines = server.route(keys_of(np.array(piece)))
+            except TooBigError:
+                if not (at_once := (len(piece) - 1) // 2):
+                    raise
+                continue
+            # Each step of a leg begins with the point where the one before has ended.
+            yield from zip(pairwise(piece), ([point for point, _ in groupby(line)] for line in lines), strict=True)
+            calls = calls[len(piece) - 1 :]

@@ -1,0 +1,81 @@
+"""Against a real OSRM."""
+
+import json
+import subprocess
+import sys
+from itertools import pairwise
+from pathlib import Path
+
+import httpx
+import numpy as np
+import pyarrow.parquet as pq
+import pytest
+from cvrp_flows.checking import check_day
+from cvrp_flows.report.layout import lay_out
+from cvrp_flows.report.page.places import map_data
+from cvrp_flows.travel.geometry import great_circle_km
+from cvrp_flows.travel.osrm.streets import with_streets
+
+from cvrp_model import Plan, Route, Status
+
+from ...osrm import real_server
+from ..inputs import SECRET
+from ..read.inputs import day_of, refusal
+from .towns import HUB, in_monaco, write_town
+
+
+def length_km(line):
+    return sum(great_circle_km(np.array([start]), np.array([end])).item() for start, end in pairwise(line))
+
+
+def test_blocks_give_what_one_large_table_gives(tmp_path, monaco, monaco_map):
+    points = in_monaco(130)
+    problem = day_of(write_town(tmp_path, points), roads=monaco).depots[0].problem
+    with real_server(monaco_map, "--max-table-size", "200") as url:
+        places = ";".join(f"{lon},{lat}" for lat, lon in [HUB, *points])
+        whole = httpx.get(f"{url}/table/v1/driving/{places}?annotations=duration,distance", timeout=60).json()
+    assert np.allclose(problem.distance * 1000, np.maximum(whole["distances"], 0))
+    assert np.allclose(problem.travel_minutes * 60, whole["durations"])
+    assert not np.allclose(problem.distance, problem.distance.T)
+
+
+def test_lower_limits_are_found_and_the_map_follows_the_streets(tmp_path, monaco, monaco_map):
+    usual = day_of(write_town(tmp_path, in_monaco(8)), roads=monaco).depots[0].problem.distance
+    km = sum(usual[leg] for leg in pairwise([*range(9), 0]))
+    with real_server(monaco_map, "--max-table-size", "3", "--max-viaroute-size", "3") as url:
+        day = day_of(tmp_path, roads=url)
+        plan = with_streets(
+            check_day(day, [Plan(Status.FEASIBLE, (Route(0, tuple(range(1, 9))),), cost=km, distance=km)]), url, print
+        )
+    assert np.array_equal(day.depots[0].problem.distance, usual)
+    assert sum(map(length_km, plan.day.streets.values())) == pytest.approx(km, rel=0.01)
+    (route,) = map_data(plan)["routes"]
+    assert km < length_km(route["out"] + route["tour"] + route["back"]) < 1.2 * km
+    assert np.ptp(lay_out(plan).points(), axis=0).max() < 5
+
+
+def test_a_point_beyond_the_map_is_named_whatever_the_servers_radius(tmp_path, monaco, monaco_map):
+    town = write_town(tmp_path, [*in_monaco(3), (43.66, 7.48)])
+    with real_server(monaco_map, "--default-radius", "500") as strict:
+        for url in (monaco, strict):
+            (fault,) = refusal(town, roads=url).faults
+            assert (fault.id, "km from the nearest road" in fault.problem) == ("C4", True)
+
+
+def test_a_plan_on_roads_is_published_without_the_password(tmp_path, monaco):
+    town, url = write_town(tmp_path / "in", in_monaco(20)), monaco.replace("//", f"//me:{SECRET}@")
+    arguments = ["plan", town, "--out", tmp_path / "out", "--roads", url, "--iterations", "200", "--no-bound", "--json"]
+    done = subprocess.run([sys.executable, "-m", "cvrp_flows", *arguments], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert f"Asking {monaco} for 420 of 441 road distances." in done.stderr
+    result = json.loads(done.stdout)
+    folder = Path(result["run_folder"])
+    features = json.loads((folder / "routes.geojson").read_text())["features"]
+    routes = [feature for feature in features if feature["properties"]["kind"] == "route"]
+    assert {route["properties"]["path"] for route in routes} == {"roads"}
+    drawn = sum(length_km([at[::-1] for at in route["geometry"]["coordinates"]]) for route in routes)
+    assert result["distance"] < drawn < 1.2 * result["distance"]
+    report, summary = (folder / "report.html").read_text(), pq.read_table(folder / "summary.parquet").to_pylist()
+    assert "Distances follow the roads" in report
+    assert json.loads(summary[0]["settings"])["roads"] == monaco
+    assert SECRET not in f"{report}{summary}{done.stdout}{done.stderr}"
