@@ -39,7 +39,7 @@ def read_delimited(path: Path, schema: TableSchema, findings: Findings, code_pag
 def _find_header(lines: list[str], schema: TableSchema, file: str) -> tuple[int, str]:
     """The line and the delimiter that give the most known columns."""
 
-    def known(candidate: tuple[int, str]) -> int:
+    def known(candidate: tuple[int, str]) -> float:
         line, delimiter = candidate
         return header_score(next(csv.reader([lines[line][:_LONGEST_HEADER]], delimiter=delimiter), []), schema)
 

@@ -50,14 +50,15 @@ def settle_directions(table: Table, places: Set[str], settings: Settings, findin
     roads = {
         (start, end): index
         for index, (start, end) in enumerate(zip(starts, ends, strict=True))
-        if start != end and start in places and end in places
+        if start != end and start and end
     }
     back = {index: roads.get((end, start)) for (start, end), index in roads.items()}
     one_way = [index for index, other in back.items() if other is None]
     halved = not any(lengths[i] != 0 and other is not None and lengths[other] != 0 for i, other in back.items())
     zeros = {i: other for i, other in back.items() if halved and other is not None and lengths[other]}
     if settings.distances == "mirror":
-        return _mirrored(table, one_way, zeros)
+        # A row with an unknown id is a fault once, not twice.
+        return _mirrored(table, [i for i in one_way if starts[i] in places and ends[i] in places], zeros)
     if halved and (one_way or zeros):
         first = one_way[0] if one_way else next(iter(zeros.values()))
         problem = f"gives each distance in one direction only, such as {starts[first]} to {ends[first]}."

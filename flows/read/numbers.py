@@ -16,6 +16,8 @@ _PATTERNS = {
     for mark, grouping in (".,", ",.")
 }
 _LOOK_ALIKES = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'", "\u2212": "-"})
+# East Asian keyboards type digits and punctuation in full width.
+_LOOK_ALIKES |= {ord(sign) + 0xFEE0: sign for sign in "0123456789.,+-"}
 
 
 class CellError(ValueError):
@@ -55,7 +57,7 @@ def number_parser(texts: Collection[str], notation: Notation) -> Callable[[str],
             value = values["."]
         else:
             small, large = sorted(values.values(), key=abs)
-            remedy = f'Set {how_to_set("decimal", "comma")}, or "point", to name the decimal mark.'
+            remedy = f'Set {how_to_set("decimal", "point")} for {values["."]:g}, or "comma" for {values[","]:g}.'
             if marks:
                 remedy = f"The column and the decimal setting show no single mark. Write {large:g} or {text}0."
             raise CellError(f"could be {small:g} or {large:g}.", remedy)

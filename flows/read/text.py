@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060"))
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060")) | dict.fromkeys(map(ord, "\u00a0\u202f"), " ")
 _WHOLE_WITH_DECIMALS = re.compile(r"(0|[1-9]\d*)[.,]00?")
 # Excel stores 32:00 as 08:00 on the day after this one.
 _EXCEL_DAY_ZERO = datetime.datetime(1899, 12, 31)

@@ -114,6 +114,11 @@ def test_one_direction_is_mirrored_only_on_request(tmp_path, text):
     )
 
 
+def test_an_unknown_id_is_not_taken_for_a_missing_direction(tmp_path):
+    write_tables(tmp_path, distances="from,to,distance\nhub,C1,1\nhub,C9,2\nC9,hub,2\n")
+    assert "one direction" not in str(refusal(tmp_path))
+
+
 def test_mirroring_keeps_what_is_given_both_ways(tmp_path):
     text = "from,to,distance\nhub,C1,1\nC1,hub,7\nC1,C2,3\n"
     assert distances(tmp_path, text, distances="mirror") == [[0, 1, math.inf], [7, 0, 3], [math.inf, 3, 0]]

@@ -48,6 +48,8 @@ def test_an_ordinary_file_reads_like_a_clean_one(tmp_path, content):
         ("customers", "demand", ["1,250", "2.5"], [1250, 2.5]),
         ("customers", "demand", ["1.250", "1.000.000"], [1250, 1e6]),
         ("customers", "demand", ["1\u00a0250,5", "1'000", "0,125", "1e3"], [1250.5, 1000, 0.125, 1000]),
+        ("customers", "demand", ["\uff11\uff12\uff0e\uff15"], [12.5]),
+        ("customers", "depot_id", ["North\u00a0hub"], ["North hub"]),
         ("customers", "lat", ["45.764", "-4,835"], [45.764, -4.835]),
         ("customers", "window_end", ["8:00", "08:00:30", "8h30", "32:00", "510"], [480, 480.5, 510, 1920, 510]),
         ("customers", "window_end", ["12:15 AM", "12 pm", "1:30 p.m."], [15, 720, 810]),
