@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ..faults import Check, Fault, InvalidInputError, set_aside_warning
 from ..occasion import Occasion
+from ..overrides import WORKBOOK_SUFFIXES
 from ..read.raw import Findings, RawInput, Table
 from ..settings import Settings
 from . import engine
@@ -21,7 +22,7 @@ __all__ = ["Check", "ValidInput", "preload", "validate_input"]
 
 def preload(path: Path) -> None:
     """Imports Great Expectations if this input will need it, so that a caller can overlap the wait with other work."""
-    if path.is_dir():
+    if path.is_dir() or path.suffix.lower() in WORKBOOK_SUFFIXES:
         engine.load()
 
 
