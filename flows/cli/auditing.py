@@ -16,7 +16,7 @@ from .console import Console
 def check(console: Console, input_path: Path, plan_path: Path, flags: Mapping[str, Any]) -> None:
     overrides = overrides_from_flags(flags)
     settings = resolve_settings(input_path, overrides)
-    plan = read_plan(plan_path, settings.date)
+    plan = read_plan(plan_path, settings.date, settings)
     if plan.date and flags.get("date") is None:
         settings = settings.model_copy(update={"date": plan.date})
     valid = validate_input(read_input(input_path, settings), settings)

@@ -23,7 +23,7 @@ _json = click.option(
 def cvrp() -> None:
     """Plan vehicle routes: validated input, a checked plan, Parquet out.
 
-    INPUT is a folder of tables, or a VRPLIB or Solomon file. To try it:
+    INPUT is a folder of tables, a workbook, or a VRPLIB or Solomon file. To try it:
 
     \b
       cvrp init my-day

@@ -24,6 +24,7 @@ from ..settings import Settings
 from ..solving import solve_day
 from ..travel import build_day
 from ..validate import validate_input
+from .notices import say
 from .plan import RunFailedError
 from .stage import stage
 
@@ -48,7 +49,7 @@ def compare_formulations(
     """Run the four formulations and auto on one input, one after the other.
 
     Args:
-        input_path: A folder of tables, or a VRPLIB or Solomon file.
+        input_path: A folder of tables, a workbook, or a VRPLIB or Solomon file.
         out: A folder to write the table and the chart to. They are artifacts of the run in any case.
         options: Options for this run. One that is left empty comes from plan.toml, else from its default.
     """
@@ -61,7 +62,8 @@ def compare_formulations(
             if not monitor.stop.is_set()
         ]
         folder = out and out.absolute() / "comparisons" / Run(input_path, out, str(flow_run.id)).id
-        comparison = report(compare_entries(entries, day.warnings), folder)
+        left_out = [f"{aside.place.id}: {aside.reason}" for aside in day.set_aside]
+        comparison = report(compare_entries(entries, [*day.warnings, *left_out]), folder)
     except Exception as error:
         outcome = failure_outcome(error)
         return Failed(message=failure_message(outcome), data=RunFailedError(outcome))
@@ -74,7 +76,7 @@ def compare_formulations(
 def prepare(input_path: Path, options: Overrides) -> tuple[Day, Settings]:
     # Any formulation but auto goes with textbook, and each row sets its own.
     settings = resolve_settings(input_path, options.model_copy(update={"formulation": "mtz"}))
-    return build_day(validate_input(read_input(input_path, settings), settings), settings), settings
+    return build_day(validate_input(read_input(input_path, settings), settings), settings, say), settings
 
 
 def _solve(day: Day, settings: Settings, monitor: Monitor) -> Entry:

@@ -65,7 +65,7 @@ def plan_routes(
     """Plan a day's routes, check them and publish them as Parquet.
 
     Args:
-        input_path: A folder of tables, or a VRPLIB or Solomon file.
+        input_path: A folder of tables, a workbook, or a VRPLIB or Solomon file.
         out: The folder that holds the plans in force and the runs.
         options: Options for this run. One that is left empty comes from plan.toml, else from its default.
         trigger: What started the run. With schedule, orders that are all for past days fail as stale data.

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from ..checking import DayPlan
+from ..day import Day
 from ..export.delimited import routes_csv
 from ..export.geojson import routes_geojson
 from ..export.tables import PlanTables
@@ -14,11 +15,9 @@ from ..read import RawInput
 from ..validate import ValidInput
 
 REPORT = "report.html"
-GEOJSON = "routes.geojson"
 EXPORTS: dict[str, Callable[[PlanTables], bytes]] = {
     "routes.xlsx": routes_xlsx,
     "routes.csv": routes_csv,
-    GEOJSON: routes_geojson,
 }
 
 
@@ -28,12 +27,11 @@ class Documents:
     def __init__(self, outcome: Outcome) -> None:
         self.outcome = outcome
         self.files: dict[str, bytes] = {}
-        self._tables: PlanTables | None = None
 
-    def add_exports(self, tables: PlanTables) -> None:
-        self._tables = tables
+    def add_exports(self, tables: PlanTables, day: Day) -> None:
         for name, export in EXPORTS.items():
             self._add(name, partial(export, tables))
+        self._add("routes.geojson", partial(routes_geojson, tables, day.streets))
 
     def add_report(
         self,
@@ -48,9 +46,6 @@ class Documents:
 
             return render_report(self.outcome, plan=plan, checks=checks, faults=faults, valid=valid, raw=raw)
 
-        # The tables know no streets, so the GeoJSON gets them here, along with the report's map.
-        if plan and plan.day.streets and self._tables and GEOJSON in self.files:
-            self._add(GEOJSON, partial(routes_geojson, self._tables, plan.day.streets))
         self._add(REPORT, render)
 
     def _add(self, name: str, make: Callable[[], bytes]) -> None:

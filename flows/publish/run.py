@@ -68,7 +68,7 @@ def publish_plan(
     day, rows = plan.day, (list(route_rows(plan)), list(vehicle_rows(plan)), list(unserved_rows(plan)))
     tables = PlanTables(run.id, day.date, day.distance_unit, day.coordinates, *rows)
     documents = Documents(outcome)
-    documents.add_exports(tables)
+    documents.add_exports(tables, day)
     documents.add_report(plan, *findings(valid, None), valid, None)
     outcome = documents.outcome
     files = {

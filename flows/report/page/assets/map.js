@@ -5,7 +5,7 @@
   const { routes, depots, unserved, tiles } = JSON.parse(document.getElementById("geography").textContent);
   const ARROW_SPACING = 90, LEAST_ARROW_LEG = 18, MOST_PINS = 150, CROWDED_STOPS = 1500;
   const everywhere = [...depots.map((depot) => depot.at), ...unserved, ...routes.flatMap((route) => route.stops)];
-  const bounds = L.latLngBounds(everywhere.filter(Boolean));
+  const bounds = L.latLngBounds([...everywhere, ...routes.flatMap(({ out, tour, back }) => [...out, ...tour, ...back])].filter(Boolean));
   const crowded = everywhere.length > CROWDED_STOPS;
   const sheets = document.querySelectorAll("#sheets .sheet");
 
