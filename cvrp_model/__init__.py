@@ -7,6 +7,7 @@ from .check import check
 from .errors import InvalidProblemError, ModelRefusedError
 from .options import Options
 from .plan import Plan, Progress, Route, Status, Unserved
+from .previous import Previous
 from .problem import Problem
 from .solve import solve
 from .vehicles import VehicleType
@@ -16,6 +17,7 @@ __all__ = [
     "ModelRefusedError",
     "Options",
     "Plan",
+    "Previous",
     "Problem",
     "Progress",
     "Route",

@@ -50,7 +50,8 @@ class ModelFacts:
 class Plan:
     """Routes that passed the post-check, or the `reasons` why there are none.
 
-    No plan that serves at least as much priority costs less than `lower_bound`.
+    No plan that serves at least as much priority costs less than `lower_bound`, if it keeps the locked routes and,
+    under a move cost, moves no more customers. `continues` has the index of each route's predecessor, if any.
     """
 
     status: Status
@@ -65,6 +66,7 @@ class Plan:
     interrupted: bool = False
     history: tuple[Progress, ...] = ()
     model: ModelFacts | None = None
+    continues: tuple[int | None, ...] = ()
 
     @property
     def found(self) -> bool:

@@ -1,7 +1,7 @@
 """One depot's routing problem."""
 
 import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -25,6 +25,7 @@ class Problem:
     `distance` is directed, and infinite where there is no road. `demand` has a number a node, or a column for each
     kind of load, named by `load_names`. Driving takes `travel_minutes` where that matrix is given, else distance over
     `speed`, in distance units an hour. Times are minutes after midnight, and the depot's window is its opening hours.
+    Solvers add `move_cost` for each customer that is served by another vehicle type than its `usual_type`.
     """
 
     distance: Floats
@@ -41,6 +42,8 @@ class Problem:
     allow_unserved: bool
     ids: tuple[str, ...]
     load_names: tuple[str, ...]
+    usual_type: tuple[int | None, ...]
+    move_cost: float
 
     def __init__(
         self,
@@ -59,6 +62,8 @@ class Problem:
         allow_unserved: bool = False,
         ids: Sequence[str] | None = None,
         load_names: Sequence[str] | None = None,
+        usual_type: Sequence[int | None] | None = None,
+        move_cost: float = 0.0,
     ) -> None:
         loads = frozen_floats(demand)
         if loads.ndim not in (1, 2) or loads.size == 0:
@@ -85,6 +90,8 @@ class Problem:
             allow_unserved=allow_unserved,
             ids=tuple(map(str, range(nodes) if ids is None else ids)),
             load_names=tuple(default_names if load_names is None else load_names),
+            usual_type=tuple([None] * nodes if usual_type is None else usual_type),
+            move_cost=float(move_cost),
         )
         if faults := list(self._shape_faults()) or [*self._node_faults(), *self._travel_faults()]:
             raise InvalidProblemError(*faults)
@@ -128,12 +135,17 @@ class Problem:
             return distance * (60 / self.speed)
         return float(self.travel_minutes[origin, destination])
 
+    def move_charge(self, vehicle_type: int, customers: Iterable[int]) -> float:
+        if not self.move_cost:
+            return 0.0
+        return self.move_cost * sum(self.usual_type[customer] not in (None, vehicle_type) for customer in customers)
+
     def _shape_faults(self) -> Iterator[str]:
         nodes, kinds = self.demand.shape
         for name in ("distance", "travel_minutes"):
             if (matrix := getattr(self, name)) is not None and matrix.shape != (nodes, nodes):
                 yield f"{name} has shape {matrix.shape}, but demand has {nodes} nodes. Give a row and a column a node."
-        for name in ("window_start", "window_end", "service_minutes", "priority", "requires", "ids"):
+        for name in ("window_start", "window_end", "service_minutes", "priority", "requires", "ids", "usual_type"):
             values = getattr(self, name)
             if getattr(values, "shape", (len(values),)) != (nodes,):
                 yield f"{name} does not match the {nodes} nodes of demand. Give one entry a node, the depot first."
@@ -161,6 +173,10 @@ class Problem:
         for rule, holds in rules.items():
             for node in np.flatnonzero(np.logical_not(holds)):
                 yield f"Node {self.ids[node]}: {rule}."
+        if not 0 <= self.move_cost < math.inf:
+            yield f"move_cost is {self.move_cost}. Give a finite number of 0 or more."
+        if self.usual_type[DEPOT] is not None or set(self.usual_type).difference([None], range(len(self.vehicles))):
+            yield "usual_type needs None for the depot, and None or an index into vehicles for each customer."
         if self.demand[DEPOT].any() or self.service_minutes[DEPOT] or self.requires[DEPOT]:
             yield "Node 0 is the depot: it has no demand, service time or required skill. Put the depot first."
 

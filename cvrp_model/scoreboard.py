@@ -3,7 +3,7 @@
 import math
 import threading
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from .check import Arc, Verdict, check_arcs, check_routes
@@ -22,8 +22,12 @@ class Scoreboard:
     Only a plan that passes the post-check gets onto the board, so a solve can end at any moment.
     """
 
-    def __init__(self, problem: Problem, seconds: float, stop: threading.Event | None = None) -> None:
+    def __init__(
+        self, problem: Problem, seconds: float, stop: threading.Event | None = None, start: Sequence[Route] = ()
+    ) -> None:
         self.problem = problem
+        self.start = start  # Routes to search from, which need not be a valid plan
+        self.cost = math.inf  # Of the best plan. Costs and bounds on the board include the charge for moves.
         self.best: Verdict | None = None
         self.served_priority = -1  # Of the best plan, in whole units
         self.infeasible = False
@@ -55,10 +59,6 @@ class Scoreboard:
         return self._closed or self._stop.is_set() or self.infeasible or self.optimal or not self.remaining
 
     @property
-    def cost(self) -> float:
-        return self.best.cost if self.best else math.inf
-
-    @property
     def lower_bound(self) -> float | None:
         """A bound on the cost of every plan that serves as much priority as the best one."""
         with self._lock:
@@ -75,8 +75,17 @@ class Scoreboard:
 
     @property
     def progress(self) -> Progress:
+        """In true costs. A plan with no more moves has no higher charge, so the bound less the charge holds for it."""
         with self._lock:
-            return Progress(self.elapsed, self.best.cost if self.best else None, self.lower_bound, self.note)
+            if not self.best:
+                return Progress(self.elapsed, None, None if self.problem.move_cost else self.lower_bound, self.note)
+            bound, charge = self.lower_bound, self.cost - self.best.cost
+            return Progress(
+                self.elapsed, self.best.cost, bound and min(max(bound - charge, 0.0), self.best.cost), self.note
+            )
+
+    def charged_cost(self, plan: Verdict) -> float:
+        return plan.cost + sum(self.problem.move_charge(route.vehicle_type, route.customers) for route in plan.routes)
 
     def offer(self, routes: Iterable[Route], claimed_cost: float | None = None) -> Verdict:
         """Post-check a plan, and keep it if it is valid and the best so far."""
@@ -128,8 +137,11 @@ class Scoreboard:
         if verdict.valid:
             served = int(sum(self._priority[list(route.customers)].sum() for route in verdict.routes))
             with self._lock:
-                if (-served, verdict.cost) < (-self.served_priority, self.cost):
-                    self.best, self.served_priority = verdict, served
+                if (-served, cost := self.charged_cost(verdict)) < (
+                    -self.served_priority,
+                    self.cost - ABSOLUTE_GAP / 100,
+                ):
+                    self.best, self.served_priority, self.cost = verdict, served, cost
                     self._refute_false_claims()
                     self.history.append(self.progress)
         return verdict

@@ -2,14 +2,16 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
 from dataclasses import replace
 
 from .diagnose import explain_no_plan, explain_unserved, proven_obstacles, unservable_customers
 from .options import Options
-from .plan import Plan, Progress, Status
+from .plan import Plan, Progress, Route, Status
+from .previous import Previous
 from .problem import Problem
+from .replanning import Replanning
 from .rules import whole_priorities
 from .scoreboard import Scoreboard
 
@@ -26,25 +28,41 @@ def solve(
     problem: Problem,
     options: Options | None = None,
     *,
+    previous: Previous | None = None,
     on_progress: Listener | None = None,
     stop: threading.Event | None = None,
 ) -> Plan:
-    """The best plan found within the limits. It has passed the post-check.
+    """The best plan found within the limits. It has passed the post-check, and is no worse than a valid `previous`.
 
     `on_progress` is called about ten times a second, in the caller's thread. Setting `stop`, or Ctrl-C, ends the solve
     early with the best plan so far. Raises `ModelRefusedError` if the selected formulation cannot take the problem.
     """
     options, stop = options or Options(), stop or threading.Event()
+    if previous is None:
+        return _solve(problem, options, (), on_progress, stop)
+    replanning = Replanning(problem, previous)
+
+    def report(progress: Progress) -> None:
+        if on_progress:
+            on_progress(replanning.whole_progress(progress))
+
+    return replanning.whole_plan(_solve(replanning.rest, options, replanning.start, report, stop))
+
+
+def _solve(
+    problem: Problem, options: Options, start: Sequence[Route], on_progress: Listener | None, stop: threading.Event
+) -> Plan:
     if obstacles := proven_obstacles(problem):
         plan = Plan(Status.INFEASIBLE, reasons=obstacles)
         if unservable_customers(problem):  # The reasons name each of them, and what to change.
             return plan
     else:
-        board = Scoreboard(problem, options.seconds, stop)
+        board = Scoreboard(problem, options.seconds, stop, start)
         if problem.allow_unserved:
             lost = whole_priorities(problem)[list(unservable_customers(problem))].sum()
             board.limit_priority(board.priority_limit - int(lost))
         board.offer(())  # No routes at all is a plan where nobody has to be served.
+        board.offer(start)
         _run(lambda: _solve_with(options, board), board, on_progress, stop)
         plan = _plan(board, interrupted=stop.is_set())
     if plan.found or not problem.customers:
@@ -134,7 +152,7 @@ def _plan(board: Scoreboard, interrupted: bool) -> Plan:
         tuple(sorted(best.routes)),
         cost=best.cost,
         distance=best.distance,
-        lower_bound=best.cost if optimal else board.lower_bound,
+        lower_bound=best.cost if optimal else board.progress.lower_bound,
         unserved=explain_unserved(problem, best.routes, proven=board.served_priority == board.priority_limit),
         solve_seconds=board.elapsed,
         interrupted=interrupted,

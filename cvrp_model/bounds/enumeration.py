@@ -64,7 +64,8 @@ def all_routes(instance: Instance, board: Scoreboard) -> tuple[list[Route], list
             return None
         routes += [Route(vehicle_type, path) for path in _paths(labels, complete["parent"])]
         costs += (vehicle["fixed_cost"] + vehicle["cost_per_distance"] * complete["distance"]).tolist()
-    return routes, costs
+    charges = (board.problem.move_charge(route.vehicle_type, route.customers) for route in routes)
+    return routes, [cost + charge for cost, charge in zip(costs, charges, strict=True)]
 
 
 def _paths(labels: Records, ends: NDArray[np.int32]) -> list[tuple[int, ...]]:

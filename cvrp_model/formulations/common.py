@@ -41,7 +41,7 @@ class ArcModel(Program):
         self.driven = self._sum_over_vehicles()
         self.customer_arcs = [arc for arc in self.driven if DEPOT not in arc]
         self._price = {arc: self._arc_cost(*arc) for arc in clock.watch(self.x)}
-        self.cost = total(self._price[arc] * x for arc, x in clock.watch(self.x.items()))
+        self.cost = total((self._price[arc] + self._move_charge(*arc)) * x for arc, x in clock.watch(self.x.items()))
 
         self.require("leaves_what_it_enters", self._leaves_what_it_enters())
         self.require("entered_once", self._entered_once())
@@ -65,6 +65,9 @@ class ArcModel(Program):
         kind = self.type_of[k]
         vehicle = self.problem.vehicles[kind]
         return vehicle.fixed_cost * (i == DEPOT) + vehicle.cost_per_distance * self.network.distance[kind].item(i, j)
+
+    def _move_charge(self, i: int, j: int, k: int) -> float:
+        return self.problem.move_charge(self.type_of[k], [j])
 
     def _sum_over_vehicles(self) -> dict[tuple[int, int], Variable]:
         """A variable of its own keeps the many constraints that use the sum short."""

@@ -100,7 +100,7 @@ class LeastCost(Goal):
         return program.cost
 
     def value(self, plan: Verdict) -> float:
-        return plan.cost
+        return self.board.charged_cost(plan)
 
     def exclude(self, program: Program, solution: Solution) -> Relation:
         return program.exclude(solution)

@@ -128,4 +128,5 @@ def _best_routes(board: Scoreboard) -> dict[Route, float]:
 def _route_cost(problem: Problem, route: Route) -> float:
     vehicle = problem.vehicles[route.vehicle_type]
     legs = pairwise([DEPOT, *route.customers, *([DEPOT] if vehicle.returns else [])])
-    return vehicle.fixed_cost + vehicle.cost_per_distance * math.fsum(problem.distance[leg] for leg in legs)
+    driving = vehicle.fixed_cost + vehicle.cost_per_distance * math.fsum(problem.distance[leg] for leg in legs)
+    return driving + problem.move_charge(route.vehicle_type, route.customers)

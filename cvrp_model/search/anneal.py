@@ -12,12 +12,13 @@ from ..problem import DEPOT
 from .chance import uniform
 from .editing import insert, open_route
 from .instance import Instance
-from .journal import FROM_ABSENT, clear_journal, commit, roll_back
+from .journal import FROM_ABSENT, clear_journal, clear_pending, commit, roll_back
 from .pool import Pool, remember
 from .recreate import recreate
 from .ruin import ruin
-from .settle import settle
+from .settle import make_valid, settle
 from .state import NOWHERE, State
+from .vehicle_choice import carries
 
 
 class Round(NamedTuple):
@@ -61,15 +62,19 @@ def anneal(instance: Instance, state: State, pool: Pool, this_round: Round, halt
 
 @entry_point
 def load_plan(instance: Instance, state: State, tour: NDArray[np.int32], vehicle_types: NDArray[np.int32]) -> None:
-    """Put valid routes into an empty state. `tour` lists their customers, with the depot before each route."""
-    route, slot = 0, 0
+    """Put routes into an empty state, less the customers that break a rule. In `tour`, the depot begins each."""
+    tally, routes, route, slot = state.tally[0], state.routes, -1, NOWHERE
     for node in tour:
         if node == DEPOT:
-            slot = open_route(instance, state, vehicle_types[route])
-            route += 1
-        else:
-            insert(instance, state, slot, state.routes.info[slot].length, node)
-            state.tally[0].missed_priority -= instance.nodes[node].priority
+            route, slot = route + 1, NOWHERE
+        elif instance.may_serve[vehicle_types[route], node]:
+            slot = open_route(instance, state, vehicle_types[route]) if slot == NOWHERE else slot
+            if carries(instance, routes, vehicle_types[route], slot, node):
+                insert(instance, state, slot, routes.info[slot].length, node)
+    make_valid(instance, state)
+    clear_pending(state)  # They are on the absent list already.
+    for node in range(1, len(instance.nodes)):
+        tally.missed_priority -= instance.nodes[node].priority * (routes.route_of[node] != NOWHERE)
     _accept(state)
     clear_journal(state)
     state.tally[0].iterations = 1

@@ -47,7 +47,7 @@ class Search:
         self._offered: Rank = (0, int(instance.nodes["priority"].sum()), 0.0)
         self._next_offer = 0.0
         self.iterations = 0
-        if first_routes := savings_routes(instance):
+        if first_routes := board.start or savings_routes(instance):
             for walker in self._walkers:
                 walker.restart_from(first_routes)
 

@@ -7,6 +7,7 @@ from ..compiled import kernel
 from ..problem import DEPOT
 from .instance import Instance
 from .journal import FROM_ROUTE, count_vehicle, make_pending, touch
+from .moves import charge_for_route
 from .state import Routes, State
 from .timing import update_timing
 
@@ -120,7 +121,7 @@ def remeasure(instance: Instance, routes: Routes, slot: int) -> None:
     for position in range(route.length + 1):
         distance += routes.legs[slot, position]
     route.distance = distance
-    route.cost = route_cost(instance, route.vehicle, distance)
+    route.cost = route_cost(instance, route.vehicle, distance) + route.move_charge
 
 
 @kernel
@@ -139,6 +140,7 @@ def _add_load(instance: Instance, routes: Routes, slot: int, customer: int, sign
 @kernel
 def _update(instance: Instance, routes: Routes, slot: int) -> None:
     route = routes.info[slot]
-    route.cost = route_cost(instance, route.vehicle, route.distance)
+    route.move_charge = charge_for_route(instance, routes, route.vehicle, slot)
+    route.cost = route_cost(instance, route.vehicle, route.distance) + route.move_charge
     if instance.uses.times:
         update_timing(instance, routes, slot)

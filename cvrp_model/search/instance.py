@@ -23,6 +23,7 @@ NODE = records(
     window_end=np.float64,
     service=np.float64,
     priority=np.int64,
+    usual_type=np.int64,  # Negative for none
     key=np.uint64,  # Random bits that identify a set of customers when added up
 )
 VEHICLE = records(
@@ -63,6 +64,8 @@ class Instance(NamedTuple):
     stands_in: Flags  # [a, b]: a may take over any route of b that it can carry and that is not too long
     minutes_per_distance: float
     no_road: float
+    move_cost: float
+    largest_capacity: int  # Of the first kind of load
     uses: Uses
 
 
@@ -84,6 +87,8 @@ def build_instance(problem: Problem) -> Instance:
         stands_in=_stands_in(problem, fleet),
         minutes_per_distance=60 / problem.speed,
         no_road=no_road,
+        move_cost=problem.move_cost,
+        largest_capacity=int(loads.capacity[:, 0].max()),
         uses=Uses(
             times=problem.has_time_limits,
             own_minutes=minutes is not distance,
@@ -143,6 +148,7 @@ def _nodes(problem: Problem, loads: Loads, distance: Floats) -> Records:
     nodes["window_end"] = problem.window_end + SLACK
     nodes["service"] = problem.service_minutes
     nodes["priority"] = whole_priorities(problem)
+    nodes["usual_type"] = [-1 if kind is None else kind for kind in problem.usual_type]
     nodes["key"] = np.random.default_rng(0).integers(2**64, size=len(nodes), dtype=np.uint64)
     return nodes
 

@@ -98,6 +98,13 @@ def clear_journal(state: State) -> None:
     tally, journal = state.tally[0], state.journal
     for index in range(tally.touched):
         journal.is_touched[journal.touched[index]] = False
+    tally.touched = tally.saved_stops = 0
+    clear_pending(state)
+
+
+@kernel
+def clear_pending(state: State) -> None:
+    tally, journal = state.tally[0], state.journal
     for index in range(tally.pending):
         journal.origin[journal.pending[index]] = NOT_PENDING
-    tally.touched = tally.pending = tally.saved_stops = 0
+    tally.pending = 0

@@ -6,6 +6,7 @@ from ..compiled import kernel
 from .chance import below, uniform
 from .editing import change_vehicle, insert, open_route, route_cost
 from .instance import Instance
+from .moves import charge_for, charge_for_route
 from .state import NOWHERE, State
 from .timing import fits_in_time
 from .vehicle_choice import carries, cost_alone, upgrade
@@ -127,8 +128,10 @@ def _cheapest_position(
         if vehicle_type == NOWHERE:
             return to_beat, NOWHERE, NOWHERE
         surcharge = route_cost(instance, vehicle_type, route.distance) - route.cost
-        if surcharge >= to_beat:
-            return to_beat, NOWHERE, NOWHERE
+        surcharge += charge_for_route(instance, routes, vehicle_type, slot)
+    surcharge += charge_for(instance, vehicle_type, customer)
+    if surcharge > 0 and surcharge >= to_beat:
+        return to_beat, NOWHERE, NOWHERE
 
     vehicle = instance.vehicles[vehicle_type]
     shortest = min((to_beat - surcharge) / vehicle.cost_per_distance, vehicle.max_distance - route.distance)

@@ -14,19 +14,25 @@ from .vehicle_choice import refit, trade_vehicles
 def settle(instance: Instance, state: State) -> None:
     """Make every touched route valid, and give it its cheapest vehicle."""
     tally, routes, changed = state.tally[0], state.routes, state.tally[0].touched
-    for index in range(changed):
-        slot = state.journal.touched[index]
-        while routes.info[slot].length:
-            remeasure(instance, routes, slot)
-            if _is_valid(instance, routes, slot):
-                break
-            remove(instance, state, slot, _longest_detour(instance, routes, slot), 1)
+    make_valid(instance, state)
     if len(instance.vehicles) > 1:
         for index in range(changed):
             slot = state.journal.touched[index]
             if routes.info[slot].length:
                 refit(instance, state, slot)
                 trade_vehicles(instance, state, slot, below(state, tally.slots))
+
+
+@kernel
+def make_valid(instance: Instance, state: State) -> None:
+    routes = state.routes
+    for index in range(state.tally[0].touched):
+        slot = state.journal.touched[index]
+        while routes.info[slot].length:
+            remeasure(instance, routes, slot)
+            if _is_valid(instance, routes, slot):
+                break
+            remove(instance, state, slot, _longest_detour(instance, routes, slot), 1)
 
 
 @kernel

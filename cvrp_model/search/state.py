@@ -15,6 +15,7 @@ ROUTE = records(
     room=np.int64,  # Of the first kind of load; below 0 for an unused slot, so that nothing fits
     distance=np.float64,
     cost=np.float64,
+    move_charge=np.float64,  # Part of the cost
     length=np.int32,
     vehicle=np.int32,
     on_time=np.bool_,

@@ -9,6 +9,7 @@ from ..compiled import kernel
 from ..problem import DEPOT
 from .editing import change_vehicle, leg, route_cost
 from .instance import Instance
+from .moves import charge_for, charge_for_all, charge_for_route
 from .state import NOWHERE, Routes, State
 from .timing import alone_in_time
 
@@ -33,12 +34,17 @@ def carries(instance: Instance, routes: Routes, vehicle_type: int, slot: int, cu
 def upgrade(instance: Instance, routes: Routes, slot: int, customer: int) -> int:
     """The cheapest free type that could drive the route with this customer in it."""
     route, choice, lowest = routes.info[slot], NOWHERE, math.inf
+    if (
+        instance.vehicles[route.vehicle].capacity - route.room + instance.nodes[customer].demand
+        > instance.largest_capacity
+    ):
+        return choice
     for other in range(len(instance.vehicles)):
         cost = route_cost(instance, other, route.distance)
         if (
             cost < lowest
-            and instance.stands_in[other, route.vehicle]
             and is_free(instance, routes, other)
+            and instance.stands_in[other, route.vehicle]
             and carries(instance, routes, other, slot, customer)
         ):
             choice, lowest = other, cost
@@ -50,8 +56,10 @@ def cheapest_for_load(instance: Instance, routes: Routes, customers: NDArray[np.
     """The cheapest free type over about that distance that has the room and the skills for these customers."""
     choice, lowest = NOWHERE, math.inf
     for vehicle_type in range(len(instance.vehicles)):
-        cost = route_cost(instance, vehicle_type, distance)
-        suits = cost < lowest and is_free(instance, routes, vehicle_type)
+        if not is_free(instance, routes, vehicle_type):
+            continue
+        cost = route_cost(instance, vehicle_type, distance) + charge_for_all(instance, vehicle_type, customers)
+        suits = cost < lowest
         for kind in range(routes.load.shape[1] if suits else 0):
             room = instance.capacity[vehicle_type, kind]
             for customer in customers:
@@ -74,7 +82,7 @@ def cost_alone(instance: Instance, routes: Routes, vehicle_type: int, customer: 
         and distance <= vehicle.max_distance
         and (not instance.uses.times or alone_in_time(instance, vehicle_type, customer))
     ):
-        return route_cost(instance, vehicle_type, distance)
+        return route_cost(instance, vehicle_type, distance) + charge_for(instance, vehicle_type, customer)
     return math.inf
 
 
@@ -123,4 +131,4 @@ def _cost_with(instance: Instance, routes: Routes, slot: int, vehicle_type: int)
         for position in range(1, route.length + 1):
             if not instance.may_serve[vehicle_type, routes.stops[slot, position]]:
                 return math.inf
-    return route_cost(instance, vehicle_type, distance)
+    return route_cost(instance, vehicle_type, distance) + charge_for_route(instance, routes, vehicle_type, slot)

@@ -33,7 +33,7 @@ class Walker:
         return self._tally("iterations") - before
 
     def restart_from(self, routes: Sequence[Route]) -> None:
-        """Go on from these valid routes, which also become the best plan."""
+        """Go on from what is valid of these routes, which also becomes the best plan."""
         absences = self._state.routes.absences
         self._state = empty_state(self._instance, self._tally("random"))
         self._state.routes.absences[:] = absences

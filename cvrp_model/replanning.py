@@ -1,0 +1,136 @@
+"""Re-planning as an ordinary problem.
+
+Locked routes leave the problem with their vehicles and customers. Under a move cost, each other previous vehicle
+becomes a type of its own, which its customers are used to. So no solver needs to know about locks or single vehicles.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from .arrays import read_only
+from .check import check_routes
+from .plan import Plan, Progress, Route
+from .previous import Previous
+from .problem import Problem
+from .vehicles import VehicleType
+
+
+class Replanning:
+    """Solve `rest` from `start`, and hand the result to `whole_plan`."""
+
+    def __init__(self, problem: Problem, previous: Previous) -> None:
+        previous.require_fit(problem)
+        self._problem, self._previous = problem, previous
+        self._locked = {index: previous.routes[index] for index in sorted(previous.locked)}
+        self._settled = check_routes(problem, [route for route in self._locked.values() if route.customers])
+        taken = {customer for route in self._locked.values() for customer in route.customers}
+        self._nodes = [node for node in problem.nodes if node not in taken]
+        node_in_rest = {node: index for index, node in enumerate(self._nodes)}
+
+        free = [index for index, route in enumerate(previous.routes) if index not in self._locked and route.customers]
+        self._single = free if previous.move_cost else []
+        own_type = {index: len(problem.vehicles) + rank for rank, index in enumerate(self._single)}
+        self.start = tuple(
+            Route(own_type.get(index, route.vehicle_type), tuple(node_in_rest[stop] for stop in route.customers))
+            for index, route in ((index, previous.routes[index]) for index in free)
+        )
+        rest = _with_nodes(problem, self._nodes) if taken else problem
+        self.rest = replace(rest, vehicles=tuple(self._fleet())) if self._locked or self._single else rest
+        if self._single:
+            usual = {stop: route.vehicle_type for route in self.start for stop in route.customers}
+            self.rest = replace(self.rest, usual_type=tuple(map(usual.get, rest.nodes)), move_cost=previous.move_cost)
+
+    def whole_plan(self, plan: Plan) -> Plan:
+        if not plan.found:
+            note = "That is with the locked routes kept as they are. Unlocking one may help."
+            return replace(plan, reasons=(*plan.reasons, note)) if self._locked else plan
+        routes = [
+            Route(route.vehicle_type, tuple(self._nodes[stop] for stop in route.customers)) for route in plan.routes
+        ]
+        driven = self._named_by_type(routes) if self._single else self._matched(routes)
+        driven += [(route, index) for index, route in self._locked.items() if route.customers]
+        driven.sort(key=lambda pair: pair[0])
+        return replace(
+            plan,
+            routes=tuple(route for route, _ in driven),
+            continues=tuple(index for _, index in driven),
+            cost=self._with_locked(plan.cost),
+            distance=(plan.distance or 0.0) + self._settled.distance,
+            lower_bound=self._with_locked(plan.lower_bound),
+            unserved=tuple(replace(left, customer=self._nodes[left.customer]) for left in plan.unserved),
+            history=tuple(map(self.whole_progress, plan.history)),
+        )
+
+    def whole_progress(self, progress: Progress) -> Progress:
+        return replace(
+            progress, cost=self._with_locked(progress.cost), lower_bound=self._with_locked(progress.lower_bound)
+        )
+
+    def _with_locked(self, cost: float | None) -> float | None:
+        return None if cost is None else cost + self._settled.cost
+
+    def _fleet(self) -> list[VehicleType]:
+        vehicles, routes = self._problem.vehicles, self._previous.routes
+        taken = Counter(routes[index].vehicle_type for index in [*self._locked, *self._single])
+        others = [
+            vehicle if vehicle.count is None else replace(vehicle, count=vehicle.count - taken[kind])
+            for kind, vehicle in enumerate(vehicles)
+        ]
+        return others + [replace(vehicles[routes[index].vehicle_type], count=1) for index in self._single]
+
+    def _named_by_type(self, routes: Sequence[Route]) -> list[tuple[Route, int | None]]:
+        index_of = dict(enumerate(self._single, len(self._problem.vehicles)))
+        return [
+            (route, None)
+            if (index := index_of.get(route.vehicle_type)) is None
+            else (Route(self._previous.routes[index].vehicle_type, route.customers), index)
+            for route in routes
+        ]
+
+    def _matched(self, routes: Sequence[Route]) -> list[tuple[Route, int | None]]:
+        """Give each route the previous vehicle that shared most customers with it, among those just as good."""
+        before, vehicles = self._previous.routes, self._problem.vehicles
+        names = range(len(vehicles)) if self._problem.move_cost else [0] * len(vehicles)  # Usual types must stay apart.
+        model = [replace(vehicle, name=str(name), count=None) for vehicle, name in zip(vehicles, names, strict=True)]
+        was_on = {stop: index for index, route in enumerate(before) for stop in route.customers}
+        shared = Counter(
+            (new, was_on[stop]) for new, route in enumerate(routes) for stop in route.customers if stop in was_on
+        )
+        match: dict[int, int] = {}
+        for (new, old), _ in shared.most_common():
+            alike = model[routes[new].vehicle_type] == model[before[old].vehicle_type]
+            if alike and new not in match and old not in match.values():
+                match[new] = old
+
+        used = Counter(before[old].vehicle_type for old in [*match.values(), *self._locked])
+
+        def free_type_like(kind: int) -> int:
+            alike = (other for other in (kind, *range(len(vehicles))) if model[other] == model[kind])
+            choice = next(other for other in alike if used[other] != vehicles[other].count)
+            used[choice] += 1
+            return choice
+
+        return [
+            (
+                Route(
+                    before[match[new]].vehicle_type if new in match else free_type_like(route.vehicle_type),
+                    route.customers,
+                ),
+                match.get(new),
+            )
+            for new, route in enumerate(routes)
+        ]
+
+
+def _with_nodes(problem: Problem, nodes: list[int]) -> Problem:
+    pairs = np.ix_(nodes, nodes)
+    by_node = ("demand", "window_start", "window_end", "service_minutes", "priority", "requires", "ids", "usual_type")
+    return replace(
+        problem,
+        distance=read_only(problem.distance[pairs]),
+        travel_minutes=None if problem.travel_minutes is None else read_only(problem.travel_minutes[pairs]),
+        **{name: [getattr(problem, name)[node] for node in nodes] for name in by_node},  # type: ignore[arg-type]
+    )

@@ -1,0 +1,29 @@
+"""The charge for serving customers with another vehicle type than their usual one."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..compiled import kernel
+from .instance import Instance
+from .state import Routes
+
+
+@kernel
+def charge_for(instance: Instance, vehicle_type: int, customer: int) -> float:
+    if not instance.move_cost:
+        return 0.0
+    usual = instance.nodes[customer].usual_type
+    return instance.move_cost if usual >= 0 and usual != vehicle_type else 0.0
+
+
+@kernel
+def charge_for_all(instance: Instance, vehicle_type: int, customers: NDArray[np.int32]) -> float:
+    charge = 0.0
+    for index in range(len(customers) if instance.move_cost else 0):
+        charge += charge_for(instance, vehicle_type, customers[index])
+    return charge
+
+
+@kernel
+def charge_for_route(instance: Instance, routes: Routes, vehicle_type: int, slot: int) -> float:
+    return charge_for_all(instance, vehicle_type, routes.stops[slot, 1 : routes.info[slot].length + 1])
