@@ -1,0 +1,118 @@
+"""Us, PyVRP and HGS side by side, with equal time and one thread each. The post-check costs every plan.
+
+Usage: python benchmarks/peers.py FOLDER --out DIR [--seconds 20] [--every 1]
+
+FOLDER holds .vrp files. A best-known.csv in it or above it has the columns file, cost and rounding. DIR gets a table, a
+plot of the gap over time, and the raw results, from which a later call with the same time and seed resumes.
+"""
+
+import argparse
+import csv
+import json
+import math
+import statistics
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from cvrp_flows.read import read_input
+from cvrp_flows.settings import Settings
+from cvrp_flows.travel import build_day
+from cvrp_flows.validate import validate_input
+from matplotlib.figure import Figure
+from peer_solvers import SOLVERS, takes
+
+from cvrp_model.check import check_routes
+
+Result = dict[str, Any]
+
+
+def best_known(folder: Path) -> dict[str, dict[str, str]]:
+    if not (table := next(filter(Path.exists, (where / "best-known.csv" for where in (folder, folder.parent))), None)):
+        sys.exit(f"There is no best-known.csv in {folder} or above it.")
+    with table.open(newline="") as rows:
+        return {Path(row["file"]).name: row for row in csv.DictReader(rows)}
+
+
+def run(job: tuple[Path, dict[str, str], str], seconds: float, seed: int) -> Result | None:
+    file, known, solver = job
+    settings = Settings.model_validate({"rounding": known["rounding"]})
+    day = build_day(validate_input(read_input(file, settings), settings), settings)
+    if not takes(solver, problem := day.depots[0].problem):
+        return None
+    started, answer = time.monotonic(), SOLVERS[solver](file, day, seconds, seed)
+    wall, verdict = time.monotonic() - started, check_routes(problem, answer.routes)
+
+    def gap(cost: float) -> float:
+        return 100 * (cost / float(known["cost"]) - 1)
+
+    return {
+        "instance": file.stem,
+        "solver": solver,
+        "gap": gap(verdict.cost) if verdict.valid else None,
+        "wall_seconds": wall,
+        "trace": [(at, gap(cost)) for at, cost in answer.trace],
+    }
+
+
+def table(results: list[Result]) -> str:
+    """Percent above the best known. The mean is over the instances on which every solver found a valid plan."""
+    gaps = {(result["instance"], result["solver"]): result["gap"] for result in results}
+    instances, solvers = (list(dict.fromkeys(key[side] for key in gaps)) for side in (0, 1))
+    complete = [name for name in instances if all(gaps.get((name, solver)) is not None for solver in solvers)]
+    rows = {name: [gaps.get((name, solver)) for solver in solvers] for name in instances}
+    if complete:
+        rows[f"Mean of {len(complete)}"] = [statistics.mean(gaps[name, each] for name in complete) for each in solvers]
+    lines = [["Instance", *solvers], ["---"] + ["--:"] * len(solvers)]
+    lines += [[name, *("no plan" if gap is None else f"{gap:.2f}%" for gap in row)] for name, row in rows.items()]
+    return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+
+
+def plot(results: list[Result], seconds: float, file: Path) -> None:
+    """A line begins once the solver has a plan for every instance. HGS tells only its last plan."""
+    figure, times = Figure(figsize=(7, 4), layout="constrained"), np.geomspace(seconds / 100, seconds, 80)
+    axes = figure.subplots()
+    for solver in dict.fromkeys(result["solver"] for result in results):
+        own = [result for result in results if result["solver"] == solver and result["gap"] is not None]
+        traces = [[*result["trace"], (times[-1], result["gap"])] for result in own]
+        so_far = [[min((gap for at, gap in trace if at <= now), default=math.nan) for now in times] for trace in traces]
+        if own:
+            axes.plot(times, np.mean(so_far, axis=0), marker="o", markevery=[-1], label=solver)
+    axes.set(xscale="log", xlabel="Seconds", ylabel="Mean gap to the best known, %", ylim=(0, None))
+    axes.legend()
+    figure.savefig(file)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--out", type=Path, required=True)
+    parser.add_argument("--seconds", type=float, default=20)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--every", type=int, default=1, help="Take every n-th instance, by size of file.")
+    parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=list(SOLVERS))
+    parser.add_argument("--jobs", type=int, default=2, help="Solves at a time. Each takes one core.")
+    given = parser.parse_args()
+    known, name = best_known(given.folder), f"{given.folder.name}-{given.seconds:g}s-seed{given.seed}"
+    files = sorted(given.folder.glob("*.vrp"), key=lambda file: (file.stat().st_size, file.name))[:: given.every]
+    given.out.mkdir(parents=True, exist_ok=True)
+    (log := given.out / f"{name}.jsonl").touch()
+    done = {(each["instance"], each["solver"]): each for each in map(json.loads, log.read_text().splitlines())}
+    wanted = [(file, solver) for file in files for solver in given.solvers]
+    jobs = [(file, known[file.name], solver) for file, solver in wanted if (file.stem, solver) not in done]
+    with ProcessPoolExecutor(given.jobs) as pool, log.open("a") as lines:
+        for result in filter(None, pool.map(partial(run, seconds=given.seconds, seed=given.seed), jobs)):
+            done[result["instance"], result["solver"]] = result
+            print(json.dumps(result), file=lines, flush=True)
+    results = [done[file.stem, solver] for file, solver in wanted if (file.stem, solver) in done]
+    (given.out / f"{name}.md").write_text(table(results))
+    plot(results, given.seconds, given.out / f"{name}.png")
+    print(table(results))
+
+
+if __name__ == "__main__":
+    main()
