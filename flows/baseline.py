@@ -49,6 +49,8 @@ def with_baseline(outcome: Outcome, other: CostedPlan | None) -> Outcome:
 def _differences(outcome: Outcome, other: CostedPlan) -> list[str]:
     if outcome.kept == "superseded":
         return ["It was costed on this run's input, and the plan in force comes from a newer one."]
+    if outcome.kept == "frozen":
+        return ["It was costed on this run's input, and the plan in force is frozen on an earlier one."]
     served = {customer for route in outcome.routes for customer in route.customers}
     sides = {"Only the baseline serves": other.served - served, "Only the new plan serves": served - other.served}
     return [f"{side} {_some(sorted(ids))}." for side, ids in sides.items() if ids]

@@ -1,9 +1,9 @@
 """The check stage: the only way from the solvers' plans to a `DayPlan`, which is what gets published."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import count
 
 from cvrp_model import Plan, Route, Status, check
 
@@ -49,10 +49,8 @@ class DayPlan:
 
     def trips(self) -> Iterator[Trip]:
         for depot, plan in self.by_depot():
-            used: Counter[int] = Counter()
-            for route in plan.routes:
-                yield Trip(depot, depot.vehicle_id(route.vehicle_type, used[route.vehicle_type]), route)
-                used[route.vehicle_type] += 1
+            for vehicle, route in sorted(_crew(depot, plan).items()):
+                yield Trip(depot, depot.vehicle_id(*vehicle), route)
 
     @property
     def totals(self) -> Plan:
@@ -82,6 +80,43 @@ def check_day(day: Day, plans: Sequence[Plan]) -> DayPlan:
             sum(plan.solve_seconds for plan in plans),
             any(plan.interrupted for plan in plans),
         )
-    if broken := [at(depot, fault) for depot, plan in solved for fault in check(depot.problem, plan).violations]:
+    if broken := [at(depot, fault) for depot, plan in solved for fault in _violations(depot, plan)]:
         raise PostCheckError(" ".join(["The plan failed the post-check. Please report this as a bug.", *broken]))
     return DayPlan(day, tuple(plans))
+
+
+def _violations(depot: DepotProblem, plan: Plan) -> Sequence[object]:
+    if (violations := check(depot.problem, plan).violations) or not depot.previous:
+        return violations
+    crew, earlier = _crew(depot, plan), _earlier_vehicles(depot)
+    if len(crew) != len(plan.routes) or any(route.vehicle_type != kind for (kind, _), route in crew.items()):
+        return ["The routes do not each have a vehicle of their own."]
+    return [
+        f"The locked route of {depot.vehicle_id(*earlier[index])} was changed."
+        for index in depot.previous.locked
+        if crew.get(earlier[index], Route(0, ())).customers != depot.previous.routes[index].customers
+    ]
+
+
+def _earlier_vehicles(depot: DepotProblem) -> list[tuple[int, int]]:
+    routes = depot.previous.routes if depot.previous else ()
+    return [(route.vehicle_type, number) for route, number in zip(routes, depot.previous_numbers, strict=True)]
+
+
+def _crew(depot: DepotProblem, plan: Plan) -> dict[tuple[int, int], Route]:
+    """Each route by its vehicle's type and number. A new route takes a vehicle that had none, while there is one."""
+    earlier = _earlier_vehicles(depot)
+    pairs = list(zip(plan.routes, plan.continues or [None] * len(plan.routes), strict=True))
+    crew = {earlier[index]: route for route, index in pairs if index is not None}
+    taken = {*crew, *(earlier[index] for index in (depot.previous.locked if depot.previous else ()))}
+
+    def free(kind: int) -> Iterator[tuple[int, int]]:
+        size = depot.problem.vehicles[kind].count
+        yield from ((kind, n) for n in (count() if size is None else range(size)) if (kind, n) not in earlier)
+        yield from (vehicle for vehicle in sorted(earlier) if vehicle[0] == kind and vehicle not in taken)
+
+    spare = [free(kind) for kind in range(len(depot.problem.vehicles))]
+    for route, index in pairs:
+        if index is None and (vehicle := next(spare[route.vehicle_type], None)):
+            crew[vehicle] = route
+    return crew

@@ -1,12 +1,13 @@
 """A day's work, ready to solve: one problem for each depot, and the names behind its numbers."""
 
 import datetime
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Literal
 
-from cvrp_model import Problem
+from cvrp_model import Previous, Problem
 
 from .settings import Rounding
 
@@ -16,6 +17,8 @@ DistanceSource = Literal["great-circle", "euclidean", "given", "roads"]
 LatLon = tuple[float, float]
 # The line that a vehicle drives from one place to the next.
 Streets = Mapping[tuple[LatLon, LatLon], Sequence[LatLon]]
+# The ids of the depot and the vehicle that serve each customer.
+Drivers = Mapping[str, tuple[str, str]]
 
 
 @dataclass(frozen=True)
@@ -41,16 +44,38 @@ class DepotProblem:
     """`places` goes by node, the depot first.
 
     `vehicle_ids` goes by vehicle type: the id of a vehicle that stands alone, or None where the type's are numbered.
+    `previous_numbers` goes by route of `previous`: which vehicle of its type drove it.
     """
 
     depot_id: str
     problem: Problem
     places: tuple[Place, ...]
     vehicle_ids: tuple[str | None, ...]
+    previous: Previous | None = None
+    previous_numbers: tuple[int, ...] = ()
 
     def vehicle_id(self, vehicle_type: int, index: int) -> str:
         """The id of a type's vehicle, counted from 0: index 0 of three `van` is `van-1`."""
         return self.vehicle_ids[vehicle_type] or f"{self.problem.vehicles[vehicle_type].name}-{index + 1}"
+
+    def find_vehicle(self, vehicle_id: str) -> tuple[int, int] | None:
+        """The inverse of `vehicle_id`, or None if the depot has no such vehicle."""
+        number = re.search(r"-([1-9][0-9]{0,17})$", vehicle_id)
+        for kind, vehicle in enumerate(self.problem.vehicles):
+            index = int(number[1]) - 1 if number and not self.vehicle_ids[kind] else 0
+            if self.vehicle_id(kind, index) == vehicle_id and (vehicle.count is None or index < vehicle.count):
+                return kind, index
+        return None
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The plan in force that a day is planned again from, and on what terms."""
+
+    run_id: str
+    drivers: Drivers
+    locked: tuple[str, ...]
+    move_cost: float
 
 
 @dataclass(frozen=True)
@@ -72,6 +97,7 @@ class Day:
     travel_times_given: bool = False
     set_aside: tuple[SetAside, ...] = ()
     streets: Streets = field(default_factory=dict, repr=False)
+    origin: Origin | None = None
 
 
 def line_through(places: Sequence[LatLon], streets: Streets) -> list[LatLon]:

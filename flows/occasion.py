@@ -41,6 +41,15 @@ class Occasion:
         only = dates.pop() if len(dates) == 1 else self.next_day
         return max(only, self.next_day) if self.trigger == "schedule" else only
 
+    def is_frozen(self, date: datetime.date, freeze_at: datetime.time | None) -> bool:
+        """By the clock now, and not by when the run was due: the vehicles are being loaded either way."""
+        if freeze_at is None or self.trigger == "manual":
+            return False
+        return (
+            datetime.datetime.now().timestamp()
+            >= datetime.datetime.combine(date, freeze_at, self.time.tzinfo).timestamp()
+        )
+
     def check_freshness(self, orders: Table | None, date: datetime.date, findings: Findings) -> None:
         """An order without a date holds for every day, so it is never stale."""
         last = max(orders.values("date", datetime.date.max)) if orders else datetime.date.max

@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict
 
 from cvrp_model import InvalidProblemError, ModelRefusedError
 
+from .changes import Change, Replanning, changes_between
 from .checking import DayPlan, NoPlanError, PostCheckError
 from .day import Day
 from .faults import SET_ASIDE, InvalidInputError, set_aside_warning
@@ -14,7 +15,7 @@ from .settings import Settings
 
 OutcomeStatus = Literal["optimal", "feasible", "infeasible", "unknown", "invalid", "failed", "valid", "violated"]
 # Why a run left the plan in force as it was.
-Kept = Literal["unchanged", "superseded", "no_orders"]
+Kept = Literal["unchanged", "superseded", "no_orders", "frozen"]
 
 _EXIT_CODES = {
     "optimal": 0,
@@ -97,6 +98,8 @@ class Outcome(BaseModel):
     interrupted: bool = False
     routes: list[VehicleRoute] = []
     unserved: list[UnservedCustomer] = []
+    replanning: Replanning | None = None
+    changes: list[Change] = []
     baseline: Baseline | None = None
     violations: list[BrokenRule] = []
     vehicle_costs: list[VehicleCost] = []
@@ -135,6 +138,9 @@ def plan_outcome(plan: DayPlan, settings: Settings) -> Outcome:
     ]
     unserved += [(left.place.id, left.reason) for left in plan.day.set_aside]
     listed = set(map(set_aside_warning, plan.day.set_aside))
+    origin = plan.day.origin
+    drivers = {customer: (route.depot_id, route.vehicle_id) for route in routes for customer in route.customers}
+    changes = changes_between(origin.drivers, drivers) if origin else []
     return Outcome(
         status=totals.status.value,
         date=plan.day.date,
@@ -148,6 +154,8 @@ def plan_outcome(plan: DayPlan, settings: Settings) -> Outcome:
         solve_seconds=totals.solve_seconds,
         interrupted=totals.interrupted,
         routes=routes,
+        replanning=Replanning.of(origin, changes) if origin else None,
+        changes=changes,
         unserved=[UnservedCustomer(customer_id=name, reason=reason) for name, reason in unserved],
         warnings=[warning for warning in plan.day.warnings if warning not in listed],
     )
@@ -158,6 +166,8 @@ def failure_outcome(error: BaseException, settings: Settings | None = None, day:
     outcome = _cause(error)
     if settings:
         outcome = outcome.with_values(formulation=settings.formulation)
+    if day and day.origin:
+        outcome = outcome.with_values(replanning=Replanning.of(day.origin, []))
     return outcome.with_values(date=day.date, warnings=list(day.warnings)) if day else outcome
 
 

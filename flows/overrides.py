@@ -37,7 +37,7 @@ class Overrides(BaseModel):
 def describe(field: FieldInfo) -> str:
     """A setting's description, ending with its default."""
     default = "off" if field.default is False else field.default
-    return str(field.description) if default is None else f"{field.description} Default: {default}."
+    return str(field.description) if default in (None, ()) else f"{field.description} Default: {default}."
 
 
 def _name_tabs(schema: dict[str, Any]) -> None:
@@ -70,7 +70,9 @@ def overrides_from_flags(flags: Mapping[str, Any]) -> Overrides:
     try:
         # A served run has another working folder.
         baseline = {"baseline": Path(flags["baseline"]).absolute()} if flags.get("baseline") else {}
-        return PlanOptions.model_validate({**flags, **baseline})
+        # A repeatable flag that is not given overrides nothing.
+        given = {name: value for name, value in flags.items() if value != ()}
+        return PlanOptions.model_validate(given | baseline)
     except ValidationError as error:
         raise InvalidInputError(_faults(error, file=None)) from None
 

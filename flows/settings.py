@@ -14,7 +14,7 @@ Rounding = Literal["nearest", "dimacs", "none"]
 Trigger = Literal["manual", "schedule", "data"]
 
 # These say how a run is carried out, and have no bearing on its plan.
-OPERATIONAL = frozenset({"baseline", "force", "webhook", "keep_days", "dask"})
+OPERATIONAL = frozenset({"baseline", "force", "webhook", "keep_days", "dask", "freeze_at"})
 
 
 def how_to_set(name: str, value: str) -> str:
@@ -81,6 +81,15 @@ class Settings(BaseModel):
         default=None, description="With mirror, a distance given one way holds both ways. With directed, it is one-way."
     )
     allow_unserved: bool = Field(default=False, description="Plan what can be served, and list the rest.")
+    move_cost: float = Field(
+        default=0, ge=0, le=1e9, description="When a day is planned again, the charge for a customer changing vehicle."
+    )
+    lock: tuple[str, ...] = Field(
+        default=(), description="Vehicles whose routes in the plan in force stay as they are. Repeat the flag for each."
+    )
+    freeze_at: datetime.time | None = Field(
+        default=None, description="From this time on the planned day, such as 05:00, only manual runs replace its plan."
+    )
     baseline: Path | None = Field(
         default=None, description="Report what the plan saves against this one: a routes table or a .sol file."
     )
@@ -109,6 +118,18 @@ class Settings(BaseModel):
         except (LookupError, ValueError):
             raise PydanticCustomError("encoding", "Name a code page such as cp1250, cp1251 or cp932") from None
         return name
+
+    @field_validator("lock")
+    @classmethod
+    def _in_any_order(cls, vehicles: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(sorted(set(vehicles)))
+
+    @field_validator("freeze_at")
+    @classmethod
+    def _has_no_zone(cls, time: datetime.time | None) -> datetime.time | None:
+        if time and time.tzinfo:
+            raise PydanticCustomError("freeze_at", "Give a time such as 05:00, which is read in the run's time zone")
+        return time
 
     def solver_options(self) -> Options:
         return Options(

@@ -21,9 +21,10 @@ class DepotJob:
         self.depot, self.options, self.alone = depot, options, alone
 
     def run(self, monitor: Monitor, log: Callable[[str], None] = lambda line: None, label: str = "Solving") -> Plan:
+        problem, previous = self.depot.problem, self.depot.previous
         if monitor.stop.is_set():
             hurried = replace(self.options, bound=False, iterations=_ITERATIONS_AFTER_STOP)
-            return replace(solve(self.depot.problem, hurried, stop=monitor.last_call()), interrupted=True)
+            return replace(solve(problem, hurried, previous=previous, stop=monitor.last_call()), interrupted=True)
         label = label if self.alone else f"{label} depot {self.depot.depot_id}"
         lines = ProgressLines(label, log)
         with monitor.watching(label, self.options.seconds) as show:
@@ -32,7 +33,7 @@ class DepotJob:
                 show(progress)
                 lines(progress)
 
-            return solve(self.depot.problem, self.options, on_progress=on_progress, stop=monitor.stop)
+            return solve(problem, self.options, previous=previous, on_progress=on_progress, stop=monitor.stop)
 
 
 def share_cores(day: Day, settings: Settings) -> tuple[list[DepotJob], int]:

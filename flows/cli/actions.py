@@ -13,6 +13,7 @@ from ..faults import Fault, InvalidInputError
 from ..outcome import Outcome, failure_outcome, plan_outcome
 from ..overrides import overrides_from_flags, resolve_settings
 from ..read import read_input
+from ..replanning import start_afresh
 from ..samples import write_sample
 from ..sol import sol_text
 from ..solving import solve_day
@@ -44,7 +45,7 @@ def plan(console: Console, input_path: Path, out: Path, flags: Flags) -> None:
 def solve(console: Console, input_path: Path, sol: Path | None, flags: Flags) -> None:
     settings = resolve_settings(input_path, overrides_from_flags(flags))
     valid = validate_input(read_input(input_path, settings), settings)
-    day = build_day(valid, settings, console.say)
+    day = start_afresh(build_day(valid, settings, console.say), settings, "cvrp solve has no plan in force")
     if sol:
         _require_sol_possible(sol, len(day.depots))
     baseline = cost_baseline(day, settings.baseline, valid, settings) if settings.baseline else None

@@ -9,7 +9,7 @@ from .console import Console
 from .flags import SettingsCommand
 
 _SOLVING = ("formulation", "textbook", "dfj_form", "time_limit", "iterations", "seed", "threads", "no_bound")
-_PUBLISHING = ("baseline", "force", "webhook", "keep_days", "dask")
+_PUBLISHING = ("baseline", "force", "webhook", "keep_days", "dask", "move_cost", "lock", "freeze_at")
 
 _PATH = click.Path(path_type=Path, readable=False)
 _input = click.argument("input_path", metavar="INPUT", type=_PATH)
@@ -88,7 +88,7 @@ def serve(
 @_json
 @click.pass_obj
 def solve(console: Console, /, input_path: Path, sol: Path | None, **flags: Any) -> None:
-    """Find the same plan without Prefect, and publish nothing.
+    """Plan afresh without Prefect, and publish nothing.
 
     Each option is also a key of INPUT/plan.toml.
     """

@@ -8,7 +8,7 @@ from typing import Any, Literal, get_args, get_origin
 
 import click
 
-_METAVARS = {int: "N", float: "NUMBER", datetime.date: "YYYY-MM-DD", Path: "FILE"}
+_METAVARS = {int: "N", float: "NUMBER", datetime.date: "YYYY-MM-DD", datetime.time: "HH:MM", Path: "FILE"}
 
 
 class SettingsCommand(click.Command):
@@ -40,6 +40,8 @@ def _flags() -> Iterator[click.Option]:
         elif (kind := Settings.model_fields[name].annotation) is bool:
             opposite = flag.removeprefix("no-") if flag.startswith("no-") else f"no-{flag}"
             yield click.Option([f"--{flag}/--{opposite}", name], default=None, help=field.description)
+        elif get_origin(kind) is tuple:
+            yield click.Option([f"--{flag}"], metavar="ID", multiple=True, help=field.description)
         else:
             yield click.Option([f"--{flag}"], metavar=_metavar(kind), help=field.description)
 

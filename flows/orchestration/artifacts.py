@@ -14,7 +14,15 @@ from ..report import summary_markdown
 from ..report.change import change_markdown
 from ..report.layout import Layout, lay_out
 from ..report.picture import map_png
-from ..report.tables import checks_table, faults_table, first_rows, html_table, unserved_table, vehicles_table
+from ..report.tables import (
+    changes_table,
+    checks_table,
+    faults_table,
+    first_rows,
+    html_table,
+    unserved_table,
+    vehicles_table,
+)
 
 # Prefect's limit for an artifact is 1.5 MB.
 _TABLE_BYTES = 1_000_000
@@ -38,6 +46,7 @@ def attach_artifacts(
         if layout := lay_out(plan):
             create_markdown_artifact(_map_markdown(layout), key="plan-map", description="The routes on a map")
         _attach_table("plan-vehicles", "The vehicles in use", vehicles_table(plan))
+        _attach_table("plan-changes", "Who was added, dropped and moved", changes_table(outcome.changes))
         _attach_table("plan-unserved", "The customers who are not served", unserved_table(plan), prose=True)
     passed = sum(check.passed for check in checks)
     _attach_table("validation-checks", f"{passed} of {len(checks)} checks of the input passed", checks_table(checks))

@@ -19,6 +19,7 @@ from ..overrides import Overrides, PlanOptions, resolve_settings
 from ..publish import Run
 from ..publish.atomic import create_folder
 from ..read import read_input
+from ..replanning import start_afresh
 from ..report import failure_message, printable
 from ..settings import Settings
 from ..solving import solve_day
@@ -76,7 +77,8 @@ def compare_formulations(
 def prepare(input_path: Path, options: Overrides) -> tuple[Day, Settings]:
     # Any formulation but auto goes with textbook, and each row sets its own.
     settings = resolve_settings(input_path, options.model_copy(update={"formulation": "mtz"}))
-    return build_day(validate_input(read_input(input_path, settings), settings), settings, say), settings
+    day = build_day(validate_input(read_input(input_path, settings), settings), settings, say)
+    return start_afresh(day, settings, "a comparison has no plan in force"), settings
 
 
 def _solve(day: Day, settings: Settings, monitor: Monitor) -> Entry:

@@ -23,12 +23,14 @@ from ..publish import (
     Run,
     day_lock,
     findings,
+    frozen_plan,
     keep_failure,
     plan_before,
     prune_runs,
     publish_plan,
     standing_plan,
     sweep_drafts,
+    with_plan_in_force,
 )
 from ..report import failure_message, summary_lines
 from ..settings import Settings, Trigger
@@ -81,14 +83,17 @@ def plan_routes(
         stored = without_credentials(settings)
         valid = validate(snapshot, occasion)
         with day_lock(run.out, valid.date, say):
-            if not (outcome := standing_plan(run, replace(snapshot, settings=stored), valid.date)):
+            standing = standing_plan(run, replace(snapshot, settings=stored), valid.date)
+            if not (outcome := standing or frozen_plan(run, occasion, settings, valid.date)):
                 before = plan_before(run.out, valid.date)
-                day = travel_matrix(valid, settings)
+                day = with_plan_in_force(travel_matrix(valid, settings), run.out, settings)
                 baseline = read_baseline(day, settings.baseline, valid, settings) if settings.baseline else None
                 plans = solve_depots(day, settings)
                 plan = check(day, plans)
                 plan = streets(plan, settings.roads) if settings.roads else plan
-                outcome = publish(run, plan, valid, stored, baseline)
+                outcome = publish(run, occasion, plan, valid, stored, baseline)
+                if outcome.kept == "frozen":
+                    plan = before = None
             elif settings.baseline:
                 day = travel_matrix(valid, settings)
                 outcome = with_baseline(outcome, read_baseline(day, settings.baseline, valid, settings))
@@ -142,7 +147,11 @@ def streets(plan: DayPlan, url: str) -> DayPlan:
 
 
 @stage("publish")
-def publish(run: Run, plan: DayPlan, valid: ValidInput, settings: Settings, baseline: CostedPlan | None) -> Outcome:
+def publish(
+    run: Run, occasion: Occasion, plan: DayPlan, valid: ValidInput, settings: Settings, baseline: CostedPlan | None
+) -> Outcome:
+    if frozen := frozen_plan(run, occasion, settings, valid.date):  # The time may have come during the solve.
+        return with_baseline(frozen, baseline)
     return publish_plan(run, plan, valid, settings, baseline)
 
 

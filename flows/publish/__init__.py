@@ -2,7 +2,8 @@
 
 from .locks import day_lock
 from .run import Run, findings, keep_failure, publish_plan
-from .standing import standing_plan
+from .standing import frozen_plan, standing_plan
+from .starting import with_plan_in_force
 from .stored import PlanFigures, plan_before
 from .tidy import prune_runs, sweep_drafts
 
@@ -11,10 +12,12 @@ __all__ = [
     "Run",
     "day_lock",
     "findings",
+    "frozen_plan",
     "keep_failure",
     "plan_before",
     "prune_runs",
     "publish_plan",
     "standing_plan",
     "sweep_drafts",
+    "with_plan_in_force",
 ]

@@ -78,6 +78,8 @@ def publish_plan(
         **_records(run, outcome, settings, valid),
         **documents.files,
     }
+    if outcome.replanning:
+        files["changes.parquet"] = _table(outcome, schemas.CHANGES, (each.model_dump() for each in outcome.changes))
     in_force = routes_file(run.out, plan.day.date)
     with write_lock(run.out):
         if not run.folder.exists():

@@ -81,6 +81,24 @@ _BASELINE = pa.struct(
     ]
 )
 
+CHANGES = pa.schema(
+    [
+        _RUN,
+        _required("customer_id", _TEXT),
+        _required("change", _TEXT),
+        *((name, _TEXT) for name in ("from_depot_id", "from_vehicle_id", "to_depot_id", "to_vehicle_id")),
+    ]
+)
+
+_REPLANNING = pa.struct(
+    [
+        ("previous_run_id", _TEXT),
+        ("locked", _list_of(_TEXT)),
+        *((figure, _NUMBER) for figure in ("move_cost", "move_charge")),
+        *((change, _COUNT) for change in ("added", "dropped", "moved")),
+    ]
+)
+
 SUMMARY = pa.schema(
     [
         _RUN,
@@ -108,6 +126,7 @@ SUMMARY = pa.schema(
         ("input_digest", _TEXT),
         ("input_read_at", pa.timestamp("us", tz="UTC")),
         ("baseline", _BASELINE),
+        ("replanning", _REPLANNING),
     ]
 )
 

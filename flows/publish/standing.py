@@ -4,6 +4,7 @@ import datetime
 
 from pydantic import ValidationError
 
+from ..occasion import Occasion
 from ..outcome import Outcome
 from ..settings import OPERATIONAL, Settings
 from ..snapshot import Snapshot, input_digest
@@ -25,6 +26,19 @@ def standing_plan(run: Run, snapshot: Snapshot, date: datetime.date) -> Outcome 
         warning = f"This run's input was not planned: run {outcome.run_id} has published a newer one."
         return outcome.with_values(kept="superseded").with_warnings(warning)
     return None
+
+
+def frozen_plan(run: Run, occasion: Occasion, settings: Settings, date: datetime.date) -> Outcome | None:
+    """The plan in force, if it is too late for this run to replace it. Its routes count even without their records."""
+    if not occasion.is_frozen(date, settings.freeze_at) or not (stored := plan_in_force(run.out, date)):
+        return None
+    outcome = stored.outcome() or Outcome(
+        status="feasible", date=date, routes=stored.routes, run_id=stored.figures.run_id, routes_file=str(stored.file)
+    )
+    return outcome.with_values(kept="frozen", baseline=None).with_warnings(
+        f"This run's input was not published: the plan for {date} froze at {settings.freeze_at:%H:%M}. "
+        "Start a run by hand to replace it."
+    )
 
 
 def _solves_the_same(summary: Row, snapshot: Snapshot) -> bool:

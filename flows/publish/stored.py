@@ -10,6 +10,7 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from ..changes import Change
 from ..outcome import Outcome, UnservedCustomer, VehicleRoute
 from .documents import REPORT
 from .rows import Row
@@ -44,11 +45,13 @@ class StoredPlan:
         """As its run reported it, if all of that is still there."""
         try:
             unserved = _read(self.run_folder / "unserved.parquet", ["customer_id", "reason"]).to_pylist()
+            changes = _read(self.run_folder / "changes.parquet").to_pylist() if self.summary.get("replanning") else []
             return Outcome(
                 **{key: value for key, value in self.summary.items() if key in Outcome.model_fields},
                 date=self.figures.date,
                 routes=self.routes,
                 unserved=[UnservedCustomer(**row) for row in unserved],
+                changes=[Change(**row) for row in changes],
                 run_folder=str(self.run_folder),
                 routes_file=str(self.file),
                 report_file=report_file(self.run_folder),

@@ -21,8 +21,10 @@ _KEPT = {
     "unchanged": "already in force: nothing has changed, and --force solves it again",
     "superseded": "already in force from a newer input",
     "no_orders": "empty and not put in force",
+    "frozen": "frozen and not replaced by this automatic run",
 }
 _UNSERVED_SHOWN = 10
+_CHANGES_SHOWN = 10
 _BASELINE_FAULTS_SHOWN = 5
 _ERRORS_IN_STATE_MESSAGE = 5
 _LINES_IN_ARTIFACT = 500
@@ -50,8 +52,20 @@ def printable(text: str) -> str:
     return "".join(ascii(char)[1:-1] if unicodedata.category(char) in ("Cc", "Cs") else char for char in text)
 
 
+def proof_scope(outcome: Outcome) -> str:
+    """Which plans the status and the bound speak of, to follow a claim. Empty where they speak of all."""
+    terms = []
+    if outcome.replanning and outcome.replanning.locked:
+        terms.append("keep the locked routes")
+    if outcome.replanning and outcome.replanning.move_cost and not outcome.exit_code:
+        terms.append("move no more customers")
+    return f" among plans that {' and '.join(terms)}" if terms else ""
+
+
 def _headline(outcome: Outcome) -> str:
     headline = _HEADLINES[outcome.status] + (f" for {outcome.date}" if outcome.date else "")
+    if outcome.status in ("optimal", "infeasible"):
+        headline += proof_scope(outcome)
     if aside := sum(left.set_aside for left in outcome.unserved):
         headline += f", for the usable rows only ({aside:,} set aside)"
     return f"{headline}, {_KEPT[outcome.kept]}" if outcome.kept else headline
@@ -64,6 +78,7 @@ def _facts(outcome: Outcome) -> Iterator[tuple[str, str]]:
         yield "Distance", f"{outcome.distance:,.2f} {outcome.distance_unit}"
         yield "Vehicles", str(outcome.vehicles_used)
         yield "Served", f"{served:,} of {served + len(outcome.unserved):,} customers"
+        yield from _changes(outcome)
     for route in outcome.vehicle_costs:
         figures = "no cost" if route.cost is None else f"costs {route.cost:,.2f}, drives {route.distance:,.2f}"
         yield "Vehicle", f"{route.vehicle_id}: {figures}"
@@ -81,6 +96,20 @@ def _facts(outcome: Outcome) -> Iterator[tuple[str, str]]:
     yield from ((label, path) for label, path in files.items() if path)
 
 
+def _changes(outcome: Outcome) -> Iterator[tuple[str, str]]:
+    if not (terms := outcome.replanning):
+        return
+    counts = f"{terms.added:,} added, {terms.dropped:,} dropped, {terms.moved:,} moved"
+    yield "Changes", f"{counts} since run {terms.previous_run_id}"
+    if terms.move_cost:
+        yield "Charge", f"{terms.move_charge:,.2f} for moves, at {terms.move_cost:,.12g} each, apart from the cost"
+    if terms.locked:
+        yield "Locked", ", ".join(terms.locked)
+    for kind in ("added", "dropped", "moved"):
+        lines = [f"{each.customer_id} {each.vehicles}" for each in outcome.changes if each.change == kind]
+        yield from ((kind.capitalize(), line) for line in _first(lines, _CHANGES_SHOWN))
+
+
 def _baseline_lines(baseline: Baseline) -> list[str]:
     costed = baseline.file if baseline.cost is None else f"{baseline.cost:,.2f} in {baseline.file}"
     if not baseline.valid or baseline.saving is None:
@@ -95,11 +124,12 @@ def _baseline_lines(baseline: Baseline) -> list[str]:
 
 def _quality(outcome: Outcome) -> str:
     if outcome.status == "optimal":
-        return "proven optimal" + (" for the usable rows" if any(left.set_aside for left in outcome.unserved) else "")
+        rows = " for the usable rows" if any(left.set_aside for left in outcome.unserved) else ""
+        return f"proven optimal{rows}{proof_scope(outcome)}"
     if outcome.gap is None:
         return "no lower bound"
     # Rounded up, because it is a promise.
-    return f"no plan saves more than {math.ceil(outcome.gap * 10_000) / 100:.2f}%"
+    return f"no plan saves more than {math.ceil(outcome.gap * 10_000) / 100:.2f}%{proof_scope(outcome)}"
 
 
 def _first(lines: Sequence[str], count: int) -> list[str]:

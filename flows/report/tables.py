@@ -5,6 +5,7 @@ import html
 import json
 from collections.abc import Iterable, Sequence
 
+from ..changes import Change
 from ..checking import DayPlan
 from ..faults import Check, Fault
 from ..publish.rows import Row, unserved_rows, vehicle_rows
@@ -42,6 +43,10 @@ def unserved_table(plan: DayPlan) -> list[Row]:
         }
         for row in unserved_rows(plan)
     ]
+
+
+def changes_table(changes: Sequence[Change]) -> list[Row]:
+    return [{"Customer": each.customer_id, "Change": each.change, "Vehicle": each.vehicles} for each in changes]
 
 
 def checks_table(checks: Sequence[Check]) -> list[Row]:

@@ -14,7 +14,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from ...checking import DayPlan
 from ...faults import Check, Fault
 from ...outcome import Outcome
-from ..summary import summary_lines
+from ..summary import proof_scope, summary_lines
 from ..tables import checks_table
 from . import wording
 from .charts import solve_charts, time_axis
@@ -52,6 +52,7 @@ def render_report(
     text = page.render(
         outcome=outcome,
         headline=summary_lines(outcome)[0],
+        scope=proof_scope(outcome),
         plan=plan,
         several_depots=bool(plan and len(plan.day.depots) > 1),
         assumptions=wording.assumptions(plan) if plan else [],

@@ -1,0 +1,70 @@
+"""How a plan differs from the one that it started from."""
+
+from collections import Counter
+from typing import Literal, Self
+
+from pydantic import BaseModel
+
+from .day import Drivers, Origin
+
+
+class Change(BaseModel):
+    """An added customer comes from no vehicle, and a dropped one goes to none."""
+
+    customer_id: str
+    change: Literal["added", "dropped", "moved"]
+    from_depot_id: str | None = None
+    from_vehicle_id: str | None = None
+    to_depot_id: str | None = None
+    to_vehicle_id: str | None = None
+
+    @property
+    def vehicles(self) -> str:
+        """Such as `from van-1 to van-2`."""
+        sides = (("from", self.from_vehicle_id, self.from_depot_id), ("to", self.to_vehicle_id, self.to_depot_id))
+        depots = self.change == "moved" and self.from_depot_id != self.to_depot_id
+        return " ".join(f"{word} {name}" + (f" at {depot}" if depots else "") for word, name, depot in sides if name)
+
+
+class Replanning(BaseModel):
+    """`move_charge` is `move_cost` for each customer who `moved`. It is no part of the plan's cost."""
+
+    previous_run_id: str
+    locked: list[str]
+    move_cost: float
+    move_charge: float
+    added: int
+    dropped: int
+    moved: int
+
+    @classmethod
+    def of(cls, origin: Origin, changes: list[Change]) -> Self:
+        counts = Counter(change.change for change in changes)
+        return cls(
+            previous_run_id=origin.run_id,
+            locked=list(origin.locked),
+            move_cost=origin.move_cost,
+            move_charge=origin.move_cost * counts["moved"],
+            added=counts["added"],
+            dropped=counts["dropped"],
+            moved=counts["moved"],
+        )
+
+
+def changes_between(before: Drivers, now: Drivers) -> list[Change]:
+    """By kind, then by customer."""
+    changes = []
+    for customer in before.keys() | now.keys():
+        if before.get(customer) != now.get(customer):
+            old, new = (drivers.get(customer, (None, None)) for drivers in (before, now))
+            changes.append(
+                Change(
+                    customer_id=customer,
+                    change="added" if customer not in before else "moved" if customer in now else "dropped",
+                    from_depot_id=old[0],
+                    from_vehicle_id=old[1],
+                    to_depot_id=new[0],
+                    to_vehicle_id=new[1],
+                )
+            )
+    return sorted(changes, key=lambda change: (change.change, change.customer_id))

@@ -1,0 +1,18 @@
+"""Where a run's solve starts: from the day's plan in force, if it has one. Ask while holding the day's lock."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from ..day import Day
+from ..replanning import start_afresh, start_from
+from ..settings import Settings
+from .stored import plan_in_force, routes_file
+
+
+def with_plan_in_force(day: Day, out: Path, settings: Settings) -> Day:
+    if stored := plan_in_force(out, day.date):
+        return start_from(day, stored.figures.run_id, stored.routes, settings)
+    if not routes_file(out, day.date).exists():
+        return start_afresh(day, settings, f"{day.date} had no plan yet")
+    warning = f"The plan that was in force for {day.date} could not be read, so the day is planned afresh."
+    return start_afresh(replace(day, warnings=(*day.warnings, warning)), settings, "there were no routes to keep")

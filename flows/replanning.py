@@ -1,0 +1,101 @@
+"""The stage before the solve: the plan in force, put in today's nodes and vehicles."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from cvrp_model import Previous, Route
+from cvrp_model.check_route import check_route
+
+from .day import Day, DepotProblem, Origin
+from .faults import Fault, InvalidInputError
+from .outcome import VehicleRoute
+from .settings import Settings
+
+_UNLOCK = "Undo the change to the input, or remove the lock."
+
+
+def start_from(day: Day, run_id: str, routes: Sequence[VehicleRoute], settings: Settings) -> Day:
+    """Raises `InvalidInputError` for every lock that cannot be kept."""
+    faults = [*_unknown_locks(day, routes, settings), *_broken_locks(day, routes, settings)]
+    if faults:
+        raise InvalidInputError(faults, day.warnings)
+    drivers = {customer: (route.depot_id, route.vehicle_id) for route in routes for customer in route.customers}
+    return replace(
+        day,
+        depots=tuple(_with_previous(depot, routes, settings) for depot in day.depots),
+        origin=Origin(run_id, drivers, settings.lock, settings.move_cost),
+    )
+
+
+def start_afresh(day: Day, settings: Settings, because: str) -> Day:
+    """A lock with nothing to hold is a warning, so that one left in plan.toml does not fail the next night."""
+    if faults := list(_unknown_locks(day, (), settings)):
+        raise InvalidInputError(faults, day.warnings)
+    idle = [f"The lock on {', '.join(settings.lock)}"] if settings.lock else []
+    idle += ["The move cost"] if settings.move_cost else []
+    return replace(day, warnings=(*day.warnings, *(f"{setting} has no effect: {because}." for setting in idle)))
+
+
+def _with_previous(depot: DepotProblem, routes: Sequence[VehicleRoute], settings: Settings) -> DepotProblem:
+    """Vehicles and customers that the depot no longer has are left out. A locked vehicle without a route stays home."""
+    unplaced = _nodes(depot)
+    stops: dict[str, Sequence[str]] = dict.fromkeys(settings.lock, ())
+    stops |= {route.vehicle_id: route.customers for route in routes if route.depot_id == depot.depot_id}
+    kept: list[Route] = []
+    numbers, locked = [], []
+    for vehicle_id, customers in stops.items():
+        if vehicle := depot.find_vehicle(vehicle_id):
+            if vehicle_id in settings.lock:
+                locked.append(len(kept))
+            kept.append(Route(vehicle[0], tuple(unplaced.pop(name) for name in customers if name in unplaced)))
+            numbers.append(vehicle[1])
+    previous = Previous(tuple(kept), tuple(locked), settings.move_cost)
+    return replace(depot, previous=previous, previous_numbers=tuple(numbers))
+
+
+def _unknown_locks(day: Day, routes: Sequence[VehicleRoute], settings: Settings) -> Iterator[Fault]:
+    driving = {route.vehicle_id for route in routes}
+    for vehicle_id in settings.lock:
+        if vehicle_id not in driving and not any(depot.find_vehicle(vehicle_id) for depot in day.depots):
+            remedy = "Give a vehicle's id as the plan shows it, such as van-2 for the second of the type van."
+            yield Fault(f"lock names {vehicle_id}, which is no vehicle of the fleet.", remedy)
+
+
+def _broken_locks(day: Day, routes: Sequence[VehicleRoute], settings: Settings) -> Iterator[Fault]:
+    for route in routes:
+        if route.vehicle_id in settings.lock:
+            for reason in _why_invalid(day, route):
+                yield Fault(f"The locked route of {route.vehicle_id} is no longer valid: {reason}.", _UNLOCK)
+    driving = {(route.depot_id, route.vehicle_id) for route in routes}
+    for depot in day.depots:
+        for name in settings.lock:
+            if depot.problem.exact_fleet and depot.find_vehicle(name) and (depot.depot_id, name) not in driving:
+                problem = f"{name} is locked and has no route, but in an exact fleet every vehicle serves someone."
+                yield Fault(problem, "Remove the lock.")
+
+
+def _why_invalid(day: Day, route: VehicleRoute) -> Iterator[str]:
+    depot = next((depot for depot in day.depots if depot.depot_id == route.depot_id), None)
+    if not depot or not (vehicle := depot.find_vehicle(route.vehicle_id)):
+        yield f"depot {route.depot_id} no longer has that vehicle"
+        return
+    nodes = _nodes(depot)
+    if gone := [customer for customer in route.customers if customer not in nodes]:
+        yield from (_why_gone(day, customer) for customer in gone)
+    elif route.customers:
+        today = Route(vehicle[0], tuple(nodes[customer] for customer in route.customers))
+        where = f"Route 1 ({depot.problem.vehicles[vehicle[0]].name}) "
+        for violation in check_route(depot.problem, today, 0)[1]:
+            yield f"it {violation.message.removeprefix(where).removesuffix('.')} (rule: {violation.rule.value})"
+
+
+def _why_gone(day: Day, customer: str) -> str:
+    if any(aside.place.id == customer for aside in day.set_aside):
+        return f"{customer} was set aside for a faulty row"
+    if depot := next((depot for depot in day.depots if customer in _nodes(depot)), None):
+        return f"{customer} now belongs to depot {depot.depot_id}"
+    return f"{customer} has no order for {day.date} any more"
+
+
+def _nodes(depot: DepotProblem) -> dict[str, int]:
+    return {depot.places[node].id: node for node in depot.problem.customers}
