@@ -1,6 +1,6 @@
 """VRPLIB files, with the mixed-fleet sections of PyVRP's dialect. A key that we do not know is refused."""
 
-from collections import Counter
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -134,7 +134,7 @@ def _read_depot(entries: Entries, size: int, file: BenchmarkFile) -> int:
 
 
 def _read_fleet(entries: Entries, file: BenchmarkFile) -> list[dict[str, Any]]:
-    """A row for each kind of vehicle, in the order in which the file first has it."""
+    """A row for each run of like vehicles. They keep the file's order, by which a .sol file numbers its routes."""
     count = file.whole_number(entry.value, "VEHICLES", entry.row) if (entry := entries.get("VEHICLES")) else None
     common = _route_limit(entries, file)
     own: dict[int, dict[str, float]] = {}
@@ -145,10 +145,10 @@ def _read_fleet(entries: Entries, file: BenchmarkFile) -> list[dict[str, Any]]:
             count = count or len(entries[name].lines) or 1
             for vehicle, values in _read_section(entries, name, (column,), count, file).items():
                 own.setdefault(vehicle, {}).update(values)
-    kinds = Counter(tuple(own[vehicle].items()) for vehicle in sorted(own))
+    kinds = [{"count": len(list(run)), **kind} for kind, run in groupby(own[vehicle] for vehicle in sorted(own))]
     if len(kinds) <= 1:
         return [{"id": "vehicle", "count": count, **common, **own.get(1, {})}]
-    return [{"id": f"type{n}", "count": kinds[kind], **common, **dict(kind)} for n, kind in enumerate(kinds, 1)]
+    return [{"id": f"type{n}", **common, **kind} for n, kind in enumerate(kinds, 1)]
 
 
 def _route_limit(entries: Entries, file: BenchmarkFile) -> dict[str, float]:

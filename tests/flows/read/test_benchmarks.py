@@ -73,8 +73,8 @@ def test_distance_includes_the_service_times(tmp_path):
     assert problem.service_minutes.tolist() == [0, 2, 2]
 
 
-def test_vehicles_that_are_alike_make_a_type(tmp_path):
-    text = with_lines("CAPACITY_SECTION\n1 5\n2 9\n3 5\nVEHICLES_FIXED_COST_SECTION\n1 1\n2 7\n3 1")
+def test_consecutive_vehicles_that_are_alike_make_a_type(tmp_path):
+    text = with_lines("CAPACITY_SECTION\n1 5\n2 5\n3 9\nVEHICLES_FIXED_COST_SECTION\n1 1\n2 1\n3 7")
     vehicles = problem_of(tmp_path, text.replace("CAPACITY : 10", "VEHICLES : 3")).vehicles
     assert [(each.capacity, each.count, each.fixed_cost) for each in vehicles] == [((5,), 2, 1), ((9,), 1, 7)]
     assert "cannot resize" in str(refusal(tmp_path / "tiny.vrp", vehicles=2))
