@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
 from typing import Any
 
 from ..settings import Settings
 from .headers import match_headers, normalise
-from .numbers import CellError, count_parser, number_parser, parse_degrees
+from .numbers import AmbiguousCellError, CellError, count_parser, number_parser, parse_degrees
 from .raw import UNCOMPUTED, Findings, Grid, Notation, Table
 from .schema import Column, Kind, TableSchema
 from .text import plain_id, tidy
@@ -64,11 +65,11 @@ def parse_grid(grid: Grid, schema: TableSchema, findings: Findings, settings: Se
         cells = grid.cells[positions[column]]
         values, errors = _parse_distinct(cells, column, Notation(grid, settings))
         table.columns[column.name] = list(map(values.get, cells))
-        findings.faults.extend(
-            table.fault(index, column.name, f"{column.name} {cell.strip()[:60]!r} {error.problem}", error.remedy)
-            for index, cell in enumerate(cells if errors else ())
-            if (error := errors.get(cell))
-        )
+        for index, cell in enumerate(cells if errors else ()):
+            if error := errors.get(cell):
+                problem = f"{column.name} {cell.strip()[:60]!r} {error.problem}"
+                fault = table.fault(index, column.name, problem, error.remedy)
+                findings.faults.append(replace(fault, confined=not isinstance(error, AmbiguousCellError)))
     if len(table) > 1 and normalise(grid.cells[0][-1]) in _TOTALS:
         findings.faults.append(table.fault(-1, None, "this looks like a row of totals.", "Remove it, or rename it."))
     return table

@@ -27,6 +27,10 @@ class CellError(ValueError):
         self.problem, self.remedy = problem, remedy
 
 
+class AmbiguousCellError(CellError):
+    """A cell with two readings, which puts the format of its whole column in doubt."""
+
+
 def readings(text: str) -> dict[str, float]:
     """The value of the text under each decimal mark with which it is a number."""
     text = text.translate(_LOOK_ALIKES)
@@ -60,7 +64,7 @@ def number_parser(texts: Collection[str], notation: Notation) -> Callable[[str],
             remedy = f'Set {how_to_set("decimal", "point")} for {values["."]:g}, or "comma" for {values[","]:g}.'
             if marks:
                 remedy = f"The column and the decimal setting show no single mark. Write {large:g} or {text}0."
-            raise CellError(f"could be {small:g} or {large:g}.", remedy)
+            raise AmbiguousCellError(f"could be {small:g} or {large:g}.", remedy)
         if abs(value) > LARGEST_NUMBER:
             raise CellError("is too large.", f"Give a number up to {LARGEST_NUMBER:g}.")
         return value + 0.0  # -0 is 0

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection
 from contextlib import suppress
 
 from ..settings import how_to_set
-from .numbers import CellError, number_parser, readings
+from .numbers import AmbiguousCellError, CellError, number_parser, readings
 from .raw import Notation
 
 _CLOCK = re.compile(r"(\d{1,3})(?:[:h]([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?)?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
@@ -49,7 +49,9 @@ def time_parser(texts: Collection[str], notation: Notation) -> Callable[[str], f
             raise CellError("is not a time.", _TIME_REMEDY)
         minutes = number(text)
         if minutes > 0 and (may_be_hours or re.fullmatch(r"0\d{2,3}", text)):
-            raise CellError("could be a time of day or minutes after midnight.", "Write a clock time such as 08:30.")
+            raise AmbiguousCellError(
+                "could be a time of day or minutes after midnight.", "Write a clock time such as 08:30."
+            )
         return minutes
 
     return parse
@@ -73,7 +75,7 @@ def date_parser(texts: Collection[str], notation: Notation) -> Callable[[str], d
         remedy = f'Set {how_to_set("date_order", "day-first")}, or "month-first".'
         if orders:
             remedy = "The column and the date_order setting show no single order. Write it as year-month-day."
-        raise CellError(f"could be {dates[0]} or {dates[1]}.", remedy)
+        raise AmbiguousCellError(f"could be {dates[0]} or {dates[1]}.", remedy)
 
     return parse
 

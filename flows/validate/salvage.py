@@ -1,7 +1,6 @@
 """What can still be planned of an input with faulty customer or order rows. A stop is kept whole or set aside whole."""
 
 import datetime
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -10,8 +9,6 @@ from ..day import Place, SetAside
 from ..faults import SET_ASIDE, Fault, InvalidInputError
 from ..read.raw import Table
 
-# The parsers' words for a cell with two readings. That puts the column's whole format in doubt.
-_AMBIGUOUS = re.compile(r"""['"] could be (?!one skill)""")
 _FAULTS_IN_REASON = 5
 
 
@@ -29,10 +26,7 @@ def confined_to_rows(faults: Iterable[Fault], tables: dict[str, Table]) -> bool:
     """Whether leaving out rows of customers and orders is an answer to every fault."""
     files = {tables[name].file for name in ("customers", "orders") if name in tables}
     files -= {table.file for name, table in tables.items() if name not in ("customers", "orders")}
-    return all(
-        fault.file in files and fault.row is not None and fault.confined and not _AMBIGUOUS.search(fault.problem)
-        for fault in faults
-    )
+    return all(fault.file in files and fault.row is not None and fault.confined for fault in faults)
 
 
 def salvage(tables: dict[str, Table], faults: Sequence[Fault], date: datetime.date) -> Salvage:
