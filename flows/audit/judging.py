@@ -69,13 +69,15 @@ def judge(day: Day, plan: WrittenPlan, source: Source | None = None) -> Audit:
         for at, name in left
         if not at.problem.allow_unserved
     ]
+    unserved = [(name, "It is on no route.") for _, name in left]
+    unserved += [(each.place.id, each.reason) for each in day.set_aside]
     complete = len(costs) == len(tours) and all(each.cost is not None for each in costs)
     cost = math.fsum(each.cost or 0 for each in costs) if complete else None
     return Audit(
         cost,
         math.fsum(each.distance or 0 for each in costs) if complete else None,
         tuple(violations),
-        tuple(UnservedCustomer(customer_id=name, reason="It is on no route.") for _, name in left),
+        tuple(UnservedCustomer(customer_id=name, reason=why) for name, why in unserved if name not in served),
         tuple(routes),
         tuple(costs),
         (*plan.warnings, *_remarks(day, plan, cost)),
@@ -118,10 +120,15 @@ def _vehicle_faults(day: Day, tours: Sequence[Tour]) -> Iterator[BrokenRule]:
 def _stop_faults(day: Day, tours: Sequence[Tour], source: Source | None) -> Iterator[BrokenRule]:
     due = {place.id: depot.depot_id for depot in day.depots for place in depot.places[1:]}
     homes = source.home_depots() if source else due
+    set_aside = {left.place.id: left.reason for left in day.set_aside}
     first_visit: dict[str, str] = {}
     for tour in tours:
         depot = day.depots[tour.vehicle[0]].depot_id if tour.vehicle else None
         for stop, name in enumerate(tour.customers, 1):
+            if name in set_aside:
+                text = f"{name} cannot be checked until its input is mended. {set_aside[name]}"
+                yield _broken("set_aside", text, tour, depot, stop)
+                continue
             if name not in due:
                 rule = "no_order" if name in homes else "unknown_customer"
                 text = "has no order for" if name in homes else "is not a customer on"
