@@ -1,7 +1,7 @@
 """Why there is no plan, or why a customer is left out. What is proven is kept apart from what was not found."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
@@ -96,12 +96,15 @@ def _exact_fleet_obstacles(problem: Problem) -> Iterator[str]:
     elif vehicles > (reachable := int(possible.any(axis=0).sum())):
         yield f"{rule}, but at most {counted(reachable, 'customer')} can be served. {remedy}"
     else:
+        idle = defaultdict(list)
         for vehicle, most in zip(problem.vehicles, possible.sum(axis=1).tolist(), strict=True):
             if (vehicle.count or 0) > most:
-                yield (
-                    f"{rule}, but type {vehicle.name}, with a count of {vehicle.count}, "
-                    f"can serve at most {counted(most, 'customer')}. {remedy}"
-                )
+                idle[vehicle.count, most].append(vehicle.name)
+        for (count, most), names in idle.items():
+            yield (
+                f"{rule}, but {'type' if len(names) == 1 else 'each of the types'} {listed_briefly(names)}, "
+                f"with a count of {count}, can serve at most {counted(most, 'customer')}. {remedy}"
+            )
 
 
 def _total_load_obstacles(problem: Problem) -> Iterator[str]:

@@ -13,10 +13,11 @@ from .problem import DEPOT, TOLERANCE, Problem
 from .reach import Trips, best_trips, direct_trips
 from .schedule import exact
 from .vehicles import VehicleType
-from .wording import amount, clock, listed, number
+from .wording import amount, clock, counted, listed, listed_briefly, number
 
 # A route adds up its legs in another order than a shortest path does. A proof must survive that rounding.
 _DRIFT = 1e-12
+_CAUSES_SHOWN = 5
 
 
 class Servable(NamedTuple):
@@ -75,7 +76,11 @@ def _reason(problem: Problem, barriers: dict[int, list[_Barrier]], customer: int
     for kind, own in barriers.items():
         first = next(barrier for barrier in own if barrier.blocks[customer])
         stopped[first.describe(customer)].append(problem.vehicles[kind].name)
-    causes = [cause if len(stopped) == 1 else f"for {listed(names)}, {cause}" for cause, names in stopped.items()]
+    causes = [f"for {listed_briefly(names)}, {cause}" for cause, names in stopped.items()]
+    if len(stopped) == 1:
+        causes = list(stopped)
+    elif others := sum(map(len, list(stopped.values())[_CAUSES_SHOWN:])):
+        causes[_CAUSES_SHOWN:] = [f"and {counted(others, 'other vehicle type')} cannot either"]
     return f"No vehicle can serve {problem.ids[customer]}: {'; '.join(causes) or 'the fleet is empty'}."
 
 
