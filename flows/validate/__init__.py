@@ -9,6 +9,7 @@ from ..overrides import WORKBOOK_SUFFIXES
 from ..read.raw import Findings, RawInput, Table
 from ..settings import Settings
 from . import engine
+from .fleet import fleet_warnings
 from .geography import check_geography
 from .request import settings_faults, warn_of_empty_day
 from .salvage import confined_to_rows, salvage
@@ -33,6 +34,7 @@ def validate_input(raw: RawInput, settings: Settings, occasion: Occasion | None 
     if raw.kind == "tables":
         check_structure(raw, findings)
         check_geography(raw.tables, findings)
+        findings.warnings += fleet_warnings(raw.tables)
         for table in raw.tables.values():
             checks += _run_suite(table, raw, findings)
     occasion = occasion or Occasion()

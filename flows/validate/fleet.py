@@ -1,0 +1,72 @@
+"""Fleet rules that are valid as written, but hardly what was meant."""
+
+import math
+from collections.abc import Iterator
+
+from cvrp_model.wording import amount, clock, listed, listed_briefly
+
+from ..read.raw import Table
+
+_HOURS_IN_A_DAY = 24
+
+
+def fleet_warnings(tables: dict[str, Table]) -> Iterator[str]:
+    if (vehicles := tables.get("vehicles")) is None:
+        return
+    if "customers" in tables:
+        yield from _unmatched_skills(tables["customers"], vehicles)
+    if "depots" in tables:
+        yield from _shifts_while_closed(vehicles, tables["depots"])
+    yield from _tiny_limits(vehicles)
+
+
+def _in_service(vehicles: Table) -> dict[int, str]:
+    """The id of each row that has vehicles."""
+    rows = enumerate(zip(vehicles.values("id"), vehicles.values("count"), strict=True))
+    return {index: name for index, (name, count) in rows if name and count != 0}
+
+
+def _unmatched_skills(customers: Table, vehicles: Table) -> Iterator[str]:
+    skills = vehicles.values("skills", ())
+    offered = {skill for index in _in_service(vehicles) for skill in skills[index]}
+    for skill in sorted({skill for needs in customers.values("requires", ()) for skill in needs}):
+        if twins := sorted(repr(other) for other in offered - {skill} if other.casefold() == skill.casefold()):
+            yield (
+                f"{customers.file} requires {skill!r}, and {vehicles.file} has {listed(twins)}. "
+                "Case matters: spell them alike if they are one skill."
+            )
+        elif skill not in offered:
+            yield f"{customers.file} requires {skill!r}, which no vehicle in service has. Add it to a vehicle's skills."
+
+
+def _shifts_while_closed(vehicles: Table, depots: Table) -> Iterator[str]:
+    starts, ends = vehicles.values("shift_start", 0), vehicles.values("shift_end", math.inf)
+    homes, fleet = vehicles.values("depot_id"), _in_service(vehicles)
+    hours = zip(depots.values("window_start", 0), depots.values("window_end", math.inf), strict=True)
+    for depot, (opens, closes) in zip(depots.values("id"), hours, strict=True):
+        based = {index: name for index, name in fleet.items() if len(depots) == 1 or homes[index] == depot}
+        early = [name for index, name in based.items() if ends[index] < opens]
+        late = [name for index, name in based.items() if starts[index] > closes]
+        for names, when in (
+            (early, f"ends before depot {depot} opens at {clock(opens)}"),
+            (late, f"starts after depot {depot} closes at {clock(closes)}"),
+        ):
+            if names:
+                yield (
+                    f"{vehicles.file}: {listed_briefly(names)} cannot be used, because the shift {when}. "
+                    "Change the shift or the depot's hours."
+                )
+
+
+def _tiny_limits(vehicles: Table) -> Iterator[str]:
+    fleet = _in_service(vehicles)
+    for column in ("max_minutes", "max_distance"):
+        limits = vehicles.values(column, math.inf)
+        if names := [name for index, name in fleet.items() if limits[index] == 0]:
+            yield f"{vehicles.file}: {column} 0 keeps {listed_briefly(names)} at the depot. Empty means no limit."
+    longest = max(vehicles.values("max_minutes", 0), default=0)
+    if 0 < longest <= _HOURS_IN_A_DAY:
+        yield (
+            f"{vehicles.file}: max_minutes {amount(longest)} was read as minutes. "
+            f"If hours are meant, write {amount(longest * 60)}."
+        )
