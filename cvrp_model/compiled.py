@@ -15,6 +15,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
 from numpy.typing import NDArray
 from platformdirs import user_cache_dir
 
@@ -51,13 +52,21 @@ def prepare(board: Scoreboard, function: Any, *arguments: object) -> None:
     signature = tuple(numba.typeof(argument) for argument in arguments)
     if signature in function.signatures:
         return
-    module = function.py_func.__module__.rpartition(".")[2]
-    cached = function.stats.cache_path and any(
-        Path(function.stats.cache_path).glob(f"{module}.{function.__name__}-*.nbc")
-    )
-    note = "" if cached else "Compiling the solver, once. This takes under a minute, outside the time limit."
-    with board.clock_stopped(note), _compiling:
+    with board.clock_stopped() as announce, _compiling, event.install_listener("numba:compile", _Announcer(announce)):
         function.compile(signature)
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    """Numba tells it of real compiling only, and not of loading from the cache."""
+
+    def __init__(self, announce: Callable[[str], None]) -> None:
+        self._announce = announce
+
+    def on_start(self, _: object) -> None:
+        self._announce("Compiling the solver, once. This takes under a minute, outside the time limit.")
+
+    def on_end(self, _: object) -> None:
+        pass
 
 
 @cache

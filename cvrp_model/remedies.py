@@ -24,6 +24,9 @@ class _Trial(Scoreboard):
         super().__init__(problem, math.inf)
         self._clock = clock
 
+    def clock_stopped(self) -> Any:
+        return self._clock.clock_stopped()
+
     @property
     def finished(self) -> bool:
         return self._clock.finished or self.served_priority == self.priority_limit
@@ -31,7 +34,6 @@ class _Trial(Scoreboard):
 
 def find_remedies(problem: Problem, clock: Scoreboard) -> Iterator[str]:
     """Sentences, the most useful first. `clock` gives the time, and is told of any compiling."""
-    Search(problem, clock, seed=0, threads=1)
     limited = [kind for kind, vehicle in enumerate(problem.vehicles) if vehicle.count is not None]
     kinds = sorted(limited, key=lambda kind: problem.vehicles[kind].capacities, reverse=True)[:TYPES_TRIED]
     relaxations = dict(_relaxations(problem))

@@ -3,8 +3,9 @@
 import math
 import threading
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 
 from .check import Arc, Verdict, check_arcs, check_routes
 from .plan import ModelFacts, Progress, Route
@@ -122,12 +123,12 @@ class Scoreboard:
         self._closed = True
 
     @contextmanager
-    def clock_stopped(self, note: str) -> Iterator[None]:
-        """Announce one-time work, and keep it out of the time limit."""
+    def clock_stopped(self) -> Iterator[Callable[[str], None]]:
+        """Keep one-time work out of the time limit. Yields a way to announce it."""
         with self._lock:
-            self._paused_at, self.note = time.monotonic(), note
+            self._paused_at = time.monotonic()
         try:
-            yield
+            yield partial(setattr, self, "note")
         finally:
             with self._lock:
                 self._started = time.monotonic() - self.elapsed

@@ -15,8 +15,9 @@ from ..compiled import Records, entry_point, kernel, prepare, records
 from ..plan import Route
 from ..problem import DEPOT
 from ..scoreboard import Scoreboard
-from ..search.instance import Instance
+from ..search.instance import TIMES, Instance
 from ..search.timing import drive_minutes
+from ..search.uses import uses
 
 MOST_CUSTOMERS = 40
 MOST_LABELS = 1_500_000
@@ -150,7 +151,7 @@ def _file(instance: Instance, vehicle: Any, store: _Store, index: int) -> bool:
     label = store.labels[index]
     key = np.uint64(label.members * 64 + label.node)
     bucket = (key * _FIBONACCI_HASH >> np.uint64(40)) % np.uint64(len(store.buckets))
-    timed = instance.uses.times and label.node != DEPOT
+    timed = uses(instance, TIMES) and label.node != DEPOT
     rival = store.buckets[bucket]
     while rival != _NONE:
         other = store.labels[rival]

@@ -11,13 +11,14 @@ from ..compiled import entry_point, kernel
 from ..problem import DEPOT
 from .chance import uniform
 from .editing import insert, open_route
-from .instance import Instance
+from .instance import MISSING_ROADS, MIXED_FLEET, Instance
 from .journal import FROM_ABSENT, clear_journal, clear_pending, commit, roll_back
 from .pool import Pool, remember
 from .recreate import recreate
 from .ruin import ruin
 from .settle import make_valid, settle
 from .state import NOWHERE, State
+from .uses import uses
 from .vehicle_choice import carries
 
 
@@ -83,7 +84,7 @@ def load_plan(instance: Instance, state: State, tour: NDArray[np.int32], vehicle
 @kernel
 def _budget(instance: Instance, state: State, allowance: float, idle_before: int) -> float:
     """What the insertions may cost. Unlimited where something other than cost decides, or a later step may save."""
-    if state.tally[0].absent or idle_before or instance.uses.missing_roads or len(instance.vehicles) > 1:
+    if state.tally[0].absent or idle_before or uses(instance, MISSING_ROADS) or uses(instance, MIXED_FLEET):
         return math.inf
     return allowance - _change_in_cost(state)
 

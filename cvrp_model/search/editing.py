@@ -5,11 +5,12 @@ from numpy.typing import NDArray
 
 from ..compiled import kernel
 from ..problem import DEPOT
-from .instance import Instance
+from .instance import TIMES, Instance
 from .journal import FROM_ROUTE, count_vehicle, make_pending, touch
 from .moves import charge_for_route
 from .state import Routes, State
 from .timing import update_timing
+from .uses import drives_back, load_kinds, uses
 
 
 @kernel
@@ -40,7 +41,7 @@ def insert(instance: Instance, state: State, slot: int, position: int, customer:
     routes = state.routes
     route, stops, legs = routes.info[slot], routes.stops[slot], routes.legs[slot]
     leg_in = instance.distance_into[customer, stops[position]]
-    leg_out = leg(instance, instance.vehicles[route.vehicle].returns, customer, stops[position + 1])
+    leg_out = leg(instance, drives_back(instance, route.vehicle), customer, stops[position + 1])
     route.distance += leg_in + leg_out - legs[position]
     carried_stop, carried_leg = customer, leg_out
     for later in range(position + 1, route.length + 3):
@@ -59,7 +60,7 @@ def remove(instance: Instance, state: State, slot: int, first: int, count: int) 
     touch(state, slot)
     routes = state.routes
     route, stops, legs = routes.info[slot], routes.stops[slot], routes.legs[slot]
-    bridge = leg(instance, instance.vehicles[route.vehicle].returns, stops[first - 1], stops[first + count])
+    bridge = leg(instance, drives_back(instance, route.vehicle), stops[first - 1], stops[first + count])
     route.distance += bridge - legs[first - 1]
     legs[first - 1] = bridge
     for position in range(first, first + count):
@@ -85,7 +86,7 @@ def change_vehicle(instance: Instance, state: State, slot: int, vehicle_type: in
     routes.in_use[vehicle_type] += 1
     route.room += vehicle.capacity - instance.vehicles[route.vehicle].capacity
     route.vehicle = vehicle_type
-    way_back = leg(instance, vehicle.returns, routes.stops[slot, route.length], DEPOT)
+    way_back = leg(instance, drives_back(instance, vehicle_type), routes.stops[slot, route.length], DEPOT)
     route.distance += way_back - routes.legs[slot, route.length]
     routes.legs[slot, route.length] = way_back
     _update(instance, routes, slot)
@@ -99,12 +100,12 @@ def rewrite(instance: Instance, state: State, slot: int, vehicle_type: int, cust
     count_vehicle(instance, state, slot, -1)
     route.vehicle, route.length = vehicle_type, len(customers)
     route.room, route.distance = instance.vehicles[vehicle_type].capacity, 0.0
-    for kind in range(1, routes.load.shape[1]):
+    for kind in range(1, load_kinds(instance)):
         routes.load[slot, kind] = 0
     for position in range(route.length + 1):
         node = customers[position] if position < route.length else DEPOT
         stops[position + 1], routes.route_of[node] = node, slot
-        legs[position] = leg(instance, instance.vehicles[vehicle_type].returns, stops[position], node)
+        legs[position] = leg(instance, drives_back(instance, vehicle_type), stops[position], node)
         route.distance += legs[position]
         _add_load(instance, routes, slot, node, 1)
     if route.length:
@@ -133,7 +134,7 @@ def route_cost(instance: Instance, vehicle_type: int, distance: float) -> float:
 @kernel
 def _add_load(instance: Instance, routes: Routes, slot: int, customer: int, sign: int) -> None:
     routes.info[slot].room -= sign * instance.nodes[customer].demand
-    for kind in range(1, routes.load.shape[1]):
+    for kind in range(1, load_kinds(instance)):
         routes.load[slot, kind] += sign * instance.demand[customer, kind]
 
 
@@ -142,5 +143,5 @@ def _update(instance: Instance, routes: Routes, slot: int) -> None:
     route = routes.info[slot]
     route.move_charge = charge_for_route(instance, routes, route.vehicle, slot)
     route.cost = route_cost(instance, route.vehicle, route.distance) + route.move_charge
-    if instance.uses.times:
+    if uses(instance, TIMES):
         update_timing(instance, routes, slot)

@@ -39,16 +39,10 @@ VEHICLE = records(
     returns=np.bool_,
 )
 
-
-class Uses(NamedTuple):
-    """The rules that can bind. Kernels skip the others."""
-
-    times: bool
-    own_minutes: bool
-    skills: bool
-    missing_roads: bool
-    exact_fleet: bool
-    reversal: bool  # A route is as good backwards
+# The rules beyond plain capacity, as bits. Kernels skip those that cannot bind.
+TIMES, OWN_MINUTES, SKILLS, MISSING_ROADS, EXACT_FLEET, MIXED_FLEET, SEVERAL_LOADS, OPEN_ROUTES, MOVE_COST = (
+    1 << bit for bit in range(9)
+)
 
 
 class Instance(NamedTuple):
@@ -66,7 +60,9 @@ class Instance(NamedTuple):
     no_road: float
     move_cost: float
     largest_capacity: int  # Of the first kind of load
-    uses: Uses
+    reversible: bool  # A route is as good backwards
+    rules: int
+    beyond_plain: tuple[bool, ...]  # Empty if `rules` is 0
 
 
 def build_instance(problem: Problem) -> Instance:
@@ -74,6 +70,18 @@ def build_instance(problem: Problem) -> Instance:
     fleet = fleet_arrays(problem, loads)
     distance, minutes, no_road = _travel(problem)
     distance_into = distance if _is_symmetric(distance) else read_only(np.ascontiguousarray(distance.T))
+    in_force = {
+        TIMES: problem.has_time_limits,
+        OWN_MINUTES: problem.has_time_limits and minutes is not distance,
+        SKILLS: any(problem.requires),
+        MISSING_ROADS: no_road < np.inf,
+        EXACT_FLEET: problem.exact_fleet,
+        MIXED_FLEET: len(problem.vehicles) > 1,
+        SEVERAL_LOADS: len(problem.load_names) > 1,
+        OPEN_ROUTES: not fleet.returns.all(),
+        MOVE_COST: problem.move_cost > 0,
+    }
+    rules = sum(rule for rule, binds in in_force.items() if binds)
     return Instance(
         nodes=_nodes(problem, loads, distance),
         vehicles=_vehicles(fleet, loads),
@@ -89,14 +97,9 @@ def build_instance(problem: Problem) -> Instance:
         no_road=no_road,
         move_cost=problem.move_cost,
         largest_capacity=int(loads.capacity[:, 0].max()),
-        uses=Uses(
-            times=problem.has_time_limits,
-            own_minutes=minutes is not distance,
-            skills=any(problem.requires),
-            missing_roads=no_road < np.inf,
-            exact_fleet=bool(problem.exact_fleet),
-            reversal=distance_into is distance and not problem.has_time_limits,
-        ),
+        reversible=distance_into is distance and not problem.has_time_limits,
+        rules=rules,
+        beyond_plain=(True,) if rules else (),
     )
 
 

@@ -1,9 +1,10 @@
 """Undoing an iteration, at the price of the routes that it touched and no more."""
 
 from ..compiled import kernel
-from .instance import Instance
+from .instance import EXACT_FLEET, TIMES, Instance
 from .state import NOWHERE, State
 from .timing import update_timing
+from .uses import load_kinds, uses
 
 NOT_PENDING, FROM_ROUTE, FROM_ABSENT = 0, 1, 2
 
@@ -39,7 +40,7 @@ def make_pending(state: State, customer: int, origin: int) -> None:
 def count_vehicle(instance: Instance, state: State, slot: int, change: int) -> None:
     """Book the slot's vehicle out (1) or back in (-1)."""
     state.routes.in_use[state.routes.info[slot].vehicle] += change
-    if instance.uses.exact_fleet:
+    if uses(instance, EXACT_FLEET):
         state.tally[0].idle -= change
 
 
@@ -60,13 +61,13 @@ def roll_back(instance: Instance, state: State) -> None:
             routes.legs[slot, position] = journal.legs[start + position]
             routes.route_of[journal.stops[start + position]] = slot
         start += length + 2
-        for kind in range(1, routes.load.shape[1]):
+        for kind in range(1, load_kinds(instance)):
             routes.load[slot, kind] = 0
             for position in range(1, length + 1):
                 routes.load[slot, kind] += instance.demand[routes.stops[slot, position], kind]
         if length:
             count_vehicle(instance, state, slot, 1)
-            if instance.uses.times:
+            if uses(instance, TIMES):
                 update_timing(instance, routes, slot)
 
 

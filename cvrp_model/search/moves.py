@@ -4,13 +4,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..compiled import kernel
-from .instance import Instance
+from .instance import MOVE_COST, Instance
 from .state import Routes
+from .uses import uses
 
 
 @kernel
 def charge_for(instance: Instance, vehicle_type: int, customer: int) -> float:
-    if not instance.move_cost:
+    if not uses(instance, MOVE_COST):
         return 0.0
     usual = instance.nodes[customer].usual_type
     return instance.move_cost if usual >= 0 and usual != vehicle_type else 0.0
@@ -19,7 +20,7 @@ def charge_for(instance: Instance, vehicle_type: int, customer: int) -> float:
 @kernel
 def charge_for_all(instance: Instance, vehicle_type: int, customers: NDArray[np.int32]) -> float:
     charge = 0.0
-    for index in range(len(customers) if instance.move_cost else 0):
+    for index in range(len(customers) if uses(instance, MOVE_COST) else 0):
         charge += charge_for(instance, vehicle_type, customers[index])
     return charge
 

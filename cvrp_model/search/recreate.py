@@ -2,13 +2,16 @@
 
 import math
 
+import numpy as np
+
 from ..compiled import kernel
 from .chance import below, uniform
 from .editing import change_vehicle, insert, open_route, route_cost
-from .instance import Instance
+from .instance import MIXED_FLEET, TIMES, Instance
 from .moves import charge_for, charge_for_route
 from .state import NOWHERE, State
 from .timing import fits_in_time
+from .uses import drives_back, type_count, uses
 from .vehicle_choice import carries, cost_alone, upgrade
 
 BLINK_CHANCE = 0.01
@@ -35,11 +38,14 @@ def recreate(instance: Instance, state: State, budget: float) -> bool:
         slot, position = NOWHERE, 0
         must_open = tally.idle and (tally.pending - index <= tally.idle or uniform(state) < EARLY_OPENING_CHANCE)
         if not must_open or cost == math.inf:
-            near = 0 if scan_all else _gather_near(instance, state, customer)
+            least_room = instance.nodes[customer].demand if not uses(instance, MIXED_FLEET) else 0
+            near = 0 if scan_all else _gather_near(instance, state, customer, least_room)
             for rank in range(near + tally.slots):
                 if rank == near and slot != NOWHERE:
                     break
                 candidate = state.journal.candidates[rank] if rank < near else rank - near
+                if state.routes.info[candidate].room < least_room:
+                    continue
                 price, place, driver = _cheapest_position(instance, state, candidate, customer, cost)
                 if place != NOWHERE:
                     cost, slot, position, vehicle_type = price, candidate, place, driver
@@ -59,7 +65,7 @@ def recreate(instance: Instance, state: State, budget: float) -> bool:
 @kernel
 def _order_pending(instance: Instance, state: State) -> None:
     pending, keys = state.journal.pending, state.journal.sort_keys
-    order = below(state, NARROWEST if instance.uses.times else NEAREST) if state.tally[0].iterations else LARGEST
+    order = below(state, NARROWEST if uses(instance, TIMES) else NEAREST) if state.tally[0].iterations else LARGEST
     for index in range(state.tally[0].pending):
         customer = pending[index]
         node = instance.nodes[customer]
@@ -81,26 +87,26 @@ def _order_pending(instance: Instance, state: State) -> None:
 
 
 @kernel
-def _gather_near(instance: Instance, state: State, customer: int) -> int:
+def _gather_near(instance: Instance, state: State, customer: int, least_room: int) -> int:
     """Fill the journal's candidates, and return how many there are."""
     tally, journal = state.tally[0], state.journal
     tally.stamp += 1
-    count = tally.touched
+    count, stamp = tally.touched, tally.stamp
     for index in range(count):
         journal.candidates[index] = journal.touched[index]
         journal.stamps[journal.touched[index]] = tally.stamp
     for rank in range(1, min(NEAR_CUSTOMERS, instance.neighbours.shape[1])):
-        slot = state.routes.route_of[instance.neighbours[customer, rank]]
-        if slot != NOWHERE and journal.stamps[slot] != tally.stamp:
-            journal.stamps[slot] = tally.stamp
-            journal.candidates[count] = slot
-            count += 1
+        # Without branches, which the processor could not predict. NOWHERE indexes the spare last stamp.
+        slot = state.routes.route_of[np.uint32(instance.neighbours[customer, rank])]
+        journal.candidates[np.uint32(count)] = slot
+        count += (journal.stamps[slot] != stamp) & (slot != NOWHERE) & (state.routes.info[slot].room >= least_room)
+        journal.stamps[slot] = stamp
     return int(count)
 
 
 @kernel
 def _cheapest_opening(instance: Instance, state: State, customer: int) -> tuple[float, int]:
-    types = len(instance.vehicles)
+    types = type_count(instance)
     any_type = types > 1 and uniform(state) < ANY_TYPE_CHANCE
     first = below(state, types) if types > 1 else 0
     lowest, choice = math.inf, NOWHERE
@@ -123,7 +129,7 @@ def _cheapest_position(
     route = routes.info[slot]
     vehicle_type, surcharge = route.vehicle, 0.0
     if route.room < instance.nodes[customer].demand or not carries(instance, routes, vehicle_type, slot, customer):
-        several_types = len(instance.vehicles) > 1 and route.length
+        several_types = uses(instance, MIXED_FLEET) and route.length
         vehicle_type = upgrade(instance, routes, slot, customer) if several_types else NOWHERE
         if vehicle_type == NOWHERE:
             return to_beat, NOWHERE, NOWHERE
@@ -135,18 +141,36 @@ def _cheapest_position(
 
     vehicle = instance.vehicles[vehicle_type]
     shortest = min((to_beat - surcharge) / vehicle.cost_per_distance, vehicle.max_distance - route.distance)
-    stops, legs = routes.stops[slot], routes.legs[slot]
-    into, out_of = instance.distance_into[customer], instance.distance[customer]
-    open_end = NOWHERE if vehicle.returns else route.length
-    choice = NOWHERE
-    for position in range(route.length + 1):
-        leg_in = into[stops[position]]
-        leg_out = 0.0 if position == open_end else out_of[stops[position + 1]]
-        detour = leg_in + leg_out - legs[position]
-        if (
-            detour < shortest
-            and (not instance.uses.times or fits_in_time(instance, routes, slot, position, customer, leg_in, leg_out))
-            and uniform(state) >= BLINK_CHANCE
-        ):
-            shortest, choice = detour, position
+    shortest, choice = _shortest_detour(instance, state, slot, customer, shortest)
     return surcharge + vehicle.cost_per_distance * shortest, choice, vehicle_type
+
+
+@kernel
+def _shortest_detour(instance: Instance, state: State, slot: int, customer: int, shortest: float) -> tuple[float, int]:
+    """The hottest loop. Unsigned indexes spare Numba's test for negative ones."""
+    routes, choice = state.routes, NOWHERE
+    route, stops, legs = routes.info[slot], routes.stops[slot], routes.legs[slot]
+    into, out_of = instance.distance_into[customer], instance.distance[customer]
+    overlooked = below(state, 1 / BLINK_CHANCE)
+    returns = drives_back(instance, route.vehicle)
+    if uses(instance, TIMES) or not returns:
+        for position in range(route.length + 1):
+            leg_in = into[np.uint32(stops[np.uint32(position)])]
+            leg_out = out_of[np.uint32(stops[np.uint32(position + 1)])] if returns or position < route.length else 0.0
+            detour = leg_in + leg_out - legs[np.uint32(position)]
+            if (
+                detour < shortest
+                and position != overlooked
+                and (
+                    not uses(instance, TIMES)
+                    or fits_in_time(instance, routes, slot, position, customer, leg_in, leg_out)
+                )
+            ):
+                shortest, choice = detour, position
+        return shortest, choice
+    for position in range(route.length + 1):
+        here = np.uint32(position)
+        detour = into[np.uint32(stops[here])] + out_of[np.uint32(stops[np.uint32(position + 1)])] - legs[here]
+        better = (detour < shortest) & (position != overlooked)
+        shortest, choice = (detour if better else shortest), (position if better else choice)
+    return shortest, choice

@@ -3,10 +3,11 @@
 from ..compiled import kernel
 from .chance import below, uniform
 from .editing import remove
-from .instance import Instance
+from .instance import MIXED_FLEET, Instance
 from .journal import FROM_ABSENT, make_pending
 from .state import NOWHERE, State
 from .tails import exchange_tails
+from .uses import uses
 from .vehicle_choice import refit
 
 # The paper's values, but for the last, with which the piece that a split string keeps is shorter.
@@ -58,7 +59,7 @@ def _reshape(instance: Instance, state: State) -> None:
         other = touched[1] if draw >= CUT_CHANCE and tally.touched > 1 else NOWHERE
         if draw < CUT_CHANCE or (other != NOWHERE and info[other].length):
             exchange_tails(instance, state, touched[0], other)
-    if len(instance.vehicles) > 1 and uniform(state) < DOWNSIZE_CHANCE:
+    if uses(instance, MIXED_FLEET) and uniform(state) < DOWNSIZE_CHANCE:
         for index in range(tally.touched):
             if info[touched[index]].length:
                 refit(instance, state, touched[index])

@@ -4,17 +4,17 @@ import numpy as np
 
 from ..plan import Route
 from ..problem import DEPOT
-from .instance import Instance
+from .instance import MISSING_ROADS, MIXED_FLEET, TIMES, Instance
 
 _NEIGHBOURS_TRIED = 40
 
 
 def savings_routes(instance: Instance) -> list[Route]:
     """Valid routes, which may leave customers out. None at all under rules that the method does not know."""
-    vehicle, uses = instance.vehicles[0], instance.uses
-    if len(instance.vehicles) > 1 or uses.times or uses.missing_roads or vehicle["max_distance"] < np.inf:
+    vehicle = instance.vehicles[0]
+    if instance.rules & (MIXED_FLEET | TIMES | MISSING_ROADS) or vehicle["max_distance"] < np.inf:
         return []
-    capacity, reversible = instance.capacity[0], instance.distance is instance.distance_into and vehicle["returns"]
+    capacity, reversible = instance.capacity[0], instance.reversible and vehicle["returns"]
     load = instance.demand.copy()
     # Each route is filed under both of its ends, and so is its load.
     ending_at = {customer: [customer] for customer in np.flatnonzero(instance.may_serve[0])[1:].tolist()}

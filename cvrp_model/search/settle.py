@@ -5,8 +5,9 @@ import math
 from ..compiled import kernel
 from .chance import below
 from .editing import leg, remeasure, remove
-from .instance import Instance
+from .instance import MISSING_ROADS, MIXED_FLEET, TIMES, Instance
 from .state import Routes, State
+from .uses import drives_back, uses
 from .vehicle_choice import refit, trade_vehicles
 
 
@@ -15,7 +16,7 @@ def settle(instance: Instance, state: State) -> None:
     """Make every touched route valid, and give it its cheapest vehicle."""
     tally, routes, changed = state.tally[0], state.routes, state.tally[0].touched
     make_valid(instance, state)
-    if len(instance.vehicles) > 1:
+    if uses(instance, MIXED_FLEET):
         for index in range(changed):
             slot = state.journal.touched[index]
             if routes.info[slot].length:
@@ -39,9 +40,9 @@ def make_valid(instance: Instance, state: State) -> None:
 def _is_valid(instance: Instance, routes: Routes, slot: int) -> bool:
     """Removing a stop can break a route: the short cut may be missing, or longer than the detour was."""
     route = routes.info[slot]
-    if instance.uses.times and not route.on_time:
+    if uses(instance, TIMES) and not route.on_time:
         return False
-    if instance.uses.missing_roads:
+    if uses(instance, MISSING_ROADS):
         for position in range(route.length + 1):
             if routes.legs[slot, position] >= instance.no_road:
                 return False
@@ -51,7 +52,7 @@ def _is_valid(instance: Instance, routes: Routes, slot: int) -> bool:
 @kernel
 def _longest_detour(instance: Instance, routes: Routes, slot: int) -> int:
     route, stops, legs = routes.info[slot], routes.stops[slot], routes.legs[slot]
-    returns = instance.vehicles[route.vehicle].returns
+    returns = drives_back(instance, route.vehicle)
     longest, choice = -math.inf, 1
     for position in range(1, route.length + 1):
         detour = legs[position - 1] + legs[position] - leg(instance, returns, stops[position - 1], stops[position + 1])

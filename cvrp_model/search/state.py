@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ..arrays import Floats, Ints
 from ..compiled import Records, records
-from .instance import Instance, most_stops
+from .instance import EXACT_FLEET, Instance, most_stops
 
 NOWHERE = -1
 
@@ -105,7 +105,7 @@ def empty_state(instance: Instance, seed: int) -> State:
     tally["random"] = seed
     tally["absent"] = nodes - 1
     tally["missed_priority"] = tally["best_missed_priority"] = instance.nodes["priority"].sum()
-    tally["idle"] = tally["best_idle"] = instance.vehicles["available"].sum() if instance.uses.exact_fleet else 0
+    tally["idle"] = tally["best_idle"] = instance.vehicles["available"].sum() if instance.rules & EXACT_FLEET else 0
     info = np.zeros(slots, ROUTE)
     info["room"] = -1
     routes = Routes(
@@ -128,8 +128,8 @@ def empty_state(instance: Instance, seed: int) -> State:
         pending=np.zeros(nodes, np.int32),
         origin=np.zeros(nodes, np.int8),
         sort_keys=np.zeros(nodes),
-        candidates=np.zeros(slots, np.int32),
-        stamps=np.zeros(slots, np.int64),
+        candidates=np.zeros(slots + 1, np.int32),
+        stamps=np.zeros(slots + 1, np.int64),
         gaps=np.zeros(slots, np.int64),
         spliced=np.zeros(nodes, np.int32),
     )

@@ -19,7 +19,7 @@ def exchange_tails(instance: Instance, state: State, slot: int, other: int) -> N
     other_gap, other_length = (0, 0) if other == NOWHERE else (journal.gaps[other], routes.info[other].length)
     source = slot if other == NOWHERE else other
     middle = _append(state, 0, slot, 1, gap + 1, 1)
-    if instance.uses.reversal and uniform(state) < 0.5:
+    if instance.reversible and uniform(state) < 0.5:
         middle = _append(state, middle, source, other_gap, 0, -1)
         end = _append(state, middle, slot, length, gap, -1)
         end = _append(state, end, source, other_gap + 1, other_length + 1, 1)

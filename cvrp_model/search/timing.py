@@ -8,14 +8,15 @@ import math
 
 from ..compiled import kernel
 from ..problem import DEPOT
-from .instance import Instance
+from .instance import OWN_MINUTES, Instance
 from .state import Routes
+from .uses import drives_back, uses
 
 
 @kernel
 def drive_minutes(instance: Instance, origin: int, destination: int, leg: float) -> float:
     """For a leg of known length, which saves a look into a matrix unless times have their own."""
-    if instance.uses.own_minutes:
+    if uses(instance, OWN_MINUTES):
         return float(instance.minutes[origin, destination])
     return leg * instance.minutes_per_distance
 
@@ -23,7 +24,7 @@ def drive_minutes(instance: Instance, origin: int, destination: int, leg: float)
 @kernel
 def _leg_minutes(instance: Instance, routes: Routes, slot: int, position: int) -> float:
     destination = routes.stops[slot, position + 1]
-    if destination == DEPOT and not instance.vehicles[routes.info[slot].vehicle].returns:
+    if destination == DEPOT and not drives_back(instance, routes.info[slot].vehicle):
         return 0.0
     return drive_minutes(instance, routes.stops[slot, position], destination, routes.legs[slot, position])
 

@@ -8,10 +8,11 @@ from numpy.typing import NDArray
 from ..compiled import kernel
 from ..problem import DEPOT
 from .editing import change_vehicle, leg, route_cost
-from .instance import Instance
+from .instance import SKILLS, TIMES, Instance
 from .moves import charge_for, charge_for_all, charge_for_route
 from .state import NOWHERE, Routes, State
 from .timing import alone_in_time
+from .uses import drives_back, load_kinds, type_count, uses
 
 
 @kernel
@@ -25,9 +26,9 @@ def carries(instance: Instance, routes: Routes, vehicle_type: int, slot: int, cu
     route = routes.info[slot]
     load = instance.vehicles[route.vehicle].capacity - route.room + instance.nodes[customer].demand
     fits = load <= instance.vehicles[vehicle_type].capacity
-    for kind in range(1, routes.load.shape[1]):
+    for kind in range(1, load_kinds(instance)):
         fits &= routes.load[slot, kind] + instance.demand[customer, kind] <= instance.capacity[vehicle_type, kind]
-    return bool(fits and (not instance.uses.skills or instance.may_serve[vehicle_type, customer]))
+    return bool(fits and (not uses(instance, SKILLS) or instance.may_serve[vehicle_type, customer]))
 
 
 @kernel
@@ -39,7 +40,7 @@ def upgrade(instance: Instance, routes: Routes, slot: int, customer: int) -> int
         > instance.largest_capacity
     ):
         return choice
-    for other in range(len(instance.vehicles)):
+    for other in range(type_count(instance)):
         cost = route_cost(instance, other, route.distance)
         if (
             cost < lowest
@@ -55,16 +56,16 @@ def upgrade(instance: Instance, routes: Routes, slot: int, customer: int) -> int
 def cheapest_for_load(instance: Instance, routes: Routes, customers: NDArray[np.int32], distance: float) -> int:
     """The cheapest free type over about that distance that has the room and the skills for these customers."""
     choice, lowest = NOWHERE, math.inf
-    for vehicle_type in range(len(instance.vehicles)):
+    for vehicle_type in range(type_count(instance)):
         if not is_free(instance, routes, vehicle_type):
             continue
         cost = route_cost(instance, vehicle_type, distance) + charge_for_all(instance, vehicle_type, customers)
         suits = cost < lowest
-        for kind in range(routes.load.shape[1] if suits else 0):
+        for kind in range(load_kinds(instance) if suits else 0):
             room = instance.capacity[vehicle_type, kind]
             for customer in customers:
                 room -= instance.demand[customer, kind]
-                suits &= not instance.uses.skills or instance.may_serve[vehicle_type, customer]
+                suits &= not uses(instance, SKILLS) or instance.may_serve[vehicle_type, customer]
             suits &= room >= 0
         if suits:
             choice, lowest = vehicle_type, cost
@@ -75,12 +76,12 @@ def cheapest_for_load(instance: Instance, routes: Routes, customers: NDArray[np.
 def cost_alone(instance: Instance, routes: Routes, vehicle_type: int, customer: int) -> float:
     """What a new route for just this customer costs. Infinite where it breaks a rule other than a missing road."""
     vehicle = instance.vehicles[vehicle_type]
-    distance = instance.distance[DEPOT, customer] + leg(instance, vehicle.returns, customer, DEPOT)
+    distance = instance.distance[DEPOT, customer] + leg(instance, drives_back(instance, vehicle_type), customer, DEPOT)
     if (
         is_free(instance, routes, vehicle_type)
         and instance.may_serve[vehicle_type, customer]
         and distance <= vehicle.max_distance
-        and (not instance.uses.times or alone_in_time(instance, vehicle_type, customer))
+        and (not uses(instance, TIMES) or alone_in_time(instance, vehicle_type, customer))
     ):
         return route_cost(instance, vehicle_type, distance) + charge_for(instance, vehicle_type, customer)
     return math.inf
@@ -91,11 +92,11 @@ def refit(instance: Instance, state: State, slot: int) -> None:
     """Give a valid route the cheapest free type that can drive it."""
     routes = state.routes
     route = routes.info[slot]
-    for other in range(len(instance.vehicles)):
+    for other in range(type_count(instance)):
         if is_free(instance, routes, other) and _cost_with(instance, routes, slot, other) < route.cost:
             before = route.vehicle
             change_vehicle(instance, state, slot, other)
-            if instance.uses.times and not route.on_time:
+            if uses(instance, TIMES) and not route.on_time:
                 change_vehicle(instance, state, slot, before)
 
 
@@ -113,7 +114,7 @@ def trade_vehicles(instance: Instance, state: State, slot: int, other_slot: int)
             own, theirs = theirs, own
             change_vehicle(instance, state, slot, own)
             change_vehicle(instance, state, other_slot, theirs)
-            if not instance.uses.times or (route.on_time and other.on_time):
+            if not uses(instance, TIMES) or (route.on_time and other.on_time):
                 break
 
 
@@ -123,11 +124,11 @@ def _cost_with(instance: Instance, routes: Routes, slot: int, vehicle_type: int)
     if not carries(instance, routes, vehicle_type, slot, DEPOT):
         return math.inf
     route, vehicle = routes.info[slot], instance.vehicles[vehicle_type]
-    way_back = leg(instance, vehicle.returns, routes.stops[slot, route.length], DEPOT)
+    way_back = leg(instance, drives_back(instance, vehicle_type), routes.stops[slot, route.length], DEPOT)
     distance = route.distance - routes.legs[slot, route.length] + way_back
     if way_back >= instance.no_road or distance > vehicle.max_distance:
         return math.inf
-    if instance.uses.skills:
+    if uses(instance, SKILLS):
         for position in range(1, route.length + 1):
             if not instance.may_serve[vehicle_type, routes.stops[slot, position]]:
                 return math.inf

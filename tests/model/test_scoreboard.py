@@ -84,7 +84,8 @@ def test_announced_work_is_kept_off_the_clock(monkeypatch):
     monkeypatch.setattr(time, "monotonic", lambda: now[0])
     board = new_board(seconds=5)
     now[0] += 2
-    with board.clock_stopped("Compiling"):
+    with board.clock_stopped() as announce:
+        announce("Compiling")
         now[0] += 30
         assert (board.progress.note, board.remaining) == ("Compiling", 3)
     assert (board.progress.note, board.remaining, board.finished) == ("", 3, False)
