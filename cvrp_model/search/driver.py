@@ -11,13 +11,15 @@ from ..plan import Route
 from ..problem import Problem
 from ..scoreboard import Scoreboard
 from .anneal import Round
-from .instance import Instance, build_instance
+from .instance import TIMES, Instance, build_instance
 from .pool import best_routes
 from .savings import savings_routes
 from .walker import Rank, Walker
 
 # Temperatures, in units of the cost of driving to the tenth neighbour.
-HOT, COLD = 1.5, 0.02
+HOT, COLD = 0.8, 0.018
+# Windows keep neighbours apart, so that a step costs more than their distance suggests.
+WINDOWS_HEAT = 3.0
 ROUNDS = 200
 LONGEST_ROUND_SECONDS = 0.1
 ROUNDS_BETWEEN_MEETINGS = 8
@@ -128,4 +130,5 @@ def _cost_scale(instance: Instance) -> float:
         apart = instance.nodes["from_depot"][1:]
     # The cap keeps a few huge numbers that stand for "no road" from heating the whole search.
     typical = np.minimum(apart, 10 * np.median(apart)).mean()
+    typical *= WINDOWS_HEAT if instance.rules & TIMES else 1
     return float(typical * instance.vehicles["cost_per_distance"].mean()) or 1.0

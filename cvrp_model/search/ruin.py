@@ -3,7 +3,7 @@
 from ..compiled import kernel
 from .chance import below, uniform
 from .editing import remove
-from .instance import MIXED_FLEET, Instance
+from .instance import MIXED_FLEET, TIMES, Instance
 from .journal import FROM_ABSENT, make_pending
 from .state import NOWHERE, State
 from .tails import exchange_tails
@@ -18,7 +18,7 @@ SPLIT_ENDS_CHANCE = 0.1
 
 # Ours, tuned on a few instances of each benchmark set.
 ABSENT_RETRIED = 8
-TAILS_CHANCE = 0.2
+TAILS_CHANCE, TAILS_CHANCE_WITH_WINDOWS = 0.2, 0.4
 CUT_CHANCE = 0.02
 DOWNSIZE_CHANCE = 0.85
 
@@ -55,7 +55,8 @@ def ruin(instance: Instance, state: State) -> None:
 def _reshape(instance: Instance, state: State) -> None:
     """Change what insertions alone would take many unlikely steps to change."""
     tally, touched, info, draw = state.tally[0], state.journal.touched, state.routes.info, uniform(state)
-    if tally.touched and info[touched[0]].length and draw < CUT_CHANCE + TAILS_CHANCE:
+    tails_chance = TAILS_CHANCE_WITH_WINDOWS if uses(instance, TIMES) else TAILS_CHANCE
+    if tally.touched and info[touched[0]].length and draw < CUT_CHANCE + tails_chance:
         other = touched[1] if draw >= CUT_CHANCE and tally.touched > 1 else NOWHERE
         if draw < CUT_CHANCE or (other != NOWHERE and info[other].length):
             exchange_tails(instance, state, touched[0], other)

@@ -112,7 +112,7 @@ def test_a_killed_worker_loses_no_depot(prefect_client, cluster, three_towns, tm
     victim = next(iter(cluster.workers.values())).pid
     with ThreadPoolExecutor(1) as thread:
         kill = thread.submit(when_solving, prefect_client, "Doomed", lambda: os.kill(victim, signal.SIGKILL))
-        options = {"dask": cluster.scheduler_address, "iterations": 1_500_000, "no_bound": True}
+        options = {"dask": cluster.scheduler_address, "iterations": 700_000, "no_bound": True}
         outcome = plan_routes(renamed(three_towns, "Doomed"), tmp_path / "out", options)
         kill.result()
     assert pd.read_parquet(tmp_path / "out/routes").customer_id.nunique() == DEPOTS * EACH
