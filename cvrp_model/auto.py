@@ -3,9 +3,6 @@
 from dataclasses import replace
 
 from .bounds.enumeration import MOST_CUSTOMERS, all_routes
-from .formulations.clock import Clock
-from .formulations.run import branch_and_cut
-from .formulations.set_partitioning import choose_routes
 from .options import Options
 from .problem import Problem
 from .scoreboard import Scoreboard
@@ -33,15 +30,27 @@ def solve_auto(problem: Problem, options: Options, board: Scoreboard) -> None:
     if options.bound and len(problem.customers) <= MOST_CUSTOMERS:
         first_look = FIRST_LOOK_ITERATIONS_PER_CUSTOMER * len(problem.customers)
         search.cool(Budget(FIRST_LOOK_SHARE * board.remaining, min(first_look, options.iterations or first_look)))
-        if not board.finished and (listed := all_routes(search.instance, board)):
-            choose_routes(problem, *listed, board, seconds=PROOF_SHARE * board.remaining, complete=True)
-        elif not (board.finished or counted) and len(problem.vehicles) <= MOST_TYPES_FOR_ARCS:
-            # Routes too many to list are long ones, which is where an arc formulation does well.
-            branch_and_cut(problem, replace(options, formulation="mtz"), Clock(board, PROOF_SHARE * board.remaining))
+        if not board.finished:
+            _try_to_prove(search, options, board)
 
     search.cool(Budget(SEARCH_SHARE * board.remaining, options.iterations))
     if not board.finished:
+        from .formulations.set_partitioning import choose_routes  # Loading Pyomo must not delay the first plan.
+
         pooled = search.pooled_routes(POOLED_ROUTES)
         choose_routes(problem, *pooled, board, seconds=RECOMBINING_SHARE * board.remaining, node_limit=node_limit)
     if not counted:
         search.cool(Budget(board.remaining), hot=POLISHING_HEAT)
+
+
+def _try_to_prove(search: Search, options: Options, board: Scoreboard) -> None:
+    from .formulations.clock import Clock
+    from .formulations.run import branch_and_cut
+    from .formulations.set_partitioning import choose_routes
+
+    problem = board.problem
+    if listed := all_routes(search.instance, board):
+        choose_routes(problem, *listed, board, seconds=PROOF_SHARE * board.remaining, complete=True)
+    elif not board.finished and options.iterations is None and len(problem.vehicles) <= MOST_TYPES_FOR_ARCS:
+        # Routes too many to list are long ones, which is where an arc formulation does well.
+        branch_and_cut(problem, replace(options, formulation="mtz"), Clock(board, PROOF_SHARE * board.remaining))

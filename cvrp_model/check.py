@@ -46,7 +46,7 @@ def check_routes(problem: Problem, routes: Iterable[Route], claimed_cost: float 
     violations: list[Violation] = []
     visitors: defaultdict[int, list[int]] = defaultdict(list)
     used: Counter[int] = Counter()
-    cost = distance = 0.0
+    costs, lengths = [], []
     for index, route in enumerate(routes):
         stops = tuple(int(stop) for stop in route.customers if is_index(stop, customers))
         for stop in stops:
@@ -61,8 +61,9 @@ def check_routes(problem: Problem, routes: Iterable[Route], claimed_cost: float 
             vehicle = problem.vehicles[route.vehicle_type]
             used[route.vehicle_type] += 1
             violations += broken
-            distance += length
-            cost += vehicle.fixed_cost + vehicle.cost_per_distance * length if length < math.inf else math.inf
+            lengths.append(length)
+            costs.append(vehicle.fixed_cost + vehicle.cost_per_distance * length if length < math.inf else math.inf)
+    cost, distance = math.fsum(costs), math.fsum(lengths)  # The same whatever the order of the routes
     violations += _coverage_faults(problem, visitors)
     violations += _fleet_faults(problem, used)
     if claimed_cost is not None and not _agrees(claimed_cost, cost):

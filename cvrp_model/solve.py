@@ -73,7 +73,8 @@ def _solve(
 def _solve_with(options: Options, board: Scoreboard) -> None:
     # Imported here: Numba and Pyomo take a second, which `import cvrp_model` should not.
     if options.formulation == "auto":
-        from .auto import solve_auto
+        with board.clock_stopped():  # Or a limit of a second would be spent before the search began.
+            from .auto import solve_auto
 
         solve_auto(board.problem, options, board)
     else:
