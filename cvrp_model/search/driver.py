@@ -37,6 +37,18 @@ class Budget:
     seconds: float = math.inf
     iterations: int | None = None
 
+    def next_round(self, made: int) -> int:
+        """Its iterations. Without a count, the clock ends the round."""
+        if self.iterations is None:
+            return 2**62
+        return min(-(-self.iterations // ROUNDS), self.iterations - made)
+
+    def share_spent(self, seconds: float, made: int) -> float:
+        """The clock sets no temperature where iterations are counted, or the same seed would not repeat."""
+        if self.iterations is None or seconds >= self.seconds:
+            return seconds / self.seconds
+        return made / self.iterations
+
 
 class Search:
     def __init__(self, problem: Problem, board: Scoreboard, seed: int, threads: int) -> None:
@@ -64,12 +76,11 @@ class Search:
                 squeezing = incomplete and (share < SQUEEZING_UNTIL or board.best is None)
                 if squeezed and not squeezing:
                     self._restart_from_board()
-                count = 2**62 if budget.iterations is None else -(-budget.iterations // ROUNDS)
-                count = count if budget.iterations is None else min(count, budget.iterations - made)
+                count = budget.next_round(made)
                 temperature = self._scale * hot * (COLD / hot) ** share
                 self._play(threads, Round(count, temperature, squeezing, share > POOLING_FROM), budget)
                 rounds, made, squeezed = rounds + 1, made + count, squeezing and rounds > 0
-                share = self._share(budget, board.elapsed - started, made)
+                share = budget.share_spent(board.elapsed - started, made)
                 self._offer_best(now=squeezing or budget.iterations is not None)
                 if rounds % ROUNDS_BETWEEN_MEETINGS == 0 and not squeezing:
                     self._follow_the_leader()
@@ -77,13 +88,6 @@ class Search:
 
     def pooled_routes(self, limit: int) -> tuple[list[Route], list[float]]:
         return best_routes([walker.pool for walker in self._walkers], limit)
-
-    @staticmethod
-    def _share(budget: Budget, seconds: float, iterations: int) -> float:
-        """The clock sets no temperature where iterations are counted, or the same seed would not repeat."""
-        if budget.iterations is None or seconds >= budget.seconds:
-            return seconds / budget.seconds
-        return iterations / budget.iterations
 
     def _play(self, threads: ThreadPoolExecutor, this_round: Round, budget: Budget) -> None:
         self._halt[0] = False
