@@ -1,6 +1,7 @@
 """Each solver behind one signature. PyVRP and HGS come with the extra `peers`, and run with their own defaults."""
 
 from collections.abc import Callable
+from functools import partial
 from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple
@@ -19,7 +20,7 @@ class Answer(NamedTuple):
 def ours(file: Path, day: Day, seconds: float, seed: int, threads: int = 1) -> Answer:
     # Imports and compilation are no part of any solver's time.
     solve(Problem.from_points([(0, 0), (1, 1)], [0, 1], [VehicleType(1)]))
-    plan = solve(day.depots[0].problem, Options(time_limit=seconds, seed=seed, threads=threads))
+    plan = solve(day.depots[0].problem, Options(time_limit=seconds, seed=seed, threads=threads, bound=False))
     return Answer(list(plan.routes), [(step.seconds, step.cost) for step in plan.history if step.cost is not None])
 
 
@@ -67,4 +68,9 @@ def takes(solver: str, problem: Problem) -> bool:
     return solver != "hgs" or (len(problem.vehicles) == 1 and not problem.has_time_limits)
 
 
-SOLVERS: dict[str, Callable[[Path, Day, float, int], Answer]] = {"ours": ours, "pyvrp": pyvrp, "hgs": hgs}
+SOLVERS: dict[str, Callable[[Path, Day, float, int], Answer]] = {
+    "ours": ours,
+    "pyvrp": pyvrp,
+    "hgs": hgs,
+    "ours-2-threads": partial(ours, threads=2),
+}

@@ -94,8 +94,8 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=20)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--every", type=int, default=1, help="Take every n-th instance, by size of file.")
-    parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=list(SOLVERS))
-    parser.add_argument("--jobs", type=int, default=2, help="Solves at a time. Each takes one core.")
+    parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=["ours", "pyvrp", "hgs"])
+    parser.add_argument("--jobs", type=int, default=2, help="Solves at a time. Leave each of their threads a core.")
     given = parser.parse_args()
     known, name = best_known(given.folder), f"{given.folder.name}-{given.seconds:g}s-seed{given.seed}"
     files = sorted(given.folder.glob("*.vrp"), key=lambda file: (file.stat().st_size, file.name))[:: given.every]

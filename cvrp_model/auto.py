@@ -6,7 +6,7 @@ from .bounds.enumeration import MOST_CUSTOMERS, all_routes
 from .options import Options
 from .problem import Problem
 from .scoreboard import Scoreboard
-from .search import Budget, Search
+from .search import Budget, Search, race
 
 # Shares of the time that is left when each step starts.
 FIRST_LOOK_SHARE = 0.1
@@ -19,7 +19,7 @@ MOST_TYPES_FOR_ARCS = 10
 POOLED_ROUTES = 6_000
 # Where iterations are counted, HiGHS stops by count too, so that the same seed gives the same plan.
 BRANCHING_NODES = 50
-POLISHING_HEAT = 0.05
+POLISHING_HEAT = 0.03
 
 
 def solve_auto(problem: Problem, options: Options, board: Scoreboard) -> None:
@@ -33,7 +33,7 @@ def solve_auto(problem: Problem, options: Options, board: Scoreboard) -> None:
         if not board.finished:
             _try_to_prove(search, options, board)
 
-    search.cool(Budget(SEARCH_SHARE * board.remaining, options.iterations))
+    race(search, Budget(SEARCH_SHARE * board.remaining, options.iterations))
     if not board.finished:
         from .formulations.set_partitioning import choose_routes  # Loading Pyomo must not delay the first plan.
 

@@ -3,7 +3,9 @@
 from ..options import Options
 from ..problem import Problem
 from ..scoreboard import Scoreboard
-from .driver import Budget, Search
+from .cooling import Budget
+from .driver import Search
+from .race import race
 
 _WARM_START_ITERATIONS_PER_CUSTOMER = 2_000
 _WARM_START_SHARE = 0.2
@@ -16,4 +18,4 @@ def warm_start(problem: Problem, options: Options, board: Scoreboard) -> None:
     search.cool(Budget(_WARM_START_SHARE * board.remaining, iterations))
 
 
-__all__ = ["Budget", "Search", "warm_start"]
+__all__ = ["Budget", "Search", "race", "warm_start"]

@@ -74,7 +74,7 @@ def load_plan(instance: Instance, state: State, tour: NDArray[np.int32], vehicle
                 insert(instance, state, slot, routes.info[slot].length, node)
     make_valid(instance, state)
     clear_pending(state)  # They are on the absent list already.
-    for node in range(1, len(instance.nodes)):
+    for node in instance.sweep:
         tally.missed_priority -= instance.nodes[node].priority * (routes.route_of[node] != NOWHERE)
     _accept(state)
     clear_journal(state)

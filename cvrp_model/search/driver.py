@@ -1,9 +1,8 @@
 """Runs the walkers side by side in short rounds, cools them, and hands their plans to the scoreboard."""
 
-import math
 import time
-from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import dataclass
+from collections.abc import Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 
 import numpy as np
 
@@ -11,128 +10,121 @@ from ..plan import Route
 from ..problem import Problem
 from ..scoreboard import Scoreboard
 from .anneal import Round
-from .instance import TIMES, Instance, build_instance
+from .cooling import HOT, POOLING_FROM, ROUNDS, Budget, cost_scale, heat_at
+from .instance import build_instance
 from .pool import best_routes
 from .savings import savings_routes
+from .team import Team
 from .walker import Rank, Walker
 
-# Temperatures, in units of the cost of driving to the tenth neighbour.
-HOT, COLD = 0.8, 0.018
-# Windows keep neighbours apart, so that a step costs more than their distance suggests.
-WINDOWS_HEAT = 3.0
-ROUNDS = 200
-LONGEST_ROUND_SECONDS = 0.1
+SHORTEST_ROUND_SECONDS, LONGEST_ROUND_SECONDS = 0.005, 0.1
 ROUNDS_BETWEEN_MEETINGS = 8
-# Shares of a cooling: routes are pooled after the first, and missing customers squeezed in until the second.
-POOLING_FROM = 0.4
-SQUEEZING_UNTIL = 0.4
+TRIAL_ROUNDS = 20
+SQUEEZING_UNTIL = 0.4  # The share of a cooling in which missing customers are squeezed in
 # The post-check runs in Python, and may take this share of the time.
 CHECKING_SHARE = 0.01
 
 
-@dataclass(frozen=True)
-class Budget:
-    """A cooling ends with whichever runs out first. Iterations are counted for each thread."""
-
-    seconds: float = math.inf
-    iterations: int | None = None
-
-    def next_round(self, made: int) -> int:
-        """Its iterations. Without a count, the clock ends the round."""
-        if self.iterations is None:
-            return 2**62
-        return min(-(-self.iterations // ROUNDS), self.iterations - made)
-
-    def share_spent(self, seconds: float, made: int) -> float:
-        """The clock sets no temperature where iterations are counted, or the same seed would not repeat."""
-        if self.iterations is None or seconds >= self.seconds:
-            return seconds / self.seconds
-        return made / self.iterations
-
-
 class Search:
+    """`threads` may be lowered and raised again from another thread. It takes effect within a few rounds."""
+
     def __init__(self, problem: Problem, board: Scoreboard, seed: int, threads: int) -> None:
-        self._problem, self._board = problem, board
+        self._problem, self.board, self.threads = problem, board, threads
+        self.most_threads = threads
         self.instance = instance = build_instance(problem)
-        self._scale = _cost_scale(instance)
-        seeds = np.random.SeedSequence(seed).generate_state(threads, np.uint64).tolist()
-        self._walkers = [Walker(instance, own_seed, board) for own_seed in seeds]
+        self._scale = cost_scale(instance)
+        self._team = Team(instance, seed, threads, board)
         self._halt = np.zeros(1, np.bool_)
         self._offered: Rank = (0, int(instance.nodes["priority"].sum()), 0.0)
         self._next_offer = 0.0
-        self.iterations = 0
+        self.iterations = 0  # Made in coolings, as a mean over the threads at work
         if first_routes := board.start or savings_routes(instance):
-            for walker in self._walkers:
-                walker.restart_from(first_routes)
+            self._team.restart_from(first_routes)
 
     def cool(self, budget: Budget, hot: float = HOT) -> None:
         """One annealing run, from the scoreboard's plan if it has one."""
-        board, started = self._board, self._board.elapsed
+        board, started = self.board, self.board.elapsed
         self._restart_from_board()
-        rounds, made, share, squeezed = 0, 0, 0.0, False
-        with ThreadPoolExecutor(len(self._walkers), "cvrp-search") as threads:
+        rounds, made, share, squeezed = 0, 0, float(budget.seconds <= 0), False
+        with ThreadPoolExecutor(self.most_threads, "cvrp-search") as threads:
             while share < 1 and not board.finished:
                 incomplete = board.served_priority < board.priority_limit
                 squeezing = incomplete and (share < SQUEEZING_UNTIL or board.best is None)
                 if squeezed and not squeezing:
                     self._restart_from_board()
+                if self.threads != len(self._team.walkers) or (rounds % ROUNDS_BETWEEN_MEETINGS == 1 and not squeezing):
+                    self._meet()
                 count = budget.next_round(made)
-                temperature = self._scale * hot * (COLD / hot) ** share
+                temperature = self._scale * heat_at(share, hot)
                 self._play(threads, Round(count, temperature, squeezing, share > POOLING_FROM), budget)
                 rounds, made, squeezed = rounds + 1, made + count, squeezing and rounds > 0
                 share = budget.share_spent(board.elapsed - started, made)
                 self._offer_best(now=squeezing or budget.iterations is not None)
-                if rounds % ROUNDS_BETWEEN_MEETINGS == 0 and not squeezing:
-                    self._follow_the_leader()
         self._offer_best(now=True)
 
+    def try_out(
+        self, starts: Sequence[Sequence[Route]], iterations: int, hot: float, budget: Budget
+    ) -> list[Sequence[Route]]:
+        """Cool plan after plan, one on each thread, until the budget is spent. Returns the results, the best first."""
+        board, started, made = self.board, self.board.elapsed, 0
+        results: list[tuple[Rank, Sequence[Route]]] = []
+        with ThreadPoolExecutor(self.most_threads, "cvrp-search") as threads:
+            while len(results) < len(starts) and not board.finished:
+                batch = starts[len(results) :][: self.threads]
+                pairs = zip(self._team.regroup(len(batch)), batch, strict=True)
+                self._halt[0] = False
+                trials = {threads.submit(self._trial, *pair, iterations, hot): pair[0] for pair in pairs}
+                self._await(list(trials))
+                results += [(walker.best_rank, walker.best_routes) for walker in trials.values()]
+                self._offer_best(now=True)
+                made += iterations
+                if budget.share_spent(board.elapsed - started, made) * (1 + iterations / made / 2) >= 1:
+                    break
+        return [routes for _, routes in sorted(results)]
+
     def pooled_routes(self, limit: int) -> tuple[list[Route], list[float]]:
-        return best_routes([walker.pool for walker in self._walkers], limit)
+        return best_routes([walker.pool for walker in self._team.everyone], limit)
 
     def _play(self, threads: ThreadPoolExecutor, this_round: Round, budget: Budget) -> None:
         self._halt[0] = False
-        walks = [threads.submit(walker.walk, this_round, self._halt) for walker in self._walkers]
+        walks = [threads.submit(walker.walk, this_round, self._halt) for walker in self._team.walkers]
         if budget.iterations is None:
-            wait(walks, min(LONGEST_ROUND_SECONDS, budget.seconds / ROUNDS))
-        else:
-            while wait(walks, LONGEST_ROUND_SECONDS).not_done and not self._board.finished:
-                pass
+            wait(walks, min(max(budget.seconds / ROUNDS, SHORTEST_ROUND_SECONDS), LONGEST_ROUND_SECONDS))
+            self._halt[0] = True
+        self.iterations += self._await(walks) // len(walks)
+
+    def _trial(self, walker: Walker, start: Sequence[Route], iterations: int, hot: float) -> int:
+        walker.restart_from(start, self.instance)
+        shares = (np.arange(TRIAL_ROUNDS) + 0.5) / TRIAL_ROUNDS
+        rounds = (
+            Round(iterations // TRIAL_ROUNDS, self._scale * heat_at(share, hot), False, share > POOLING_FROM)
+            for share in shares.tolist()
+        )
+        return sum(walker.walk(this_round, self._halt) for this_round in rounds)
+
+    def _await(self, walks: Sequence[Future[int]]) -> int:
+        while wait(walks, LONGEST_ROUND_SECONDS).not_done and not self.board.finished:
+            pass
         self._halt[0] = True
-        self.iterations += sum(walk.result() for walk in walks)
+        return sum(walk.result() for walk in walks)
 
     def _offer_best(self, now: bool) -> None:
-        leader, started = min(self._walkers, key=lambda walker: walker.best_rank), time.monotonic()
-        idle, missed, _ = rank = leader.best_rank
+        idle, missed, _ = rank = self._team.best_rank
         if idle or (missed and not self._problem.allow_unserved):
             return
+        started = time.monotonic()
         if rank < self._offered and (now or started >= self._next_offer):
-            verdict = self._board.offer(leader.best_routes)
+            verdict = self.board.offer(self._team.best_routes)
             if not verdict.valid:
                 raise RuntimeError(f"The search made a plan that fails the post-check: {verdict.violations[0].message}")
             self._offered = rank
             self._next_offer = started + (time.monotonic() - started) / CHECKING_SHARE
 
-    def _follow_the_leader(self) -> None:
-        """The walker that is worst off takes over the plan of the one that is best off."""
-        ranked = sorted(self._walkers, key=lambda walker: walker.rank)
-        if ranked[0].rank < ranked[-1].rank:
-            self._offer_best(now=ranked[-1].best_rank <= ranked[0].best_rank)
-            ranked[-1].restart_from(ranked[0].routes)
+    def _meet(self) -> None:
+        threads = self.threads
+        self._offer_best(now=max(threads, len(self._team.walkers)) > 1)  # A walker that restarts forgets its best.
+        self._team.meet(threads)
 
     def _restart_from_board(self) -> None:
-        if self._board.best and self._board.best.routes:
-            for walker in self._walkers:
-                walker.restart_from(self._board.best.routes)
-
-
-def _cost_scale(instance: Instance) -> float:
-    customers = np.arange(1, len(instance.nodes))
-    tenth = instance.neighbours[1:, min(10, instance.neighbours.shape[1] - 1)]
-    apart = np.minimum(instance.distance[customers, tenth], instance.distance[tenth, customers])
-    apart = apart[(apart > 0) & (apart < instance.no_road)]
-    if not len(apart):
-        apart = instance.nodes["from_depot"][1:]
-    # The cap keeps a few huge numbers that stand for "no road" from heating the whole search.
-    typical = np.minimum(apart, 10 * np.median(apart)).mean()
-    typical *= WINDOWS_HEAT if instance.rules & TIMES else 1
-    return float(typical * instance.vehicles["cost_per_distance"].mean()) or 1.0
+        if self.board.best and self.board.best.routes:
+            self._team.restart_from(self.board.best.routes)

@@ -52,6 +52,7 @@ class Instance(NamedTuple):
     distance_into: Floats  # [to, from], so that both directions are read along a row
     minutes: Floats
     neighbours: NDArray[np.int32]  # [customer, rank], itself first
+    sweep: NDArray[np.int32]  # The customers to plan for, each near the one before
     demand: Ints  # [node, kind]
     capacity: Ints  # [vehicle type, kind]
     may_serve: Flags  # [vehicle type, node]
@@ -82,13 +83,15 @@ def build_instance(problem: Problem) -> Instance:
         MOVE_COST: problem.move_cost > 0,
     }
     rules = sum(rule for rule, binds in in_force.items() if binds)
+    neighbours = _neighbours(distance, distance_into)
     return Instance(
         nodes=_nodes(problem, loads, distance),
         vehicles=_vehicles(fleet, loads),
         distance=distance,
         distance_into=distance_into,
         minutes=minutes,
-        neighbours=_neighbours(distance, distance_into),
+        neighbours=neighbours,
+        sweep=_sweep(neighbours),
         demand=loads.demand,
         capacity=loads.capacity,
         may_serve=np.ascontiguousarray(fleet.may_serve),
@@ -140,6 +143,16 @@ def _neighbours(distance: Floats, distance_into: Floats) -> NDArray[np.int32]:
         nearest = np.argpartition(apart, count - 1)[:count]
         neighbours[node] = nearest[np.argsort(apart[nearest], kind="stable")]
     return neighbours
+
+
+def _sweep(neighbours: NDArray[np.int32]) -> NDArray[np.int32]:
+    """Always on to the nearest customer that is left, or anywhere if none is near."""
+    left, order = dict.fromkeys(range(1, len(neighbours))), [DEPOT]
+    while left:
+        near = (customer for customer in neighbours[order[-1]].tolist() if customer in left)
+        order.append(next(near, DEPOT) or next(iter(left)))
+        del left[order[-1]]
+    return np.array(order[1:], np.int32)
 
 
 def _nodes(problem: Problem, loads: Loads, distance: Floats) -> Records:

@@ -29,6 +29,7 @@ def touch(state: State, slot: int) -> None:
 @kernel
 def make_pending(state: State, customer: int, origin: int) -> None:
     tally, journal = state.tally[0], state.journal
+    journal.last_slot[customer] = state.routes.route_of[customer]
     state.routes.route_of[customer] = NOWHERE
     if journal.origin[customer] == NOT_PENDING:
         journal.origin[customer] = origin

@@ -15,11 +15,14 @@ from .uses import drives_back, type_count, uses
 from .vehicle_choice import carries, cost_alone, upgrade
 
 BLINK_CHANCE = 0.01
-# The paper's weights for the orders, and one more for problems with windows.
-RANDOM, LARGEST, FARTHEST, NEAREST, NARROWEST = 4, 8, 10, 11, 14
+# Running totals of the weights of the orders. The last is for problems with windows.
+RANDOM, LARGEST, FARTHEST, NEAREST, NARROWEST = 2, 8, 10, 11, 14
+SIZE_NOISE = 0.5
+# Barring the first customer from its old route starts changes that no greedy insertion would.
+EVICTION_CHANCE = 0.25
 # With more routes than this, the far ones are scanned only if no ruined one and none of a near customer will do.
 FEW_ROUTES = 24
-NEAR_CUSTOMERS = 20
+NEAR_CUSTOMERS = 16
 FULL_SCAN_CHANCE = 0.03
 # Opening a route with any type, or sooner than an exact fleet must, lets the search reach every mix of vehicles.
 ANY_TYPE_CHANCE = 0.4
@@ -36,6 +39,8 @@ def recreate(instance: Instance, state: State, budget: float) -> bool:
         customer = state.journal.pending[index]
         cost, vehicle_type = _cheapest_opening(instance, state, customer)
         slot, position = NOWHERE, 0
+        evicted = index == 0 and tally.touched > 1 and uniform(state) < EVICTION_CHANCE
+        barred = state.journal.last_slot[customer] if evicted else NOWHERE
         must_open = tally.idle and (tally.pending - index <= tally.idle or uniform(state) < EARLY_OPENING_CHANCE)
         if not must_open or cost == math.inf:
             least_room = instance.nodes[customer].demand if not uses(instance, MIXED_FLEET) else 0
@@ -44,7 +49,7 @@ def recreate(instance: Instance, state: State, budget: float) -> bool:
                 if rank == near and slot != NOWHERE:
                     break
                 candidate = state.journal.candidates[rank] if rank < near else rank - near
-                if state.routes.info[candidate].room < least_room:
+                if state.routes.info[candidate].room < least_room or candidate == barred:
                     continue
                 price, place, driver = _cheapest_position(instance, state, candidate, customer, cost)
                 if place != NOWHERE:
@@ -72,7 +77,7 @@ def _order_pending(instance: Instance, state: State) -> None:
         if order < RANDOM:
             key = uniform(state)
         elif order < LARGEST:
-            key = -node.size
+            key = -node.size * (1 + SIZE_NOISE * uniform(state))
         elif order < FARTHEST:
             key = -node.from_depot
         elif order < NEAREST:
@@ -91,15 +96,16 @@ def _gather_near(instance: Instance, state: State, customer: int, least_room: in
     """Fill the journal's candidates, and return how many there are."""
     tally, journal = state.tally[0], state.journal
     tally.stamp += 1
-    count, stamp = tally.touched, tally.stamp
+    count, stamp, ruined = tally.touched, tally.stamp, journal.touched[0]
     for index in range(count):
         journal.candidates[index] = journal.touched[index]
         journal.stamps[journal.touched[index]] = tally.stamp
     for rank in range(1, min(NEAR_CUSTOMERS, instance.neighbours.shape[1])):
-        # Without branches, which the processor could not predict. NOWHERE indexes the spare last stamp.
+        # Without branches, which the processor could not predict. For NOWHERE, a ruined route stands in.
         slot = state.routes.route_of[np.uint32(instance.neighbours[customer, rank])]
+        slot = np.uint32(ruined if slot == NOWHERE else slot)
         journal.candidates[np.uint32(count)] = slot
-        count += (journal.stamps[slot] != stamp) & (slot != NOWHERE) & (state.routes.info[slot].room >= least_room)
+        count += (journal.stamps[slot] != stamp) & (state.routes.info[slot].room >= least_room)
         journal.stamps[slot] = stamp
     return int(count)
 

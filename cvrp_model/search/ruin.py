@@ -10,15 +10,17 @@ from .tails import exchange_tails
 from .uses import uses
 from .vehicle_choice import refit
 
-# The paper's values, but for the last, with which the piece that a split string keeps is shorter.
-MEAN_REMOVED = 10.0
-LONGEST_STRING = 10.0
-SPLIT_CHANCE = 0.5
-SPLIT_ENDS_CHANCE = 0.1
+LONGEST_STRING = 10.0  # The paper's value
 
 # Ours, tuned on a few instances of each benchmark set.
+MEAN_REMOVED = 9.0
+SPLIT_CHANCE = 0.6
+SPLIT_ENDS_CHANCE = 0.03
+SECOND_STRING_CHANCE = 0.85  # One string alone mostly goes back as it was.
+# Working in one place for a while keeps its distances in the processor's cache.
+ITERATIONS_AT_A_CUSTOMER = 16
 ABSENT_RETRIED = 8
-TAILS_CHANCE, TAILS_CHANCE_WITH_WINDOWS = 0.2, 0.4
+TAILS_CHANCE, TAILS_CHANCE_WITH_WINDOWS = 0.3, 0.4
 CUT_CHANCE = 0.02
 DOWNSIZE_CHANCE = 0.85
 
@@ -27,8 +29,9 @@ DOWNSIZE_CHANCE = 0.85
 def ruin(instance: Instance, state: State) -> None:
     """Remove strings of adjacent stops from a few routes near one customer, and take some absent customers along."""
     tally, routes = state.tally[0], state.routes
-    customers = len(instance.nodes) - 1
-    centre = 1 + below(state, customers)
+    customers = len(instance.sweep)
+    tally.swept += 1
+    centre = instance.sweep[tally.swept // ITERATIONS_AT_A_CUSTOMER % customers]
     if tally.absent:
         first = below(state, tally.absent)
         if uniform(state) < 0.5:
@@ -42,6 +45,7 @@ def ruin(instance: Instance, state: State) -> None:
         used += count
     longest = max(1.0, min(LONGEST_STRING, (customers - tally.absent) / max(used, 1)))
     strings = 1 + below(state, 4 * MEAN_REMOVED / (1 + longest) - 1)
+    strings += strings == 1 and uniform(state) < SECOND_STRING_CHANCE
     for customer in instance.neighbours[centre]:
         slot = routes.route_of[customer]
         if slot != NOWHERE and not state.journal.is_touched[slot]:

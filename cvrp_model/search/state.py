@@ -33,6 +33,7 @@ TIMING = records(
 TALLY = records(
     random=np.uint64,
     iterations=np.int64,
+    swept=np.int64,  # Iterations from a random start, which say where in the sweep the next one works
     cost=np.float64,
     missed_priority=np.int64,
     idle=np.int64,  # Vehicles of an exact fleet that serve nobody
@@ -73,6 +74,7 @@ class Journal(NamedTuple):
     legs: Floats
     pending: NDArray[np.int32]  # Customers to put back
     origin: NDArray[np.int8]  # For each customer: not pending, or where it came from
+    last_slot: NDArray[np.int32]  # For each pending customer
     sort_keys: Floats
     candidates: NDArray[np.int32]  # Slots worth scanning for one customer
     stamps: Ints
@@ -99,12 +101,13 @@ class State(NamedTuple):
 def empty_state(instance: Instance, seed: int) -> State:
     """Every customer is absent."""
     nodes, kinds = instance.demand.shape
-    slots = max(1, min(int(instance.vehicles["available"].sum()), nodes - 1))
+    slots = max(1, min(int(instance.vehicles["available"].sum()), len(instance.sweep)))
     shape = (slots, most_stops(instance) + 3)
     tally = np.zeros(1, TALLY)
     tally["random"] = seed
-    tally["absent"] = nodes - 1
-    tally["missed_priority"] = tally["best_missed_priority"] = instance.nodes["priority"].sum()
+    tally["swept"] = seed >> 32
+    tally["absent"] = len(instance.sweep)
+    tally["missed_priority"] = tally["best_missed_priority"] = instance.nodes["priority"][instance.sweep].sum()
     tally["idle"] = tally["best_idle"] = instance.vehicles["available"].sum() if instance.rules & EXACT_FLEET else 0
     info = np.zeros(slots, ROUTE)
     info["room"] = -1
@@ -116,7 +119,7 @@ def empty_state(instance: Instance, seed: int) -> State:
         route_of=np.full(nodes, NOWHERE, np.int32),
         timing=np.zeros(nodes + slots, TIMING),
         in_use=np.zeros(len(instance.vehicles), np.int64),
-        absent=np.arange(1, nodes, dtype=np.int32),
+        absent=instance.sweep.copy(),
         absences=np.ones(nodes, np.int64),
     )
     journal = Journal(
@@ -127,9 +130,10 @@ def empty_state(instance: Instance, seed: int) -> State:
         legs=np.zeros(nodes + 2 * slots),
         pending=np.zeros(nodes, np.int32),
         origin=np.zeros(nodes, np.int8),
+        last_slot=np.zeros(nodes, np.int32),
         sort_keys=np.zeros(nodes),
         candidates=np.zeros(slots + 1, np.int32),
-        stamps=np.zeros(slots + 1, np.int64),
+        stamps=np.zeros(slots, np.int64),
         gaps=np.zeros(slots, np.int64),
         spliced=np.zeros(nodes, np.int32),
     )

@@ -32,13 +32,18 @@ class Walker:
         anneal(self._instance, self._state, self.pool, this_round, halt)
         return self._tally("iterations") - before
 
-    def restart_from(self, routes: Sequence[Route]) -> None:
-        """Go on from what is valid of these routes, which also becomes the best plan."""
-        absences = self._state.routes.absences
-        self._state = empty_state(self._instance, self._tally("random"))
+    def restart_from(self, routes: Sequence[Route], instance: Instance, whole_cost: float | None = None) -> None:
+        """Go on from what is valid of these routes, which also becomes the best plan.
+
+        Where `instance` is a region, costs count on from `whole_cost`, so that the pool can compare plans.
+        """
+        absences, self._instance = self._state.routes.absences, instance
+        self._state = empty_state(instance, self._tally("random"))
         self._state.routes.absences[:] = absences
         tour = np.array([node for route in routes for node in (DEPOT, *route.customers)], np.int32)
         load_plan(self._instance, self._state, tour, np.array([route.vehicle_type for route in routes], np.int32))
+        if whole_cost is not None:
+            self._state.tally["cost"] = self._state.tally["best_cost"] = whole_cost
 
     @property
     def rank(self) -> Rank:

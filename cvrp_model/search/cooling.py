@@ -1,0 +1,57 @@
+"""How long a cooling may take, and how hot it is on the way."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .instance import TIMES, Instance
+
+# Temperatures, in units of the cost of driving to the tenth neighbour.
+HOT, SET, COLD = 0.8, 0.05, 0.008
+# Windows keep neighbours apart, so that a step costs more than their distance suggests.
+WINDOWS_HEAT = 3.0
+ROUNDS = 200
+# Shares of a cooling.
+POOLING_FROM, QUENCHING_FROM = 0.4, 0.9
+
+
+@dataclass(frozen=True)
+class Budget:
+    """A cooling ends with whichever runs out first. Iterations are counted for each thread."""
+
+    seconds: float = math.inf
+    iterations: int | None = None
+
+    def part(self, share: float) -> "Budget":
+        return Budget(share * self.seconds, self.iterations and math.ceil(share * self.iterations))
+
+    def next_round(self, made: int) -> int:
+        """Its iterations. Without a count, the clock ends the round."""
+        if self.iterations is None:
+            return 2**62
+        return min(-(-self.iterations // ROUNDS), self.iterations - made)
+
+    def share_spent(self, seconds: float, made: int) -> float:
+        """The clock sets no temperature where iterations are counted, or the same seed would not repeat."""
+        if self.iterations is None or seconds >= self.seconds:
+            return seconds / self.seconds
+        return made / self.iterations
+
+
+def heat_at(share: float, hot: float) -> float:
+    """Routes take their shape above `SET`. Below it only their details change, which is soon done."""
+    return math.exp(np.interp(share, [0, QUENCHING_FROM, 1], np.log([hot, min(hot, SET), COLD])))
+
+
+def cost_scale(instance: Instance) -> float:
+    customers = np.arange(1, len(instance.nodes))
+    tenth = instance.neighbours[1:, min(10, instance.neighbours.shape[1] - 1)]
+    apart = np.minimum(instance.distance[customers, tenth], instance.distance[tenth, customers])
+    apart = apart[(apart > 0) & (apart < instance.no_road)]
+    if not len(apart):
+        apart = instance.nodes["from_depot"][1:]
+    # The cap keeps a few huge numbers that stand for "no road" from heating the whole search.
+    typical = np.minimum(apart, 10 * np.median(apart)).mean()
+    typical *= WINDOWS_HEAT if instance.rules & TIMES else 1
+    return float(typical * instance.vehicles["cost_per_distance"].mean()) or 1.0
