@@ -12,7 +12,7 @@ plan: $(READY)
 	$(BIN)/cvrp plan "$(INPUT)" --out "$(OUT)"
 
 test: $(READY)
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -6,43 +6,23 @@ FOLDER holds .vrp files. A best-known.csv in it or above it has the columns file
 plot of the gap over time, and the raw results, from which a later call with the same time and seed resumes.
 """
 
-import argparse
-import csv
-import json
 import math
 import statistics
-import sys
 import time
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from cvrp_flows.read import read_input
-from cvrp_flows.settings import Settings
-from cvrp_flows.travel import build_day
-from cvrp_flows.validate import validate_input
+from instance_runs import Job, Result, arguments, run_all
 from matplotlib.figure import Figure
 from peer_solvers import SOLVERS, takes
 
 from cvrp_model.check import check_routes
 
-Result = dict[str, Any]
 
-
-def best_known(folder: Path) -> dict[str, dict[str, str]]:
-    if not (table := next(filter(Path.exists, (where / "best-known.csv" for where in (folder, folder.parent))), None)):
-        sys.exit(f"There is no best-known.csv in {folder} or above it.")
-    with table.open(newline="") as rows:
-        return {Path(row["file"]).name: row for row in csv.DictReader(rows)}
-
-
-def run(job: tuple[Path, dict[str, str], str], seconds: float, seed: int) -> Result | None:
-    file, known, solver = job
-    settings = Settings.model_validate({"rounding": known["rounding"]})
-    day = build_day(validate_input(read_input(file, settings), settings), settings)
-    if not takes(solver, problem := day.depots[0].problem):
+def run(job: Job, seconds: float, seed: int) -> Result | None:
+    (file, known, solver), day = job, job.day()
+    if not known or not takes(solver, problem := day.depots[0].problem):
         return None
     started, answer = time.monotonic(), SOLVERS[solver](file, day, seconds, seed)
     wall, verdict = time.monotonic() - started, check_routes(problem, answer.routes)
@@ -88,27 +68,11 @@ def plot(results: list[Result], seconds: float, file: Path) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("folder", type=Path)
-    parser.add_argument("--out", type=Path, required=True)
-    parser.add_argument("--seconds", type=float, default=20)
-    parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--every", type=int, default=1, help="Take every n-th instance, by size of file.")
+    parser = arguments(__doc__, seconds=20, jobs=2)
     parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=["ours", "pyvrp", "hgs"])
-    parser.add_argument("--jobs", type=int, default=2, help="Solves at a time. Leave each of their threads a core.")
     given = parser.parse_args()
-    known, name = best_known(given.folder), f"{given.folder.name}-{given.seconds:g}s-seed{given.seed}"
-    files = sorted(given.folder.glob("*.vrp"), key=lambda file: (file.stat().st_size, file.name))[:: given.every]
-    given.out.mkdir(parents=True, exist_ok=True)
-    (log := given.out / f"{name}.jsonl").touch()
-    done = {(each["instance"], each["solver"]): each for each in map(json.loads, log.read_text().splitlines())}
-    wanted = [(file, solver) for file in files for solver in given.solvers]
-    jobs = [(file, known[file.name], solver) for file, solver in wanted if (file.stem, solver) not in done]
-    with ProcessPoolExecutor(given.jobs) as pool, log.open("a") as lines:
-        for result in filter(None, pool.map(partial(run, seconds=given.seconds, seed=given.seed), jobs)):
-            done[result["instance"], result["solver"]] = result
-            print(json.dumps(result), file=lines, flush=True)
-    results = [done[file.stem, solver] for file, solver in wanted if (file.stem, solver) in done]
+    name = f"{given.folder.name}-{given.seconds:g}s-seed{given.seed}"
+    results = run_all(given, name, partial(run, seconds=given.seconds, seed=given.seed))
     (given.out / f"{name}.md").write_text(table(results))
     plot(results, given.seconds, given.out / f"{name}.png")
     print(table(results))

@@ -5,10 +5,11 @@ than the work itself whenever a named tuple of arrays is passed on.
 """
 
 import hashlib
+import inspect
 import os
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -28,7 +29,7 @@ _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrap
 _compiling = threading.Lock()
 
 
-def records(**fields: type) -> np.dtype[Any]:
+def records(**fields: type | tuple[type, int]) -> np.dtype[Any]:
     return np.dtype(list(fields.items()), align=True)
 
 
@@ -40,7 +41,10 @@ def kernel(function: _Function) -> _Function:
 def entry_point(function: _Function) -> _Function:
     """Compile a function that Python calls, and keep the machine code for later runs."""
     dispatcher = numba.njit(**_OPTIONS)(function)
-    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_cache_folder())
+    users_folder, numba.config.CACHE_DIR = (
+        numba.config.CACHE_DIR,
+        str(_cache_folder(Path(inspect.getfile(function)).parent)),
+    )
     with suppress(RuntimeError):  # With nowhere to write, every process compiles for itself.
         dispatcher.enable_caching()
     numba.config.CACHE_DIR = users_folder
@@ -50,10 +54,15 @@ def entry_point(function: _Function) -> _Function:
 def prepare(board: Scoreboard, function: Any, *arguments: object) -> None:
     """Load an entry point for arguments like these, or compile it, announced and off the clock."""
     signature = tuple(numba.typeof(argument) for argument in arguments)
-    if signature in function.signatures:
-        return
+    if signature not in function.signatures:
+        with loading(board):
+            function.compile(signature)
+
+
+@contextmanager
+def loading(board: Scoreboard) -> Iterator[None]:
     with board.clock_stopped() as announce, _compiling, event.install_listener("numba:compile", _Announcer(announce)):
-        function.compile(signature)
+        yield
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]
@@ -70,10 +79,13 @@ class _Announcer(event.Listener):  # type: ignore[misc]
 
 
 @cache
-def _cache_folder() -> Path:
-    """A folder for this exact source: Numba alone would miss a change in a kernel that an entry point calls."""
-    digest = hashlib.sha256(numba.__version__.encode())
-    for path in sorted(Path(__file__).parent.rglob("*.py")):
+def _cache_folder(package: Path) -> Path:
+    """A folder for this exact source: Numba alone would miss a change in a kernel that an entry point calls.
+
+    Kernels call only those of their own package.
+    """
+    digest = hashlib.sha256(numba.__version__.encode() + Path(__file__).read_bytes())
+    for path in sorted(package.glob("*.py")):
         if b"compiled import" in (source := path.read_bytes()):
             digest.update(source)
     return Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("cvrp")) / f"kernels-{digest.hexdigest()[:16]}"

@@ -17,7 +17,10 @@ DEFAULT_TIME_LIMIT = 60.0
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """`time_limit` is 60 seconds unless `iterations` ends the search by count. `threads` defaults to every core."""
+    """`time_limit` is 60 seconds unless `iterations` ends the search by count. `threads` defaults to every core.
+
+    The solve ends early once it is proven that no plan saves more than `gap`, a fraction of the cost.
+    """
 
     formulation: Formulation = "auto"
     textbook: bool = False
@@ -27,6 +30,7 @@ class Options:
     seed: int = 0
     threads: int | None = None
     bound: bool = True
+    gap: float = 0.0
 
     def __post_init__(self) -> None:
         if faults := list(self._faults()):
@@ -54,5 +58,9 @@ class Options:
         for name, least in (("iterations", 1), ("threads", 1), ("seed", 0)):
             if (value := getattr(self, name)) is not None and not (value >= least and isinstance(value, Integral)):
                 yield f"{name} is {value}. Give a whole number of {least} or more."
+        if not 0 <= self.gap < 1:
+            yield f"gap is {self.gap}. Give a fraction of 0 or more and below 1, such as 0.01 for 1%."
+        elif self.gap and not self.bound and self.formulation == "auto":
+            yield "gap cannot be proven with the bound turned off. Leave out one of the two."
         if self.textbook and self.formulation == "auto":
             yield "textbook does not apply to auto. Select explicit-dfj, implicit-dfj, mtz or time-windows with it."

@@ -36,6 +36,13 @@ class Progress:
     lower_bound: float | None = None
     note: str = ""
 
+    @property
+    def gap(self) -> float | None:
+        """The most that another plan could save, as a fraction of the cost."""
+        if self.cost is None or self.lower_bound is None:
+            return None
+        return max(0.0, 1 - self.lower_bound / self.cost) if self.cost else 0.0
+
 
 @dataclass(frozen=True)
 class ModelFacts:
@@ -76,6 +83,4 @@ class Plan:
     @property
     def gap(self) -> float | None:
         """The most that another plan could save, as a fraction of the cost."""
-        if self.cost is None or self.lower_bound is None:
-            return None
-        return max(0.0, 1 - self.lower_bound / self.cost) if self.cost else 0.0
+        return Progress(self.solve_seconds, self.cost, self.lower_bound).gap

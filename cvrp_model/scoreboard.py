@@ -24,13 +24,19 @@ class Scoreboard:
     """
 
     def __init__(
-        self, problem: Problem, seconds: float, stop: threading.Event | None = None, start: Sequence[Route] = ()
+        self,
+        problem: Problem,
+        seconds: float,
+        stop: threading.Event | None = None,
+        start: Sequence[Route] = (),
+        gap: float = 0.0,
     ) -> None:
         self.problem = problem
         self.start = start  # Routes to search from, which need not be a valid plan
         self.cost = math.inf  # Of the best plan. Costs and bounds on the board include the charge for moves.
         self.best: Verdict | None = None
         self.served_priority = -1  # Of the best plan, in whole units
+        self.hints: Sequence[Route] = ()  # Routes that the bound finds promising, which need not be valid
         self.infeasible = False
         self.note = ""
         self.model: ModelFacts | None = None
@@ -38,7 +44,7 @@ class Scoreboard:
         self._priority = whole_priorities(problem)
         self.priority_limit = int(self._priority.sum())  # No plan serves more
         self._bounds: dict[int, float] = {}
-        self._seconds = seconds
+        self._seconds, self._gap = seconds, gap
         self._started = time.monotonic()
         self._paused_at: float | None = None
         self._stop = stop or threading.Event()
@@ -56,8 +62,14 @@ class Scoreboard:
 
     @property
     def finished(self) -> bool:
-        """Whether solvers should return: time is up, the user asked, or the answer is proven."""
-        return self._closed or self._stop.is_set() or self.infeasible or self.optimal or not self.remaining
+        """Whether solvers should return: time is up, the user asked, or the answer is proven good enough."""
+        return self._closed or self._stop.is_set() or self.infeasible or self._within_gap() or not self.remaining
+
+    @property
+    def standing(self) -> tuple[int, float]:
+        """The served priority and the cost of one and the same best plan."""
+        with self._lock:
+            return self.served_priority, self.cost
 
     @property
     def lower_bound(self) -> float | None:
@@ -133,6 +145,12 @@ class Scoreboard:
             with self._lock:
                 self._started = time.monotonic() - self.elapsed
                 self._paused_at, self.note = None, ""
+
+    def _within_gap(self) -> bool:
+        with self._lock:
+            if not (self._gap and self.best and self.served_priority == self.priority_limit):
+                return self.optimal
+            return self.cost - (self.lower_bound or 0.0) <= self._gap * self.best.cost or self.optimal
 
     def _keep(self, verdict: Verdict) -> Verdict:
         if verdict.valid:

@@ -57,7 +57,7 @@ def _solve(
         if unservable_customers(problem):  # The reasons name each of them, and what to change.
             return plan
     else:
-        board = Scoreboard(problem, options.seconds, stop, start)
+        board = Scoreboard(problem, options.seconds, stop, start, options.gap)
         if problem.allow_unserved:
             lost = whole_priorities(problem)[list(unservable_customers(problem))].sum()
             board.limit_priority(board.priority_limit - int(lost))

@@ -37,3 +37,8 @@ def listed(names: Collection[str]) -> str:
 def listed_briefly(names: Sequence[str]) -> str:
     rest = len(names) - _NAMES_SHOWN
     return listed([*names[:_NAMES_SHOWN], counted(rest, "other")] if rest > 0 else names)
+
+
+def percent_at_most(fraction: float) -> str:
+    """Rounded up, because it is a promise."""
+    return f"{math.ceil(fraction * 10_000) / 100:.2f}%"

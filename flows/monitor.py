@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 from cvrp_model import Plan, Progress
+from cvrp_model.wording import percent_at_most
 
 Listener = Callable[[Progress], None]
 
@@ -72,4 +73,7 @@ class ProgressLines:
 
 def standing(progress: Progress | Plan) -> str:
     cost = "no plan yet" if progress.cost is None else f"cost {progress.cost:,.2f}"
-    return f"{cost}, bound {progress.lower_bound:,.2f}" if progress.lower_bound else cost
+    if not progress.lower_bound:
+        return cost
+    gap = "" if progress.gap is None else f", gap {percent_at_most(progress.gap)}"
+    return f"{cost}, bound {progress.lower_bound:,.2f}{gap}"

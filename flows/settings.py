@@ -1,10 +1,11 @@
 """Every option, defined once. The flags, the keys of plan.toml and the flow's parameters derive from `Settings`."""
 
 import datetime
+from contextlib import suppress
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, SecretStr, field_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, SecretStr, field_validator
 from pydantic_core import PydanticCustomError
 
 from cvrp_model.options import DfjForm, Formulation, Options
@@ -20,6 +21,16 @@ OPERATIONAL = frozenset({"baseline", "force", "webhook", "keep_days", "dask", "f
 def how_to_set(name: str, value: str) -> str:
     """For a message that names the setting which settles a doubt."""
     return f'{name} = "{value}" in plan.toml (or --{name.replace("_", "-")} {value})'
+
+
+def _fraction(given: object) -> object:
+    """Of a number or of a text such as 1%."""
+    if isinstance(given, str):
+        with suppress(ValueError):
+            given = float(given.strip().removesuffix("%")) / (100 if "%" in given else 1)
+    if isinstance(given, str) or (isinstance(given, int | float) and not 0 <= given < 1):
+        raise PydanticCustomError("gap", "Give a share below 100%, such as 1% or 0.01")
+    return given
 
 
 class Settings(BaseModel):
@@ -45,6 +56,9 @@ class Settings(BaseModel):
     seed: int = Field(default=0, ge=0, lt=2**63, description="Seed of the search's random choices.")
     threads: int | None = Field(default=None, gt=0, description="Threads to solve with. Default: every core.")
     no_bound: bool = Field(default=False, description="Compute no lower bound, and give all the time to the search.")
+    gap: Annotated[float, BeforeValidator(_fraction)] | None = Field(
+        default=None, description="Stop once it is proven that no plan saves more than this, such as 1% or 0.01."
+    )
     fleet: Fleet = Field(
         default="max", description="With max, vehicles may stay home. With exact, each serves someone."
     )
@@ -141,4 +155,5 @@ class Settings(BaseModel):
             seed=self.seed,
             threads=self.threads,
             bound=not self.no_bound,
+            gap=self.gap or 0.0,
         )

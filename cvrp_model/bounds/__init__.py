@@ -1,1 +1,1 @@
-"""Proofs of how good a plan is."""
+"""Lower bounds, and proofs of optimality. docs/bounds.md says why they hold."""

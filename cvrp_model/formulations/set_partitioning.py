@@ -10,6 +10,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from ..check import Verdict
+from ..check_route import check_route
 from ..plan import ModelFacts, Route
 from ..problem import DEPOT, Problem
 from ..scoreboard import Scoreboard
@@ -67,7 +68,7 @@ def choose_routes(
     node_limit: int | None = None,
     complete: bool = False,
 ) -> None:
-    """Offer the board the best combination of these routes and those of its own best plan.
+    """Offer the board the best combination of these routes and those of its own best plan and its valid hints.
 
     `complete` vouches that the routes hold a cheapest valid one for every servable set of customers and vehicle type.
     Only then are bounds and infeasibility claimed. `node_limit` ends each branch and bound by count.
@@ -75,6 +76,8 @@ def choose_routes(
     clock, known = Clock(board, seconds), _best_routes(board)
     with suppress(OutOfTimeError):
         clock.check()
+        hints = () if complete else clock.watch(board.hints)
+        known |= {route: _route_cost(problem, route) for route in hints if not check_route(problem, route, 0)[1]}
         columns = Columns(problem, [*routes, *known], [*costs, *known.values()])
         for goal in goals(clock):
             with suppress(OutOfTimeError):
@@ -110,14 +113,27 @@ def _pursue(goal: Goal, columns: Columns, node_limit: int | None, complete: bool
         size = useful if useful <= 1.5 * size else size
         left_out = float(with_route[size])
         costs = {columns.routes[column]: float(columns.costs[column]) for column in order[:size]}
-        program = SetPartitioning(columns, costs | _best_routes(goal.board), goal.clock)
-        highs = HighsModel(program.pyomo, goal.clock)
-        highs.configure(presolve="off", mip_heuristic_run_feasibility_jump=False)  # Both are slow on long routes.
+        program, highs = _build(columns, costs, goal)
         if node_limit is not None:
             highs.configure(mip_max_nodes=node_limit)
         if not goal.reached_by(optimise(program, highs, goal, claim)):
             return
         size *= _GROWTH
+
+
+def bound_by_partition(routes: Sequence[Route], costs: Sequence[float], clock: Clock) -> float:
+    """Offer the board the best plan of these routes, and return a bound on those that are better than the board's."""
+    goal = LeastCost(clock)
+    program, highs = _build(Columns(clock.board.problem, routes, costs), dict(zip(routes, costs, strict=True)), goal)
+    highs.skip_heuristics()
+    return optimise(program, highs, goal, lambda bound: None)
+
+
+def _build(columns: Columns, costs: dict[Route, float], goal: Goal) -> tuple[SetPartitioning, HighsModel]:
+    program = SetPartitioning(columns, costs | _best_routes(goal.board), goal.clock)
+    highs = HighsModel(program.pyomo, goal.clock)
+    highs.configure(presolve="off", mip_heuristic_run_feasibility_jump=False)  # Both are slow on long routes.
+    return program, highs
 
 
 def _best_routes(board: Scoreboard) -> dict[Route, float]:

@@ -8,7 +8,7 @@ import click
 from .console import Console
 from .flags import SettingsCommand
 
-_SOLVING = ("formulation", "textbook", "dfj_form", "time_limit", "iterations", "seed", "threads", "no_bound")
+_SOLVING = ("formulation", "textbook", "dfj_form", "time_limit", "iterations", "seed", "threads", "no_bound", "gap")
 _PUBLISHING = ("baseline", "force", "webhook", "keep_days", "dask", "move_cost", "lock", "freeze_at")
 
 _PATH = click.Path(path_type=Path, readable=False)

@@ -1,9 +1,10 @@
 """The short summary that ends a command, and that a run logs and attaches."""
 
-import math
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
+
+from cvrp_model.wording import percent_at_most
 
 from ..outcome import Baseline, Outcome
 
@@ -55,6 +56,8 @@ def printable(text: str) -> str:
 def proof_scope(outcome: Outcome) -> str:
     """Which plans the status and the bound speak of, to follow a claim. Empty where they speak of all."""
     terms = []
+    if len({route.depot_id for route in outcome.routes}) > 1:
+        terms.append("keep each customer's depot")
     if outcome.replanning and outcome.replanning.locked:
         terms.append("keep the locked routes")
     if outcome.replanning and outcome.replanning.move_cost and not outcome.exit_code:
@@ -128,8 +131,7 @@ def _quality(outcome: Outcome) -> str:
         return f"proven optimal{rows}{proof_scope(outcome)}"
     if outcome.gap is None:
         return "no lower bound"
-    # Rounded up, because it is a promise.
-    return f"no plan saves more than {math.ceil(outcome.gap * 10_000) / 100:.2f}%{proof_scope(outcome)}"
+    return f"no plan saves more than {percent_at_most(outcome.gap)}{proof_scope(outcome)}"
 
 
 def _first(lines: Sequence[str], count: int) -> list[str]:

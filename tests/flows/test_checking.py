@@ -2,8 +2,12 @@ from dataclasses import replace
 
 import pytest
 from cvrp_flows.checking import NoPlanError, PostCheckError, check_day
+from cvrp_flows.monitor import standing
+from cvrp_flows.outcome import plan_outcome
+from cvrp_flows.report.summary import proof_scope, summary_lines
+from cvrp_flows.settings import Settings
 
-from cvrp_model import Plan, Route, Status
+from cvrp_model import Plan, Progress, Route, Status
 
 from .inputs import SMALL_PLAN, small_day
 
@@ -27,6 +31,18 @@ def test_a_day_is_only_as_proven_as_its_weakest_depot():
     assert (totals.status, totals.cost, totals.lower_bound) == (Status.FEASIBLE, 268, 234.5)
     assert check_day(twice(), [optimal, replace(SMALL_PLAN, lower_bound=None)]).totals.gap is None
     assert check_day(twice(), [optimal, optimal]).totals.status is Status.OPTIMAL
+
+
+def test_a_bound_over_several_depots_says_that_it_keeps_their_customers():
+    one, two = (
+        plan_outcome(check_day(day, [SMALL_PLAN] * len(day.depots)), Settings()) for day in (small_day(), twice())
+    )
+    assert "among plans that keep each customer's depot" in "".join(summary_lines(two))
+    assert "depot" not in proof_scope(one)
+
+
+def test_progress_shows_the_gap_rounded_up():
+    assert standing(Progress(1, 300, 299)) == "cost 300.00, bound 299.00, gap 0.34%"
 
 
 def test_one_depot_without_a_plan_leaves_the_day_without_one():

@@ -20,6 +20,11 @@ def test_a_flag_switches_off_what_the_file_switched_on(tmp_path):
     assert resolve(tmp_path, toml, allow_unserved=False, unset=["iterations"]) == Settings()
 
 
+@pytest.mark.parametrize(("toml", "flag"), [('gap = "1%"', None), ("gap = 0.01", None), ("", "1 %"), ("", "0.01")])
+def test_ways_to_write_a_gap(tmp_path, toml, flag):
+    assert resolve(tmp_path, toml, gap=flag).solver_options().gap == 0.01
+
+
 def test_an_untouched_run_form_overrides_nothing(tmp_path):
     form = {name: field["default"] for name, field in PlanOptions.model_json_schema()["properties"].items()}
     assert set(Settings.model_fields) <= set(form)
@@ -38,6 +43,9 @@ def test_ways_to_write_a_date(tmp_path, toml):
         ("colour = 5", "The settings are formulation, "),
         ('time_limit = "ten"', "time_limit is 'ten'. Make it a valid number."),
         ("time_limit = nan", "finite"),
+        ("gap = 1", "gap is 1. Give a share below 100%, such as 1% or 0.01."),
+        ('gap = "small"', "such as 1% or 0.01"),
+        ("gap = 0.01\nno_bound = true", "gap cannot be proven with the bound turned off"),
         ("seed = true", "valid integer"),
         ('fleet = "all"', "'max' or 'exact'"),
         ("[solver]\nseed = 1", "[solver] is a section"),

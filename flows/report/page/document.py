@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from cvrp_model.wording import percent_at_most
+
 from ...checking import DayPlan
 from ...faults import Check, Fault
 from ...outcome import Outcome
@@ -100,7 +102,11 @@ def _templates() -> Environment:
         lstrip_blocks=True,
     )
     templates.filters.update(
-        amount=wording.amount, clock=wording.clock, duration=wording.duration, figure=wording.figure, gap=wording.gap
+        amount=wording.amount,
+        clock=wording.clock,
+        duration=wording.duration,
+        figure=wording.figure,
+        gap=percent_at_most,
     )
     templates.globals.update(time_axis=time_axis, counted=wording.counted, inf=float("inf"))
     return templates

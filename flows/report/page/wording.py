@@ -45,11 +45,6 @@ def figure(value: float) -> str:
     return f"{value:,.2f}"
 
 
-def gap(fraction: float) -> str:
-    """Rounded up, because it is a promise."""
-    return f"{math.ceil(fraction * 10_000) / 100:.2f}%"
-
-
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

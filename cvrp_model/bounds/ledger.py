@@ -1,0 +1,69 @@
+"""The link between a proof and the scoreboard: the cost to beat goes one way, and bounds go the other."""
+
+import math
+
+import numpy as np
+
+from ..formulations.clock import OutOfTimeError
+from ..problem import Problem
+from ..rules import whole_priorities
+from ..scoreboard import ABSOLUTE_GAP, RELATIVE_GAP, Scoreboard
+
+_UNITS = (1.0, 0.1, 0.01)
+_ROUNDING_ERROR = 1e-4  # Of a unit: far more than floating point can add to a bound
+_ROWS_AT_A_TIME = 256
+
+
+class Ledger:
+    """For the plans that serve as much priority as the board's best does now, and cost less.
+
+    A proof may rule out whatever is in no such plan. Its bound holds for these plans only, so no more is ever claimed
+    than the cost of the best.
+    """
+
+    def __init__(self, board: Scoreboard) -> None:
+        self.board = board
+        self.served, self.cost = board.standing
+        self.most_lost = int(whole_priorities(board.problem).sum()) - self.served
+        self._unit = cost_unit(board.problem)
+
+    @property
+    def cutoff(self) -> float:
+        """No better plan costs more. Raises `OutOfTimeError` once the board's best serves more priority."""
+        served, cost = self.board.standing
+        if served != self.served:
+            raise OutOfTimeError
+        self.cost = cost
+        if self._unit:
+            return cost - self._unit * (1 - 2 * _ROUNDING_ERROR) + 1e-11 * cost
+        return cost - (ABSOLUTE_GAP + RELATIVE_GAP * cost) * 0.99
+
+    def closes(self, bound: float) -> bool:
+        return bound >= self.cutoff
+
+    def gap(self, bound: float) -> float:
+        """No route of a better plan has so high a reduced cost. There is a margin for floating point."""
+        return self.cutoff - bound + 1e-9 * self.cost
+
+    def claim(self, bound: float) -> None:
+        bound = min(bound, self.cutoff)
+        if self._unit and bound > -math.inf:
+            bound = self._unit * math.ceil(bound / self._unit * (1 - 1e-11) - _ROUNDING_ERROR)
+        if bound > 0:
+            self.board.raise_bound(min(bound, self.cost), self.served)
+
+
+def cost_unit(problem: Problem) -> float:
+    """What every plan's cost is a whole multiple of, or 0."""
+    charges = np.array([problem.move_cost, *(vehicle.fixed_cost for vehicle in problem.vehicles)])
+    rates = {vehicle.cost_per_distance for vehicle in problem.vehicles}
+
+    def whole(costs: np.ndarray) -> bool:
+        return bool((np.abs(costs - np.rint(costs)) <= 1e-9).all())
+
+    def divides(unit: float) -> bool:
+        blocks = np.array_split(problem.distance, -(-len(problem.distance) // _ROWS_AT_A_TIME))
+        roads = (block[np.isfinite(block)] for block in blocks)
+        return whole(charges / unit) and all(whole(legs * rate / unit) for legs in roads for rate in rates)
+
+    return next(filter(divides, _UNITS), 0.0)

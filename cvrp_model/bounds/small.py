@@ -1,0 +1,48 @@
+"""Problems small enough to list every route. These proofs also cover priorities, and that there is no plan."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..formulations.clock import Clock
+from ..options import Options
+from ..problem import Problem
+from .effort import Effort, Limits
+from .enumeration import within_gap
+from .neighbourhoods import Neighbourhoods
+from .pricing import Pricer, TooManyLabelsError, Workshop
+from .relaxation import Relaxation
+from .routes import Routes
+from .rows import Rows
+
+MOST_CUSTOMERS = 40
+MOST_ROUTES = 200_000
+MOST_TYPES_FOR_ARCS = 10
+_ANY_COST = 1e300
+
+
+def prove_small(options: Options, clock: Clock) -> None:
+    from ..formulations.run import branch_and_cut
+    from ..formulations.set_partitioning import choose_routes
+
+    problem, effort = clock.board.problem, Effort(clock, Limits())
+    with effort.watched():
+        routes = all_routes(problem, effort)
+    if routes is not None and len(routes) <= MOST_ROUTES:
+        choose_routes(
+            problem, routes.listed(), routes.cost.tolist(), clock.board, seconds=clock.remaining, complete=True
+        )
+    elif options.iterations is None and len(problem.vehicles) <= MOST_TYPES_FOR_ARCS:
+        # Routes too many to list are long ones, which is where an arc formulation does well.
+        branch_and_cut(problem, replace(options, formulation="mtz"), clock)
+
+
+def all_routes(problem: Problem, effort: Effort) -> Routes | None:
+    """The cheapest valid route for each vehicle type and set of customers. None if they are too many."""
+    relaxation = Relaxation(problem, [[vehicle_type] for vehicle_type in range(len(problem.vehicles))])
+    pricer = Pricer(Workshop(relaxation, effort), relaxation.usable, Neighbourhoods.nearest(problem.distance, 1))
+    rows = Rows(relaxation, ())
+    try:
+        return within_gap(pricer, rows.prices(np.zeros(len(rows))), _ANY_COST, (), effort.limits.paths)[1]
+    except TooManyLabelsError:
+        return None
