@@ -3,6 +3,7 @@
 The same code runs forwards and backwards: a path back from the depot is a path in the mirrored graph.
 """
 
+import mmap
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -79,14 +80,19 @@ class Store(NamedTuple):
 
 def empty_store(nodes: int, shelf: int, buckets: int) -> Store:
     return Store(
-        labels=np.zeros(nodes * shelf, LABEL),
-        fronts=np.zeros(nodes * shelf, LABEL),
+        labels=_mostly_unused(nodes * shelf),
+        fronts=_mostly_unused(nodes * shelf),
         shelves=np.zeros(nodes, SHELF),
         first=np.zeros((nodes, buckets + 1), np.int64),
         cheapest=np.zeros((nodes, buckets)),
         probe=np.zeros(1, LABEL),
         work=np.zeros(1, np.int64),
     )
+
+
+def _mostly_unused(count: int) -> Records:
+    """NumPy would ask for huge pages, with which the empty end of each shelf takes memory too."""
+    return np.frombuffer(mmap.mmap(-1, count * LABEL.itemsize), LABEL)
 
 
 @kernel

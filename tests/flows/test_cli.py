@@ -57,7 +57,7 @@ def test_several_depots_make_one_answer(cvrp, two_depots):
     answer = cvrp("solve", two_depots, "--json").json
     assert (answer["status"], answer["cost"], answer["gap"], answer["vehicles_used"]) == ("optimal", 30, 0, 2)
     assert {"depot_id": "west", "vehicle_id": "van", "vehicle_type": "van", "customers": ["007"]} in answer["routes"]
-    assert "30.00 (proven optimal)" in cvrp("solve", two_depots).stdout
+    assert "30.00 (proven optimal among plans that keep each customer's depot)" in cvrp("solve", two_depots).stdout
 
 
 def test_flags_override_plan_toml_only_when_given(cvrp, two_depots):

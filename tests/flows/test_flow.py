@@ -39,9 +39,10 @@ def test_a_run_publishes_one_plan_for_all_depots_and_records_its_stages(plan, pr
     assert [*names[:3], *sorted(names[3:5]), *names[5:]] == STAGES
     assert all(task.state.is_completed() for task in tasks)
     logs = prefect_client.read_logs(LogFilter(flow_run_id={"any_": [run.id]}))
-    assert any("30.00 (proven optimal)" in log.message for log in logs)
+    proven = "30.00 (proven optimal among plans that keep each customer's depot)"
+    assert any(proven in log.message for log in logs)
     artifacts = prefect_client.read_artifacts(flow_run_filter=FlowRunFilter(id={"any_": [run.id]}))
-    assert "30.00 (proven optimal)" in {artifact.key: artifact.data for artifact in artifacts}["plan-summary"]
+    assert proven in {artifact.key: artifact.data for artifact in artifacts}["plan-summary"]
 
 
 @pytest.mark.parametrize(("demand", "exit_code", "faults"), [("-3", 2, ["B"]), ("30", 3, [])])
