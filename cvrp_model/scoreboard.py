@@ -135,6 +135,12 @@ class Scoreboard:
         self._closed = True
 
     @contextmanager
+    def held(self) -> Iterator[None]:
+        """Let no other thread change the board, so that all that is read belongs to one plan."""
+        with self._lock:
+            yield
+
+    @contextmanager
     def clock_stopped(self) -> Iterator[Callable[[str], None]]:
         """Keep one-time work out of the time limit. Yields a way to announce it."""
         with self._lock:

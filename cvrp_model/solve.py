@@ -64,7 +64,8 @@ def _solve(
         board.offer(())  # No routes at all is a plan where nobody has to be served.
         board.offer(start)
         _run(lambda: _solve_with(options, board), board, on_progress, stop)
-        plan = _plan(board, interrupted=stop.is_set())
+        with board.held():  # A solver may have outlived its grace.
+            plan = _plan(board, interrupted=stop.is_set())
     if plan.found or not problem.customers:
         return plan
     return replace(plan, reasons=(*plan.reasons, *_remedies(problem, options, plan.solve_seconds, on_progress, stop)))

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Ints
-from ..problem import DEPOT, Problem
+from ..problem import DEPOT, TOLERANCE, Problem
 from ..rules import Fleet, Loads
 
 
@@ -27,7 +27,7 @@ class VehicleClass:
         minutes = distance * (60 / problem.speed) if problem.travel_minutes is None else problem.travel_minutes.copy()
         if not fleet.returns[types].all():
             distance[:, DEPOT] = minutes[:, DEPOT] = 0
-        can_start = self.counts.any() and self.earliest_start <= self.latest_start
+        can_start = self.counts.any() and self.earliest_start <= self.latest_start + TOLERANCE
         serves = np.asarray(fleet.may_serve[types].any(axis=0) & can_start)
         self.usable = np.isfinite(distance) & serves & serves[:, np.newaxis]
         np.fill_diagonal(self.usable, False)

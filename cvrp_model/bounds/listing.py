@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ..arrays import Flags, Floats, Ints
 from ..compiled import Records, entry_point, kernel, records
-from ..problem import DEPOT
+from ..problem import DEPOT, TOLERANCE
 from .joining import NO_END, Ends, best_end
 from .labels import Graph, Memory, count_visit
 
@@ -127,9 +127,9 @@ def _extend(rules: Rules, path: Any, node: int, longer: Any) -> bool:
     longer.clock, longer.busy, longer.latest_start = path.clock + drive, path.busy + drive, path.latest_start
     if node != DEPOT:
         start = max(longer.clock, stop.window_start)
-        if start > stop.window_end:
+        if start > stop.window_end + TOLERANCE:
             return False
-        longer.latest_start = min(path.latest_start, stop.window_end - longer.busy)
+        longer.latest_start = min(path.latest_start, max(stop.window_end, start) - longer.busy)
         longer.clock, longer.busy = start + stop.service, longer.busy + stop.service
     return bool(
         longer.distance <= rules.max_distance

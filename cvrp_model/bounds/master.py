@@ -30,7 +30,7 @@ class Master:
 
     def __init__(self, rows: Rows, routes: Routes, plan_cost: float, effort: Effort) -> None:
         self.rows, self.routes, self._effort = rows, NO_ROUTES, effort
-        self._scale = 2.0 ** round(math.log2(plan_cost / _PLAN_COST))
+        self._scale = 2.0 ** round(math.log2((plan_cost or _PLAN_COST) / _PLAN_COST))
         self.tolerance = 1e-6 * self._scale
         self._highs, self._method = new_highs(), _DUAL
         self._highs.setOptionValue("presolve", "off")

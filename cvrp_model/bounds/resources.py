@@ -15,6 +15,7 @@ TIGHT = 0.75  # Of a limit, used by the routes of a good plan
 _STOPS_TIGHTNESS = 0.3
 _LONGEST_WALK = 8  # Times the number of nodes
 _EXACT_IN_FLOATS = 2**40
+_ROUNDING = 1e-11  # Of a sum: more than floating point can add along a route
 
 
 class Resource(NamedTuple):
@@ -79,14 +80,15 @@ def _clock(problem: Problem, vehicles: VehicleClass) -> Resource:
     step = vehicles.minutes + (half + half[:, np.newaxis])
     opens = np.maximum(problem.window_start - vehicles.earliest_start, 0) + half
     limit = _widened(min(vehicles.latest_finish - vehicles.earliest_start, opens.max() + step.max(axis=0).sum()))
-    closes = np.minimum(_widened(problem.window_end) - vehicles.earliest_start + half, limit)
+    # Backward paths count down from the limit, and so are only as exact as a number of its size.
+    closes = np.minimum(_widened(problem.window_end) + _ROUNDING * abs(limit) - vehicles.earliest_start + half, limit)
     opens[DEPOT], closes[DEPOT] = 0, limit
     return Resource(step, opens, closes, max(limit, 0.0))
 
 
 def _widened(limit: Any) -> Any:
     """Whatever the post-check accepts must be accepted here, in whichever order it is added up."""
-    return limit * (1 + 1e-11) + 2 * TOLERANCE
+    return limit * (1 + _ROUNDING) + 2 * TOLERANCE
 
 
 def _tightness(family: Family, plan: Sequence[Route]) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 from ..formulations.clock import Clock
 from ..options import Options
 from ..problem import Problem
-from .effort import Effort, Limits
+from .effort import COUNTED_NODES, Effort, Limits
 from .enumeration import within_gap
 from .neighbourhoods import Neighbourhoods
 from .pricing import Pricer, TooManyLabelsError, Workshop
@@ -29,9 +29,8 @@ def prove_small(options: Options, clock: Clock) -> None:
     with effort.watched():
         routes = all_routes(problem, effort)
     if routes is not None and len(routes) <= MOST_ROUTES:
-        choose_routes(
-            problem, routes.listed(), routes.cost.tolist(), clock.board, seconds=clock.remaining, complete=True
-        )
+        columns, nodes = (routes.listed(), routes.cost.tolist()), None if options.iterations is None else COUNTED_NODES
+        choose_routes(problem, *columns, clock.board, seconds=clock.remaining, node_limit=nodes, complete=True)
     elif options.iterations is None and len(problem.vehicles) <= MOST_TYPES_FOR_ARCS:
         # Routes too many to list are long ones, which is where an arc formulation does well.
         branch_and_cut(problem, replace(options, formulation="mtz"), clock)

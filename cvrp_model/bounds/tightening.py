@@ -8,7 +8,7 @@ import numpy as np
 
 from .branching import choose_branching
 from .capacity_cuts import SEPARATION_WORK, violated_capacity_cuts
-from .effort import SECOND
+from .effort import COUNTED_NODES, SECOND
 from .enumeration import within_gap
 from .generation import Converged, generate
 from .labels import MOST_SUBSET_ROWS
@@ -126,9 +126,8 @@ class Tightening:
         """With no paths to label, the cuts may as well remember everything."""
         everyone = np.arange(self._relaxation.nodes) > 0
         cuts = [cut if cut.memory is None else replace(cut, memory=everyone) for cut in self.master.rows.cuts]
-        rows = Rows(
-            self._relaxation, list({(cut.members.tobytes(), cut.sense, cut.limit): cut for cut in cuts}.values())
-        )
+        distinct = {(cut.members.tobytes(), cut.sense, cut.limit, cut.memory is None): cut for cut in cuts}
+        rows = Rows(self._relaxation, list(distinct.values()))
         cheapest = np.argsort(pool.reduced_costs(last.prices), kind="stable")[: 4 * len(rows)]
         self.master, self._pricer = Master(rows, pool.routes[cheapest], self._ledger.cost, self._workshop.effort), pool
         self._offer(generate(self.master, pool, self._ledger.cutoff, True, self._raise).solution)
@@ -141,7 +140,8 @@ class Tightening:
         if len(pool) <= most_routes and len(relaxation.classes) == len(relaxation.problem.vehicles):
             from ..formulations.set_partitioning import bound_by_partition  # Many proofs end without Pyomo.
 
-            self._raise(bound_by_partition(pool.listed(), pool.cost.tolist(), effort.clock))
+            nodes = COUNTED_NODES if effort.limits.work < np.inf else None
+            self._raise(bound_by_partition(pool.listed(), pool.cost.tolist(), effort.clock, nodes))
             effort.spend(SECOND / 10)
         return self._ledger.closes(self._node.bound)
 

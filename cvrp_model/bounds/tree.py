@@ -21,6 +21,7 @@ from .relaxation import Relaxation
 from .tightening import Tightening
 
 MOST_CLASSES, MOST_ARCS = 12, 4_100_000
+SETTING_UP_SECONDS_PER_ARC = 3e-6  # Twice what it takes. It cannot be interrupted, and yields no bound itself.
 FIRST_ROUNDS, LATER_ROUNDS = 30, 45
 FIRST_STEP, LATER_STEP = 0.3, 0.1
 MOST_NODES_UNSETTLED, MOST_NODES_FOR_SIMPLEX = 130, 320
@@ -53,6 +54,8 @@ def branch_cut_and_price(ledger: Ledger, effort: Effort) -> None:
     if best is None or ledger.closes(0.0):
         return
     groups = group_types(problem, min(MOST_CLASSES, MOST_ARCS // len(problem.nodes) ** 2))
+    if effort.clock.remaining < SETTING_UP_SECONDS_PER_ARC * len(groups) * len(problem.nodes) ** 2:
+        return
     workshop = Workshop(Relaxation(problem, groups, best.routes, ledger.most_lost), effort)
     claims = Claims(ledger, effort)
     try:
@@ -68,7 +71,9 @@ def _root(workshop: Workshop, ledger: Ledger, claims: Claims) -> Node:
     usable = relaxation.usable & (relaxation.cost <= ledger.cutoff)
     apart = np.where(usable, relaxation.cost, np.inf).min(axis=0)
     size = FIRST_SIZE if relaxation.nodes * relaxation.buckets < HEAVY_LABELLING else FIRST_SIZE // 2
+    workshop.effort.clock.check()
     pricer = Pricer(workshop, usable, Neighbourhoods.nearest(np.maximum(apart, apart.T), size))
+    workshop.effort.clock.check()
     plan = relaxation.routes_of(board.best.routes if board.best else ())
     pricer.learn(plan)
     ascent = Ascent(pricer, (capacity_cut(relaxation, np.arange(relaxation.nodes) != DEPOT),), plan, claims)
@@ -79,7 +84,7 @@ def _root(workshop: Workshop, ledger: Ledger, claims: Claims) -> Node:
             bound = max(bound, ascent.settle())
         board.hints = relaxation.as_hints(routes := ascent.best_routes(ROUTES_PER_ROW * len(ascent.rows)))
         rising = relaxation.nodes > MOST_NODES_UNSETTLED and bound - before > STILL_RISING * ledger.gap(bound)
-        if relaxation.nodes <= MOST_NODES_FOR_SIMPLEX and not rising:
+        if ledger.closes(bound) or (relaxation.nodes <= MOST_NODES_FOR_SIMPLEX and not rising):
             break
     routes += plan
     return Node(bound, ascent.rows.cuts, routes[routes.keep_to(usable)], usable, pricer.neighbourhoods)

@@ -121,11 +121,13 @@ def _pursue(goal: Goal, columns: Columns, node_limit: int | None, complete: bool
         size *= _GROWTH
 
 
-def bound_by_partition(routes: Sequence[Route], costs: Sequence[float], clock: Clock) -> float:
+def bound_by_partition(routes: Sequence[Route], costs: Sequence[float], clock: Clock, node_limit: int | None) -> float:
     """Offer the board the best plan of these routes, and return a bound on those that are better than the board's."""
     goal = LeastCost(clock)
     program, highs = _build(Columns(clock.board.problem, routes, costs), dict(zip(routes, costs, strict=True)), goal)
     highs.skip_heuristics()
+    if node_limit is not None:
+        highs.configure(mip_max_nodes=node_limit)
     return optimise(program, highs, goal, lambda bound: None)
 
 
