@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
 from .bounds.effort import SECOND, Limits
-from .bounds.loading import load_kernels
+from .bounds.loading import loading_kernels
 from .bounds.prover import prove
 from .bounds.simple import bound_by_arrivals
 from .bounds.small import MOST_CUSTOMERS
@@ -36,11 +36,11 @@ _POLL_SECONDS = 0.05
 
 
 def solve_auto(problem: Problem, options: Options, board: Scoreboard) -> None:
-    search = Search(problem, board, options.seed, options.thread_count)
     if not options.bound:
-        _improve(search, options)
+        _improve(Search(problem, board, options.seed, options.thread_count), options)
         return
-    load_kernels(board)
+    with loading_kernels(board, spare_core=options.thread_count > 1):
+        search = Search(problem, board, options.seed, options.thread_count)
     bound_by_arrivals(search.instance, board)
     search.cool(_look(FIRST_LOOK, options, board), hot=LOOKING_HEAT)
     if options.thread_count > 1 and options.iterations is None:

@@ -20,6 +20,7 @@ from numba.core import event
 from numpy.typing import NDArray
 from platformdirs import user_cache_dir
 
+from .quick_compiling import InlineOnlyCompiler, with_one_integer_type, without_collecting
 from .scoreboard import Scoreboard
 
 Records = NDArray[Any]  # An array of structs. Only compiled code can read a field as an attribute.
@@ -35,7 +36,8 @@ def records(**fields: type | tuple[type, int]) -> np.dtype[Any]:
 
 def kernel(function: _Function) -> _Function:
     """Compile a function that only other compiled functions call, and inline it there."""
-    return cast(_Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+    options = {"forceinline": True, "no_cpython_wrapper": True, "pipeline_class": InlineOnlyCompiler, **_OPTIONS}
+    return cast(_Function, with_one_integer_type(numba.njit(**options)(function)))
 
 
 def entry_point(function: _Function) -> _Function:
@@ -61,7 +63,12 @@ def prepare(board: Scoreboard, function: Any, *arguments: object) -> None:
 
 @contextmanager
 def loading(board: Scoreboard) -> Iterator[None]:
-    with board.clock_stopped() as announce, _compiling, event.install_listener("numba:compile", _Announcer(announce)):
+    with (
+        board.clock_stopped() as announce,
+        _compiling,
+        event.install_listener("numba:compile", _Announcer(announce)),
+        without_collecting(),
+    ):
         yield
 
 
@@ -78,13 +85,21 @@ class _Announcer(event.Listener):  # type: ignore[misc]
         pass
 
 
+def awaits_compiling(package: Path) -> bool:
+    """Whether this package's kernels are missing from a cache that could take them."""
+    folder = _cache_folder(package)
+    return os.access(folder, os.W_OK) and not any(folder.rglob("*.nbi"))
+
+
 @cache
 def _cache_folder(package: Path) -> Path:
     """A folder for this exact source: Numba alone would miss a change in a kernel that an entry point calls.
 
     Kernels call only those of their own package.
     """
-    digest = hashlib.sha256(numba.__version__.encode() + Path(__file__).read_bytes())
+    digest = hashlib.sha256(numba.__version__.encode())
+    for path in sorted(Path(__file__).parent.glob("*compil*.py")):
+        digest.update(path.read_bytes())
     for path in sorted(package.glob("*.py")):
         if b"compiled import" in (source := path.read_bytes()):
             digest.update(source)

@@ -1,10 +1,16 @@
 """Loads or compiles the bound's kernels before the clock runs, by using each of them once."""
 
 import math
+import os
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 
 import numpy as np
 
-from ..compiled import loading
+from ..compiled import awaits_compiling, loading
 from ..formulations.clock import Clock
 from ..plan import Route
 from ..problem import Problem
@@ -20,10 +26,27 @@ from .pricing import Pricer, Workshop
 from .relaxation import Relaxation
 
 
-def load_kernels(board: Scoreboard) -> None:
-    if not reduce_costs.signatures:  # type: ignore[attr-defined]
+@contextmanager
+def loading_kernels(board: Scoreboard, spare_core: bool) -> Iterator[None]:
+    """They are ready once the block ends. Numba compiles one thing at a time, so meanwhile another process may."""
+    if reduce_costs.signatures:  # type: ignore[attr-defined]
+        yield
+        return
+    with ExitStack() as helper:
+        if spare_core and awaits_compiling(Path(__file__).parent):
+            with suppress(OSError):  # Whatever it fails to do is done below.
+                helper.enter_context(_compile_elsewhere())
+        yield
         with loading(board):
+            helper.close()
             use_every_kernel()
+
+
+def _compile_elsewhere() -> subprocess.Popen[bytes]:
+    command = [sys.executable, "-P", "-c", f"import {__name__} as kernels; kernels.use_every_kernel()"]
+    same_source = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    nowhere = subprocess.DEVNULL
+    return subprocess.Popen(command, env=same_source, stdin=nowhere, stdout=nowhere, stderr=nowhere)
 
 
 def use_every_kernel() -> None:
