@@ -1,6 +1,7 @@
 """The default method: the search finds plans, and the bound proves how good they are."""
 
 import math
+import sys
 import threading
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -28,6 +29,7 @@ PROVABLE_CUSTOMERS = 120
 # Iterations for each customer. The nearer the plan is to the best, the more a proof can rule out.
 FIRST_LOOK, SECOND_LOOK = 300, 6_000
 POOLED_ROUTES = 6_000
+PYOMO_LOADING_SECONDS = 1.0
 LOOKING_HEAT, POLISHING_HEAT = 0.25, 0.03
 # Where iterations are counted, HiGHS and the bound stop by count too, so that the same seed gives the same plan.
 BRANCHING_NODES = 50
@@ -56,7 +58,7 @@ def solve_auto(problem: Problem, options: Options, board: Scoreboard) -> None:
 def _improve(search: Search, options: Options) -> None:
     board, counted = search.board, options.iterations is not None
     race(search, Budget(SEARCH_SHARE * board.remaining, options.iterations))
-    if not board.finished:
+    if not board.finished and (counted or "pyomo" in sys.modules or board.remaining > PYOMO_LOADING_SECONDS):
         from .formulations.set_partitioning import choose_routes  # Loading Pyomo must not delay the first plan.
 
         pooled, seconds = search.pooled_routes(POOLED_ROUTES), RECOMBINING_SHARE * board.remaining

@@ -19,7 +19,7 @@ Listener = Callable[[Progress], None]
 
 _REPORT_SECONDS = 0.1
 # How long a solver may take to hand in its last plan once the solve is over.
-_GRACE_SECONDS = 0.8
+_GRACE_SECONDS = 0.6
 # Looking for remedies uses the time that a proof left over, or else passes the limit by this little.
 _REMEDY_MOST_SECONDS, _REMEDY_LEAST_SECONDS, _REMEDY_SHARE = 5.0, 0.8, 0.04
 
