@@ -69,6 +69,8 @@ def main() -> None:
         form = "" if name == "auto" else ", textbook" if textbook else ", tightened"
         cells = [cell([plans[nodes, index, (name, textbook)] for index in range(INSTANCES)]) for nodes in SIZES]
         print(f"| `{name}`{form} |", " | ".join(cells), "|")
+    if by_auto := [plan.solve_seconds for (_, _, (name, _)), plan in plans.items() if plan and name == "auto"]:
+        print(f"\nThe slowest solve of `auto` took {max(by_auto):.2f} s.")
 
 
 if __name__ == "__main__":
