@@ -5,6 +5,7 @@ time. That soon gets near the best duals, and a bound needs no more than some du
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +38,7 @@ class _Duals(NamedTuple):
 
 class Ascent:
     def __init__(self, pricer: Pricer, cuts: tuple[Cut, ...], plan: Routes, on_bound: Callable[[float], None]) -> None:
-        self._pricer, self._on_bound = pricer, on_bound
+        self.pricer, self._on_bound = pricer, on_bound
         self._relaxation, self._effort = pricer.workshop.relaxation, pricer.workshop.effort
         self._chance = np.random.default_rng(0)
         self.rows, self.routes = Rows(self._relaxation, cuts), plan
@@ -47,13 +48,12 @@ class Ascent:
         self.duals = np.zeros(len(self.rows))
         self._leg = self._guess_duals(plan)
 
-    def climb(self, rounds: int, first_step: float, cutting: bool) -> float:
-        """Take ever smaller steps, and return the bound at the end."""
+    def climb(self, rounds: int, first_step: float, cutting: bool) -> None:
+        """Take ever smaller steps, with quick searches only."""
         for done, step in enumerate(np.geomspace(first_step, LAST_STEP, rounds).tolist(), 1):
             self._round(step, GREEDY if done < 0.7 * rounds else NARROW)
             if cutting and done % ROUNDS_BETWEEN_CUTS == 0 and done < 0.7 * rounds:
                 self._cut()
-        return self.prove()
 
     def settle(self) -> float:
         """The bound loses by the routes that are still overpaid. Exact rounds with tiny steps mend that."""
@@ -64,12 +64,19 @@ class Ascent:
             try:
                 bound = self._round(step, EXACT)
             except TooManyLabelsError:
-                if self._pricer.neighbourhoods.size <= 2:
+                if self.pricer.neighbourhoods.size <= 2:
                     raise
-                self._pricer.neighbourhoods = self._pricer.neighbourhoods.halved()
+                self.pricer.neighbourhoods = self.pricer.neighbourhoods.halved()
             else:
                 self._on_bound(bound)
                 return bound
+
+    def prove_within(self, work: int) -> float | None:
+        """None if a labelling would take more work."""
+        with suppress(TooManyLabelsError), self.pricer.workshop.labelling_at_most(work):
+            self._on_bound(bound := self._round(LAST_STEP, EXACT))
+            return bound
+        return None
 
     def best_routes(self, count: int) -> Routes:
         return self.routes[np.argsort(self._reduced()[self._skips :], kind="stable")[:count]]
@@ -91,7 +98,7 @@ class Ascent:
             SWEEPS,
         )
         self._effort.spend(SWEEPS * len(columns.rows) / 6 + rows.relaxation.nodes**2)
-        priced = self._pricer.price(rows.prices(self.duals), level)
+        priced = self.pricer.price(rows.prices(self.duals), level)
         if len(self.routes) > ROUTES_PER_ROW * len(rows):
             self._drop_routes()
         new = priced.routes[np.arange(min(len(priced.routes), rows.relaxation.nodes))]
@@ -124,7 +131,7 @@ class Ascent:
         self._effort.spend(len(self.routes) * len(self.rows) + SEPARATION_WORK)
 
     def _forbid_cycles(self) -> None:
-        pricer, amounts = self._pricer, self._amounts[self._skips :]
+        pricer, amounts = self.pricer, self._amounts[self._skips :]
         if pricer.exact_work < QUICK_PRICING and self._relaxation.nodes > FEW_NODES:
             cyclic = self.routes[(amounts > MUCH_USED) & ~self.routes.elementary]
             pricer.neighbourhoods = pricer.neighbourhoods.forbidding(cyclic, LARGEST_NEIGHBOURHOOD)

@@ -8,7 +8,9 @@ from ..formulations.clock import OutOfTimeError
 from ..problem import Problem
 from ..rules import whole_priorities
 from ..scoreboard import ABSOLUTE_GAP, RELATIVE_GAP, Scoreboard
+from .effort import SECOND, Effort
 
+WORTHWHILE_GAIN, PATIENCE = 0.04, 12 * SECOND
 _UNITS = (1.0, 0.1, 0.01)
 _ROUNDING_ERROR = 1e-4  # Of a unit: far more than floating point can add to a bound
 _ROWS_AT_A_TIME = 256
@@ -51,6 +53,22 @@ class Ledger:
             bound = self._unit * math.ceil(bound / self._unit * (1 - 1e-11) - _ROUNDING_ERROR)
         if bound > 0:
             self.board.raise_bound(min(bound, self.cost), self.served)
+
+
+class Claims:
+    """Passes bounds on, and raises `OutOfTimeError` once they no longer close the gap."""
+
+    def __init__(self, ledger: Ledger, effort: Effort) -> None:
+        self._ledger, self._effort = ledger, effort
+        self._bound, self._bound_at_gain, self._spent_at_gain = 0.0, 0.0, effort.spent
+
+    def __call__(self, bound: float) -> None:
+        self._ledger.claim(bound)
+        self._bound, spent = max(self._bound, bound), self._effort.spent
+        if self._bound - self._bound_at_gain >= WORTHWHILE_GAIN * self._ledger.gap(self._bound):
+            self._bound_at_gain, self._spent_at_gain = self._bound, spent
+        elif spent - self._spent_at_gain > max(PATIENCE, self._spent_at_gain):
+            raise OutOfTimeError
 
 
 def cost_unit(problem: Problem) -> float:

@@ -1,5 +1,7 @@
 """Finds the routes that the duals overpay. Only a complete search for them gives a bound."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -57,14 +59,22 @@ class Workshop:
         self.stores = [self._store(_FIRST_SHELF), self._store(_FIRST_SHELF)]
         self.middle = [relaxation.buckets // 2] * len(relaxation.classes)
         self._priceless = np.full((relaxation.nodes, relaxation.buckets), np.inf)
+        self._most_work = int(min(effort.limits.pricing_work, effort.limits.work))
+
+    @contextmanager
+    def labelling_at_most(self, work: int) -> Iterator[None]:
+        usual, self._most_work = self._most_work, min(self._most_work, work)
+        try:
+            yield
+        finally:
+            self._most_work = usual
 
     def label(
         self, side: int, graph: Graph, memory: Memory, buckets: int, level: Level, worth: Floats | None = None
     ) -> Store:
         worth = self._priceless if worth is None else worth
-        most_work = int(min(self.effort.limits.pricing_work, self.effort.limits.work))
         while True:
-            store, sweep = self.stores[side], Sweep(buckets, level.thorough, level.keep, worth, most_work)
+            store, sweep = self.stores[side], Sweep(buckets, level.thorough, level.keep, worth, self._most_work)
             outcome = label_paths(graph, memory, store, sweep, self.effort.halt)
             self.account_for(store)
             if outcome == COMPLETE:

@@ -1,5 +1,6 @@
 """A problem as column generation sees it. Every plan is one of its solutions, at no higher cost."""
 
+import copy
 import math
 from collections.abc import Sequence
 
@@ -12,7 +13,7 @@ from ..problem import Problem
 from ..rules import fleet_arrays, whole_loads, whole_priorities
 from .fleet import VehicleClass
 from .joining import Weight
-from .resources import choose_resources
+from .resources import choose_resources, ending_walks
 from .routes import Routes, Stops, padded
 
 _BUCKETS_PER_STOP, _FEWEST_BUCKETS, _MOST_BUCKETS = 4, 16, 128
@@ -53,6 +54,18 @@ class Relaxation:
         kind = int((demand.sum(axis=0) / capacity).argmax())
         self.cargo: Ints = np.ascontiguousarray(demand[:, kind])
         self.largest_capacity = int(capacity[kind])
+
+    @property
+    def minds_two_limits(self) -> bool:
+        """A side resource that one route may use up entirely only ends walks."""
+        return any(resource.limit < resource.total for resource in self.side)
+
+    def with_one_limit(self) -> "Relaxation":
+        """The arcs that the other limit rules out stay ruled out."""
+        looser = copy.copy(self)
+        looser.side = ending_walks(self.classes, self.main)
+        looser.weight, looser.total_weight = looser._weights()
+        return looser
 
     def routes(self, stops: Stops, vehicle_class: Ints) -> Routes:
         return Routes(

@@ -46,7 +46,12 @@ def choose_resources(
     for tightness, side in sorted([*others, nothing], key=lambda pair: -pair[0]):
         if tightness > _STOPS_TIGHTNESS and not _free_to_visit(classes, main, side).any():
             return main, side
-    return main, [_counted(_free_to_visit(classes, main))] * len(classes)
+    return main, ending_walks(classes, main)
+
+
+def ending_walks(classes: Sequence[VehicleClass], main: Family) -> Family:
+    """The least side resource that will do."""
+    return [_counted(_free_to_visit(classes, main))] * len(classes)
 
 
 def _families(problem: Problem, demand: Ints, classes: Sequence[VehicleClass]) -> Iterator[Family]:
