@@ -55,7 +55,7 @@ class Settings(BaseModel):
     )
     seed: int = Field(default=0, ge=0, lt=2**63, description="Seed of the search's random choices.")
     threads: int | None = Field(default=None, gt=0, description="Threads to solve with. Default: every core.")
-    no_bound: bool = Field(default=False, description="Compute no lower bound, and give all the time to the search.")
+    no_bound: bool = Field(default=False, description="With auto: give the search all the time, for no lower bound.")
     gap: Annotated[float, BeforeValidator(_fraction)] | None = Field(
         default=None, description="Stop once it is proven that no plan saves more than this, such as 1% or 0.01."
     )

@@ -23,7 +23,7 @@ class DepotJob:
     def run(self, monitor: Monitor, log: Callable[[str], None] = lambda line: None, label: str = "Solving") -> Plan:
         problem, previous = self.depot.problem, self.depot.previous
         if monitor.stop.is_set():
-            hurried = replace(self.options, bound=False, iterations=_ITERATIONS_AFTER_STOP)
+            hurried = replace(self.options, bound=False, gap=0.0, iterations=_ITERATIONS_AFTER_STOP)
             return replace(solve(problem, hurried, previous=previous, stop=monitor.last_call()), interrupted=True)
         label = label if self.alone else f"{label} depot {self.depot.depot_id}"
         lines = ProgressLines(label, log)

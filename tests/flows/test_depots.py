@@ -86,11 +86,12 @@ def test_depots_share_the_cores(day, cores, at_once, threads):
     assert (running, {job.options.threads for job in jobs}) == (at_once, {threads})
 
 
-def test_after_a_stop_every_depot_still_gets_a_plan(day, monkeypatch):
+@pytest.mark.parametrize("gap", [{}, {"gap": "1%"}])
+def test_after_a_stop_every_depot_still_gets_a_plan(day, monkeypatch, gap):
     monkeypatch.setattr("cvrp_flows.monitor.LAST_CALL_SECONDS", 600)
     monitor = Monitor()
     monitor.stop.set()
-    assert check_day(day, solve_day(day, Settings(time_limit=3600), monitor)).totals.interrupted
+    assert check_day(day, solve_day(day, Settings(time_limit=3600, **gap), monitor)).totals.interrupted
 
 
 def test_a_problem_is_still_frozen_on_a_worker(day):

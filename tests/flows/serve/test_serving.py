@@ -86,6 +86,8 @@ def test_the_schedule_fires_and_a_killed_night_is_made_up_once(host, join, webho
     assert ZONE in serve.output
     [killed] = wait_for(lambda: serve.runs("RUNNING"))
     assert killed["parameters"]["trigger"] == "schedule"
+    # A night that passes while it starts is made up too, so the first run need not be the scheduler's.
+    wait_for(lambda: any(run["auto_scheduled"] for run in serve.runs()))
     family = serve.family()
     assert all(process.environ()["DO_NOT_TRACK"] == "1" for process in family)
     serve.process.kill()
@@ -94,12 +96,13 @@ def test_the_schedule_fires_and_a_killed_night_is_made_up_once(host, join, webho
     restarted = datetime.now(UTC)
     serve = join(source, out, *schedule, "--time-limit", "600", "--webhook", webhook.url)
     assert "crashed" in str(webhook.messages) and killed["id"] in str(webhook.messages)
-    old = [run for run in serve.runs() if datetime.fromisoformat(run["expected_start_time"]) < restarted]
-    assert [run["state_type"] for run in old if run["auto_scheduled"]] == ["CRASHED"]
+    assert [run["id"] for run in serve.runs("CRASHED")] == [killed["id"]]
     [made_up] = wait_for(lambda: serve.runs("RUNNING"))
-    assert [
-        run["id"] for run in serve.runs() if not run["auto_scheduled"] and run["parameters"]["trigger"] == "schedule"
-    ] == [made_up["id"]]
+    nights = [run for run in serve.runs() if run["parameters"]["trigger"] == "schedule" and run["id"] != killed["id"]]
+    assert all(
+        datetime.fromisoformat(run["expected_start_time"]) >= restarted for run in nights if run["auto_scheduled"]
+    )
+    assert [run["id"] for run in nights if not run["auto_scheduled"]] == [made_up["id"]]
 
     family = serve.family()
     serve.process.send_signal(signal.SIGINT)
