@@ -24,19 +24,23 @@ QUICK_LABELLING = SECOND
 
 
 def find_root(workshop: Workshop, ledger: Ledger, claims: Claims) -> Node:
-    """Two limits on long routes can make the pricing too slow to yield anything. Then one alone gives a bound first."""
     relaxation, ascent = workshop.relaxation, _approach(workshop, ledger, claims)
-    bound = ascent.prove_within(QUICK_LABELLING) if relaxation.minds_two_limits else None
-    if bound is None and relaxation.minds_two_limits:
-        with suppress(TooManyLabelsError, OutOfTimeError):
-            looser = Workshop(relaxation.with_one_limit(), workshop.effort)
-            rough = _approach(looser, ledger, Claims(ledger, workshop.effort))
-            _climb(rough, rough.prove(), ledger, endless=False)
-    bound = ascent.prove() if bound is None else bound
-    bound = _climb(ascent, bound, ledger, endless=relaxation.nodes > MOST_NODES_FOR_SIMPLEX)
+    bound = _climb(ascent, _first_bound(ascent, ledger), ledger, endless=relaxation.nodes > MOST_NODES_FOR_SIMPLEX)
     best, pricer = ledger.board.best, ascent.pricer
     routes = ascent.best_routes(ROUTES_PER_ROW * len(ascent.rows)) + relaxation.routes_of(best.routes if best else ())
     return Node(bound, ascent.rows.cuts, routes[routes.keep_to(pricer.usable)], pricer.usable, pricer.neighbourhoods)
+
+
+def _first_bound(ascent: Ascent, ledger: Ledger) -> float:
+    """Two limits on long routes can make the pricing too slow to yield anything. Then one alone gives a bound first."""
+    relaxation, effort = ascent.rows.relaxation, ascent.pricer.workshop.effort
+    if relaxation.minds_two_limits:
+        if (bound := ascent.prove_within(QUICK_LABELLING)) is not None:
+            return bound
+        with suppress(TooManyLabelsError, OutOfTimeError):
+            rough = _approach(Workshop(relaxation.with_one_limit(), effort), ledger, Claims(ledger, effort))
+            _climb(rough, rough.prove(), ledger, endless=False)
+    return ascent.prove()
 
 
 def _approach(workshop: Workshop, ledger: Ledger, claims: Claims) -> Ascent:
@@ -44,9 +48,9 @@ def _approach(workshop: Workshop, ledger: Ledger, claims: Claims) -> Ascent:
     usable = relaxation.usable & (relaxation.cost <= ledger.cutoff)
     apart = np.where(usable, relaxation.cost, np.inf).min(axis=0)
     size = FIRST_SIZE if relaxation.nodes * relaxation.buckets < HEAVY_LABELLING else FIRST_SIZE // 2
-    workshop.effort.spend(0)
+    workshop.effort.clock.check()
     pricer = Pricer(workshop, usable, Neighbourhoods.nearest(np.maximum(apart, apart.T), size))
-    workshop.effort.spend(0)
+    workshop.effort.clock.check()
     plan = relaxation.routes_of(best.routes if best else ())
     pricer.learn(plan)
     ascent = Ascent(pricer, (capacity_cut(relaxation, np.arange(relaxation.nodes) != DEPOT),), plan, claims)

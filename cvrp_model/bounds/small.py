@@ -29,8 +29,9 @@ def prove_small(options: Options, clock: Clock) -> None:
     with effort.watched():
         routes = all_routes(problem, effort)
     if routes is not None and len(routes) <= MOST_ROUTES:
-        columns, nodes = (routes.listed(), routes.cost.tolist()), None if options.iterations is None else COUNTED_NODES
-        choose_routes(problem, *columns, clock.board, seconds=clock.remaining, node_limit=nodes, complete=True)
+        listed, costs = routes.listed(), routes.cost.tolist()
+        nodes = None if options.iterations is None else COUNTED_NODES
+        choose_routes(problem, listed, costs, clock.board, seconds=clock.remaining, node_limit=nodes, complete=True)
     elif options.iterations is None and len(problem.vehicles) <= MOST_TYPES_FOR_ARCS:
         # Routes too many to list are long ones, which is where an arc formulation does well.
         branch_and_cut(problem, replace(options, formulation="mtz"), clock)

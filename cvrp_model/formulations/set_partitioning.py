@@ -113,9 +113,7 @@ def _pursue(goal: Goal, columns: Columns, node_limit: int | None, complete: bool
         size = useful if useful <= 1.5 * size else size
         left_out = float(with_route[size])
         costs = {columns.routes[column]: float(columns.costs[column]) for column in order[:size]}
-        program, highs = _build(columns, costs, goal)
-        if node_limit is not None:
-            highs.configure(mip_max_nodes=node_limit)
+        program, highs = _build(columns, costs, goal, node_limit)
         if not goal.reached_by(optimise(program, highs, goal, claim)):
             return
         size *= _GROWTH
@@ -123,18 +121,20 @@ def _pursue(goal: Goal, columns: Columns, node_limit: int | None, complete: bool
 
 def bound_by_partition(routes: Sequence[Route], costs: Sequence[float], clock: Clock, node_limit: int | None) -> float:
     """Offer the board the best plan of these routes, and return a bound on those that are better than the board's."""
-    goal = LeastCost(clock)
-    program, highs = _build(Columns(clock.board.problem, routes, costs), dict(zip(routes, costs, strict=True)), goal)
+    goal, columns = LeastCost(clock), Columns(clock.board.problem, routes, costs)
+    program, highs = _build(columns, dict(zip(routes, costs, strict=True)), goal, node_limit)
     highs.skip_heuristics()
-    if node_limit is not None:
-        highs.configure(mip_max_nodes=node_limit)
     return optimise(program, highs, goal, lambda bound: None)
 
 
-def _build(columns: Columns, costs: dict[Route, float], goal: Goal) -> tuple[SetPartitioning, HighsModel]:
+def _build(
+    columns: Columns, costs: dict[Route, float], goal: Goal, node_limit: int | None
+) -> tuple[SetPartitioning, HighsModel]:
     program = SetPartitioning(columns, costs | _best_routes(goal.board), goal.clock)
     highs = HighsModel(program.pyomo, goal.clock)
     highs.configure(presolve="off", mip_heuristic_run_feasibility_jump=False)  # Both are slow on long routes.
+    if node_limit is not None:
+        highs.configure(mip_max_nodes=node_limit)
     return program, highs
 
 
