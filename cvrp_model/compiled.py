@@ -1,25 +1,20 @@
-"""How kernels are compiled and cached.
+"""How kernels are compiled.
 
 Kernels allocate nothing. That lets them run without Numba's reference counting, which would otherwise cost more
 than the work itself whenever a named tuple of arrays is passed on.
 """
 
-import hashlib
-import inspect
-import os
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from functools import cache
-from pathlib import Path
+from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event
 from numpy.typing import NDArray
-from platformdirs import user_cache_dir
 
+from .kernel_cache import with_cache
 from .quick_compiling import InlineOnlyCompiler, with_one_integer_type, without_collecting
 from .scoreboard import Scoreboard
 
@@ -42,15 +37,7 @@ def kernel(function: _Function) -> _Function:
 
 def entry_point(function: _Function) -> _Function:
     """Compile a function that Python calls, and keep the machine code for later runs."""
-    dispatcher = numba.njit(**_OPTIONS)(function)
-    users_folder, numba.config.CACHE_DIR = (
-        numba.config.CACHE_DIR,
-        str(_cache_folder(Path(inspect.getfile(function)).parent)),
-    )
-    with suppress(RuntimeError):  # With nowhere to write, every process compiles for itself.
-        dispatcher.enable_caching()
-    numba.config.CACHE_DIR = users_folder
-    return cast(_Function, dispatcher)
+    return cast(_Function, with_cache(numba.njit(**_OPTIONS)(function)))
 
 
 def prepare(board: Scoreboard, function: Any, *arguments: object) -> None:
@@ -83,24 +70,3 @@ class _Announcer(event.Listener):  # type: ignore[misc]
 
     def on_end(self, _: object) -> None:
         pass
-
-
-def awaits_compiling(package: Path) -> bool:
-    """Whether this package's kernels are missing from a cache that could take them."""
-    folder = _cache_folder(package)
-    return os.access(folder, os.W_OK) and not any(folder.rglob("*.nbi"))
-
-
-@cache
-def _cache_folder(package: Path) -> Path:
-    """A folder for this exact source: Numba alone would miss a change in a kernel that an entry point calls.
-
-    Kernels call only those of their own package.
-    """
-    digest = hashlib.sha256(numba.__version__.encode())
-    for path in sorted(Path(__file__).parent.glob("*compil*.py")):
-        digest.update(path.read_bytes())
-    for path in sorted(package.glob("*.py")):
-        if b"compiled import" in (source := path.read_bytes()):
-            digest.update(source)
-    return Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("cvrp")) / f"kernels-{digest.hexdigest()[:16]}"

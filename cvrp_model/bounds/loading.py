@@ -10,8 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..compiled import awaits_compiling, loading
+from ..compiled import loading
 from ..formulations.clock import Clock
+from ..kernel_cache import awaits_compiling
 from ..plan import Route
 from ..problem import Problem
 from ..scoreboard import Scoreboard
