@@ -19,7 +19,7 @@ from pyomo.repn import generate_standard_repn
 
 from ..arrays import Floats
 from .clock import Clock
-from .highs_run import new_highs, run_lp, run_mip
+from .highs_run import new_highs, restarted, run_lp, run_mip
 
 # Pyomo has no type annotations. These names say what is meant.
 Variable = Any
@@ -120,7 +120,7 @@ class HighsModel:
     ) -> Result:
         """`start` lists the binary variables that are 1 in a known solution. HiGHS works out the continuous ones."""
         self._set_integrality(highspy.HighsVarType.kInteger)
-        self._highs.clearSolver()
+        self._highs = restarted(self._highs)
         if start is not None:
             values = np.zeros(len(self._columns))
             values[[self._columns[id(variable)] for variable in start]] = 1.0

@@ -24,6 +24,19 @@ def new_highs() -> Any:
     return highs
 
 
+def restarted(highs: Any) -> Any:
+    """The same model and options in a new instance, because nothing else sets the run clock back.
+
+    A MIP counts its time limit from its own start, but the LP that completes a given solution counts it over all runs.
+    No one limit suits both, and when that LP is out of time, HiGHS drops the solution without a word.
+    """
+    fresh = highspy.Highs()
+    fresh.passOptions(highs.getOptions())
+    if fresh.passModel(highs.getLp()) == highspy.HighsStatus.kError:
+        raise RuntimeError("HiGHS rejected its own model.")
+    return fresh
+
+
 def run_lp(highs: Any, clock: Clock) -> None:
     # The simplex method counts its time limit over all runs of an instance.
     highs.setOptionValue("time_limit", highs.getRunTime() + clock.remaining)
@@ -31,7 +44,7 @@ def run_lp(highs: Any, clock: Clock) -> None:
 
 
 def run_mip(highs: Any, clock: Clock, on_solution: Callable[[Floats], None], on_bound: Callable[[float], None]) -> None:
-    """Improving solutions and dual bounds are reported in the caller's thread."""
+    """Improving solutions and dual bounds are reported in the caller's thread. For an instance's first MIP."""
     solutions: queue.SimpleQueue[Floats] = queue.SimpleQueue()
     stop, bound = threading.Event(), -math.inf
 
@@ -49,7 +62,6 @@ def run_mip(highs: Any, clock: Clock, on_solution: Callable[[Floats], None], on_
         if math.isfinite(latest := bound):
             on_bound(latest)
 
-    highs.clearCallbacks()
     highs.cbMipImprovingSolution.subscribe(improved)
     highs.cbMipInterrupt.subscribe(polled)
     highs.setOptionValue("time_limit", clock.remaining)
