@@ -83,7 +83,7 @@ class MockServer(ThreadingHTTPServer):
             "distances": metres,
             "durations": [[length and length / 10 for length in row] for row in metres],
             "sources": [{"distance": self.offsets.get(point, 3)} for point in origins],
-            "destinations": [{"distance": self.offsets.get(point, 3)} for point in ends],
+            "destinations": [{"distance": self.offsets.get(point, 3), "location": point[::-1]} for point in ends],
         }
 
     def _metres(self, origin, end):

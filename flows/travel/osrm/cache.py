@@ -21,7 +21,7 @@ from .block import Block, Keys
 
 FRESH_SECONDS = 30 * 24 * 3600
 _LOCK_SECONDS = 10.0
-_FORMAT = 1
+_FORMAT = 2  # In format 1, where a point lay depended on the other points of its request.
 # A power cut may damage a file that is not synced, which costs no more than asking again.
 _SETUP = """
 PRAGMA synchronous = OFF;
@@ -88,6 +88,8 @@ class Cache:
             self._file.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
             self._database = sqlite3.connect(self._file, timeout=_LOCK_SECONDS, isolation_level=None)
             self._database.executescript(_SETUP)
+        with suppress(OSError):
+            self._file.with_name(self._file.name.replace(f"-{_FORMAT}.", "-1.")).unlink()
         self._write("DELETE FROM blocks WHERE asked_at < ?", _fresh_period()[:1])
 
     def _write(self, statement: str, values: tuple[object, ...]) -> None:

@@ -40,6 +40,9 @@ class Roads:
         if self._has_come_closer(table, (table.offsets > doubt_beyond) & table.cached):
             self._cache.clear()
             table = self._filled(points[:1], points)
+        if self._server.moves_to_island(table.ends.keys, table.offsets):
+            self._cache.close()  # It holds answers for the main network only.
+            table = self._filled(points[:1], points)
         return table.offsets[table.ends.positions]
 
     def _has_come_closer(self, table: Table, doubted: NDArray[np.bool_]) -> bool:

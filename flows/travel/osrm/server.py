@@ -9,10 +9,12 @@ from urllib.parse import unquote, urlsplit
 import httpx
 import numpy as np
 
+from cvrp_model.arrays import Floats
+
 from ...day import LatLon
 from ...outcome import ServiceError
 from .address import public_address
-from .block import NO_ROAD, Block, Keys, lon_lat
+from .block import NO_ROAD, Block, Keys, keys_of, lon_lat
 
 RETRY_SECONDS: tuple[float, ...] = (0.5, 2.0)
 CONNECT_SECONDS, ANSWER_SECONDS = 5.0, 30.0
@@ -21,6 +23,11 @@ _BUSY = {408, 429}
 # A proxy refuses a long URL before OSRM sees it.
 _TOO_LONG = {413, 414, 431}
 _CHECK_URL = "Check that --roads is the address of an OSRM server, without /table or /route."
+# If all points of a request lie by one small piece of road that is cut off from the rest, OSRM snaps them to it, and
+# otherwise to the main network. These two fall on opposite ends of any map, so with them it is always the latter.
+_FAR_APART = keys_of(np.array([[80.0, 0.0], [-80.0, 0.0]]))
+_SNAPS_AT_ONCE = 100
+_ISLAND_METRES = 250
 
 
 class TooBigError(ServiceError):
@@ -34,6 +41,7 @@ class Server:
         login = unquote(parts.username or ""), unquote(parts.password or "")
         timeout = httpx.Timeout(ANSWER_SECONDS, connect=CONNECT_SECONDS)
         self._client = httpx.Client(auth=login if any(login) else None, timeout=timeout)
+        self._company = _FAR_APART
 
     def __enter__(self) -> Self:
         return self
@@ -42,18 +50,30 @@ class Server:
         self._client.close()
 
     def table(self, origins: Keys, ends: Keys) -> Block:
-        points = np.concatenate([origins, ends])
-        numbers = [str(number) for number in range(len(points))]
-        sides = f"sources={';'.join(numbers[: len(origins)])}&destinations={';'.join(numbers[len(origins) :])}"
-        answer = self._ask("table", points, f"{sides}&annotations=duration,distance")
+        answer = self._table(origins, ends, self._company)
         with self._understanding("a table of distances and durations"):
             legs = np.array([answer["distances"], answer["durations"]], dtype=np.float64)
             offsets = np.array([round(point["distance"]) for point in answer["sources"] + answer["destinations"]])
-            if legs.shape != (2, len(origins), len(ends)) or len(offsets) != len(points):
+            if legs.shape != (2, len(origins), len(ends)) or len(offsets) != len(origins) + len(ends):
                 raise ValueError
         # Two points on one stretch of road can come out a hair below zero.
         tenths = np.where(np.isfinite(legs).all(axis=0), np.rint(np.maximum(legs, 0) * 10), NO_ROAD)
         return Block(origins, ends, offsets.astype(np.int32), tenths.astype(np.int32))
+
+    def snapped(self, points: Keys) -> tuple[Keys, Floats]:
+        """Where on the roads a table puts each point, and how many metres away that is."""
+        lon, lat, metres = self._waypoints(points[:1], points, self._company).T
+        return keys_of(np.column_stack([lat, lon])), metres
+
+    def moves_to_island(self, points: Keys, offsets: Floats) -> bool:
+        """If the points are all far from the main network and by one piece of road, that piece is used from now on."""
+        if (offsets <= _ISLAND_METRES).any():
+            return False
+        alone = points[:0]
+        # The offsets may be rounded.
+        if found := bool((self._waypoints(points[:1], points, alone)[:, 2] < offsets - 1).all()):
+            self._company = alone
+        return found
 
     def route(self, points: Keys) -> list[list[LatLon]]:
         """The line of each leg. A vehicle may turn at a stop, as the table assumes."""
@@ -67,8 +87,28 @@ class Server:
                 raise ValueError
         return lines
 
-    def _ask(self, service: str, points: Keys, options: str, *, any_radius: bool = False) -> dict[str, Any]:
-        radiuses = any_radius and f"radiuses={';'.join(['unlimited'] * len(points))}"
+    def _waypoints(self, origin: Keys, points: Keys, company: Keys) -> Floats:
+        """A row of lon, lat and offset for each point."""
+        if len(points) <= _SNAPS_AT_ONCE:
+            try:
+                ends = self._table(origin, points, company).get("destinations", [])
+            except TooBigError:
+                if len(points) == 1:
+                    raise
+            else:
+                with self._understanding("the points' places on the roads"):
+                    rows = [[*end["location"], end["distance"]] for end in ends]
+                    return np.array(rows, np.float64).reshape(len(points), 3)
+        return np.concatenate([self._waypoints(origin, half, company) for half in np.array_split(points, 2)])
+
+    def _table(self, origins: Keys, ends: Keys, company: Keys) -> dict[str, Any]:
+        numbers = [str(number) for number in range(len(origins) + len(ends))]
+        sides = f"sources={';'.join(numbers[: len(origins)])}&destinations={';'.join(numbers[len(origins) :])}"
+        return self._ask("table", np.concatenate([origins, ends, company]), f"{sides}&annotations=duration,distance")
+
+    def _ask(self, service: str, points: Keys, options: str) -> dict[str, Any]:
+        # A server may limit how far it snaps. Only without that limit can we name a far point and its distance.
+        radiuses = f"radiuses={';'.join(['unlimited'] * len(points))}"
         query = "&".join(part for part in (options, "generate_hints=false", radiuses, self._query) if part)
         response = self._get(f"{self.address}/{service}/v1/driving/{';'.join(map(lon_lat, points.tolist()))}?{query}")
         answer = _json_object(response)
@@ -77,9 +117,6 @@ class Server:
             return answer
         if code == "TooBig" or status in _TOO_LONG:
             raise TooBigError(f"The road server {self.address} refuses even two points as too many. Raise its limits.")
-        if code == "NoSegment" and not any_radius:
-            # The server limits how far it snaps. Only without that limit can we name the point and its distance.
-            return self._ask(service, points, options, any_radius=True)
         said = f"{code}: {answer.get('message', '')}"[:200].rstrip(".: ") if code else "no OSRM answer"
         remedy = "Check the credentials in --roads." if status in (401, 403) else _CHECK_URL
         raise ServiceError(f"The road server {self.address} gave HTTP {status} ({said}). {remedy}")

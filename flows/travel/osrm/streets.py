@@ -34,12 +34,23 @@ def _calls(trip: Trip) -> list[LatLon]:
     return [at for node in nodes if (at := trip.depot.places[node].coordinates)]
 
 
+def _on_roads(server: Server, routes: list[list[LatLon]]) -> dict[LatLon, int]:
+    """Each call where the table had it. Left to itself, OSRM would snap it by the other calls of its route."""
+    if not (calls := list(dict.fromkeys(call for route in routes for call in route))):
+        return {}
+    points = keys_of(np.array(calls))
+    snapped, offsets = server.snapped(points)
+    if server.moves_to_island(points, offsets):
+        snapped = points
+    return dict(zip(calls, snapped.tolist(), strict=True))
+
+
 def _legs(server: Server, routes: list[list[LatLon]]) -> Iterator[tuple[tuple[LatLon, LatLon], list[LatLon]]]:
-    at_once = _LEGS_AT_ONCE
+    at_once, on_road = _LEGS_AT_ONCE, _on_roads(server, routes)
     for calls in routes:
         while len(piece := calls[: at_once + 1]) > 1:
             try:
-                lines = server.route(keys_of(np.array(piece)))
+                lines = server.route(np.array([on_road[call] for call in piece]))
             except TooBigError:
                 if not (at_once := (len(piece) - 1) // 2):
                     raise

@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from contextlib import closing
 from itertools import pairwise
 from pathlib import Path
 
@@ -14,6 +15,8 @@ from cvrp_flows.checking import check_day
 from cvrp_flows.report.layout import lay_out
 from cvrp_flows.report.page.places import map_data
 from cvrp_flows.travel.geometry import great_circle_km
+from cvrp_flows.travel.osrm.block import Block, keys_of
+from cvrp_flows.travel.osrm.cache import Cache, cache_file
 from cvrp_flows.travel.osrm.streets import with_streets
 
 from cvrp_model import Plan, Route, Status
@@ -22,6 +25,10 @@ from ...osrm import real_server
 from ..inputs import SECRET
 from ..read.inputs import day_of, refusal
 from .towns import HUB, in_monaco, write_town
+
+# Each pair lies by one piece of road that is cut off from the rest. The second is far from the main network.
+YARD = [(43.737566, 7.429511), (43.73695, 7.429405)]
+ISLAND = [(43.759675, 7.423634), (43.758793, 7.424264)]
 
 
 def length_km(line):
@@ -79,3 +86,49 @@ def test_a_plan_on_roads_is_published_without_the_password(tmp_path, monaco):
     assert "Distances follow the roads" in report
     assert json.loads(summary[0]["settings"])["roads"] == monaco
     assert SECRET not in f"{report}{summary}{done.stdout}{done.stderr}"
+
+
+def distances(folder, url, points, depot=HUB):
+    return day_of(write_town(folder, points, [depot]), roads=url).depots[0].problem.distance
+
+
+def driven(day, url):
+    """The streets and the kilometres to a day's only customer and back."""
+    km = day.depots[0].problem.distance.sum()
+    plan = Plan(Status.FEASIBLE, (Route(0, (1,)),), cost=km, distance=km)
+    return list(with_streets(check_day(day, [plan]), url, print).day.streets.values()), km
+
+
+def test_the_same_stops_give_the_same_matrix_whatever_was_cached(tmp_path, monaco):
+    fresh = distances(tmp_path, monaco, [YARD[1], HUB], YARD[0])
+    cache_file(monaco).unlink()
+    assert np.array_equal(distances(tmp_path, monaco, [YARD[1]], YARD[0]), fresh[:2, :2])
+    assert np.array_equal(distances(tmp_path, monaco, [YARD[1], HUB], YARD[0]), fresh)
+
+
+def test_answers_that_were_cached_by_their_company_are_dropped(tmp_path, monaco):
+    fresh = distances(tmp_path, monaco, [YARD[1]], YARD[0])
+    with closing(Cache(monaco)) as cache:
+        keys = keys_of(np.array(YARD))
+        cache.add(Block(keys, keys, np.zeros(4, np.int32), np.zeros((2, 2, 2), np.int32)))
+    old = cache_file(monaco).rename(str(cache_file(monaco)).rpartition("-")[0] + "-1.sqlite")
+    assert np.array_equal(distances(tmp_path, monaco, [YARD[1]], YARD[0]), fresh)
+    assert not old.exists()
+
+
+def test_a_route_within_a_yard_is_drawn_as_it_was_measured(tmp_path, monaco):
+    lines, km = driven(day_of(write_town(tmp_path, [YARD[1]], [YARD[0]]), roads=monaco), monaco)
+    cache_file(monaco).unlink()
+    among_others = distances(tmp_path, monaco, [YARD[1], HUB], YARD[0])
+    assert km == among_others[0, 1] + among_others[1, 0]
+    assert sum(map(length_km, lines)) == pytest.approx(km, rel=0.02)
+
+
+def test_a_day_on_an_island_stays_there_and_leaves_other_days_alone(tmp_path, monaco):
+    with_the_mainland = distances(tmp_path, monaco, [ISLAND[1], HUB], ISLAND[0])
+    day = day_of(write_town(tmp_path, [ISLAND[1]], [ISLAND[0]]), roads=monaco)
+    assert not [warning for warning in day.warnings if "from the nearest road" in warning]
+    lines, km = driven(day, monaco)
+    assert [length_km([place, line[0]]) < 0.25 for place, line in zip(ISLAND, lines, strict=True)] == [True, True]
+    assert km < with_the_mainland[0, 1] + with_the_mainland[1, 0]
+    assert np.array_equal(distances(tmp_path, monaco, [ISLAND[1], HUB], ISLAND[0]), with_the_mainland)
