@@ -1,5 +1,6 @@
 """Parquet tables. Their values are spelt out, so that every format is parsed and checked in one way."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +35,19 @@ def read_parquet(path: Path) -> Grid:
         with pq.ParquetFile(path, read_dictionary=list({part.path_in_schema for part in parts})) as file:
             table = file.read()
         cells = [[text for chunk in column.chunks for text in spelt(chunk)] for column in table.columns]
+        index = _range_index(table)
     except (pa.ArrowException, OSError, ValueError, OverflowError) as error:
         raise unreadable(path.name, f"is not a readable Parquet file ({error}).", "Export it again.") from None
-    return Grid(path.name, table.column_names, range(1, table.num_rows + 1), cells, True, numbers)
+    header = [*table.column_names, *index]
+    return Grid(path.name, header, range(1, table.num_rows + 1), [*cells, *index.values()], True, numbers)
+
+
+def _range_index(table: Any) -> dict[str, list[str]]:
+    """pandas keeps an index of evenly spaced numbers in the metadata alone. Without a name it only counts the rows."""
+    with suppress(LookupError, TypeError, ValueError, OverflowError):
+        [index] = table.schema.pandas_metadata["index_columns"]
+        name, values = index["name"], range(index["start"], index["stop"], index["step"])
+        # Another program may have dropped rows and kept the metadata.
+        if isinstance(name, str) and name not in table.column_names and len(values) == table.num_rows:
+            return {name: list(map(str, values))}
+    return {}

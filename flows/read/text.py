@@ -44,9 +44,11 @@ def _spell(value: Any) -> str:
             return value.decode()
         case list():
             return "|".join(map(_spell, value))
+        case datetime.datetime(tzinfo=datetime.tzinfo()):
+            return str(value.replace(tzinfo=None))  # As the clocks of its own zone show it
         case datetime.time(tzinfo=None):
             return _spell(datetime.datetime.combine(_EXCEL_DAY_ZERO, value))
-        case datetime.date() if value.year <= 1900 and not getattr(value, "tzinfo", None):
+        case datetime.date() if value.year <= 1900:
             return _spell(datetime.datetime.fromisoformat(value.isoformat()) - _EXCEL_DAY_ZERO)
         case datetime.timedelta() if value.days >= 0:
             minutes, seconds = divmod(round(value.total_seconds()), 60)
