@@ -11,7 +11,7 @@ from .tables import PlanTables
 def routes_csv(plan: PlanTables) -> bytes:
     text, columns = io.StringIO(), plan.flat_columns()
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
-    writer.writerow(["run_id", *columns])
+    writer.writerow(["run_id", *map(escape_cell, columns)])
     writer.writerows([plan.run_id, *map(_cell, stop)] for stop in plan.flat_stops(columns))
     # Without the byte order mark, Excel reads the file in the machine's old code page.
     return text.getvalue().encode("utf-8-sig")
