@@ -84,7 +84,8 @@ def require_success(process: multiprocessing.Process, folder: Path, out: Path) -
 
 
 def runs_of(out: Path) -> set[Path]:
-    return set((out / "runs").iterdir())
+    """With their drafts."""
+    return {*(out / ".drafts").iterdir(), *(out / "runs").iterdir()}
 
 
 def await_change(process: multiprocessing.Process, look, before) -> float:

@@ -21,7 +21,7 @@ from ..read import RawInput
 from ..settings import Settings, Trigger
 from ..validate import ValidInput
 from . import schemas
-from .atomic import create_folder, replace_file
+from .atomic import create_folder, drafts_folder, replace_file
 from .documents import Documents
 from .locks import write_lock
 from .rows import Row, route_rows, unserved_rows, vehicle_rows
@@ -83,11 +83,11 @@ def publish_plan(
     in_force = routes_file(run.out, plan.day.date)
     with write_lock(run.out):
         if not run.folder.exists():
-            create_folder(run.folder, files)
+            create_folder(run.folder, files, drafts_folder(run.out))
         outcome = outcome.with_values(report_file=report_file(run.folder))
         if outcome.kept:
             return outcome
-        replace_file(in_force, files["routes.parquet"])
+        replace_file(in_force, files["routes.parquet"], drafts_folder(run.out))
     return outcome.with_values(routes_file=str(in_force))
 
 
@@ -108,8 +108,9 @@ def keep_failure(
             documents = Documents(outcome)
             documents.add_report(None, *findings(valid, error), valid, raw)
             outcome = documents.outcome
+            files = _records(run, outcome, settings, valid, error) | documents.files
             with write_lock(run.out):
-                create_folder(run.folder, _records(run, outcome, settings, valid, error) | documents.files)
+                create_folder(run.folder, files, drafts_folder(run.out))
     except OSError as failure:
         return outcome.with_warnings(f"The run's folder was not written: {failure}")
     return outcome.with_values(run_folder=str(run.folder), report_file=report_file(run.folder))

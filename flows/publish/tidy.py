@@ -5,7 +5,7 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from .atomic import remove_drafts, remove_folder
+from .atomic import drafts_folder, remove_drafts, remove_folder
 from .locks import write_lock
 from .run import STAMP, Run
 from .stored import planned_days, run_in_force
@@ -15,8 +15,12 @@ _RUN_ID = re.compile(r"(\d{8}T\d{6}Z)-[0-9a-f]{8}")
 
 def sweep_drafts(out: Path) -> None:
     with write_lock(out):
-        for folder in (out / "runs", *out.glob("routes/plan_date=*")):
+        days = list(out.glob("routes/plan_date=*"))
+        for folder in (drafts_folder(out), out / "runs", *days):
             remove_drafts(folder)
+        for day in days:
+            with suppress(OSError):  # Only one that held nothing but a draft goes.
+                day.rmdir()
 
 
 def prune_runs(run: Run, keep_days: int) -> list[str]:
@@ -30,7 +34,7 @@ def prune_runs(run: Run, keep_days: int) -> list[str]:
             spared = {run.id, *in_force.values()}
             for folder in list((run.out / "runs").iterdir()):
                 if folder.name not in spared and (start := _start_of(folder)) and start < oldest_kept:
-                    remove_folder(folder)
+                    remove_folder(folder, drafts_folder(run.out))
     except OSError as error:
         return [f"Old run folders were not pruned: {error}"]
     return []

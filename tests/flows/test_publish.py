@@ -99,7 +99,7 @@ def test_a_kill_just_before_the_replace_leaves_the_old_plan_and_needs_no_cleanin
         "pathlib.Path.replace = lambda *_: os._exit(9); publish_small(pathlib.Path(sys.argv[1]), 'killed')"
     )
     assert subprocess.run([sys.executable, "-c", script, tmp_path], cwd=Path(__file__).parents[2]).returncode == 9
-    assert len(list(Path(old.routes_file).parent.iterdir())) == 2
+    assert len(list(Path(old.routes_file).parent.iterdir())) == 1
     assert runs_in_force(tmp_path) == {old.run_id: 7}
     new = publish_small(tmp_path, "new")
     assert runs_in_force(tmp_path) == {new.run_id: 7}
