@@ -7,7 +7,7 @@ import hashlib
 import inspect
 import os
 import pickle
-import warnings
+import sys
 import zlib
 from contextlib import suppress
 from functools import cache
@@ -92,8 +92,9 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
 
 @cache
 def _warn_once(message: str) -> None:
-    """No line of source is shown, as none is at fault."""
-    warnings.warn_explicit(message, RuntimeWarning, "cvrp", 0, module=__name__)
+    """Not through `warnings`: a filter could end the solve, and Great Expectations diverts them into a hidden log."""
+    with suppress(OSError):  # It may lead to the same full disk.
+        print(f"Warning: {message}", file=sys.stderr, flush=True)
 
 
 def _cache_root() -> Path:

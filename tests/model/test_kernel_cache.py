@@ -44,7 +44,7 @@ def test_a_file_that_is_cut_off_is_healed(run, tmp_path, suffix, share):
 
 
 def test_a_write_that_fails_is_one_warning(run, tmp_path):
-    result, said = run((1, 0.5), NO_ROOM.format(0))
+    result, said = run((1, 0.5), f"import logging; logging.captureWarnings(True); {NO_ROOM.format(0)}")
     assert result == "2 1.5 compiled"
     [warning] = said.splitlines()
     assert f"cannot be kept in {tmp_path / 'cache'} (File too large)" in warning
