@@ -41,6 +41,27 @@ def test_a_bad_flag_is_named(serve, no_server, arguments):
     assert f"{arguments[0]} is {arguments[1]!r}" in result.stderr
 
 
+@pytest.mark.parametrize(
+    ("cron", "meant"),
+    [
+        ("0 0 2 * * *", "0 2 * * *"),
+        ("0 0 2 * * */1", "0 2 * * */1"),
+        ("0 0 2 * * * *", "0 2 * * *"),
+        ("* * * * * 0-59", None),
+        ("0 30 22 ? * MON-FRI", "30 22 * * MON-FRI"),
+    ],
+)
+def test_a_line_with_the_seconds_first_is_refused_with_the_five_fields(serve, no_server, cron, meant):
+    result = serve("--cron", cron)
+    assert result.exit_code == 2
+    assert (f"You probably mean '{meant}'" if meant else "fires every second") in result.stderr
+
+
+@pytest.mark.parametrize("cron", ["0 2 * * * 30", "* * * * * */2", "* * * * *", "@daily"])
+def test_other_lines_are_taken(serve, no_server, cron):
+    assert "would have started" in serve("--cron", cron).stderr
+
+
 def test_a_port_is_not_ignored_when_joining(serve, no_server, prefect_url):
     with temporary_settings({PREFECT_API_URL: prefect_url}):
         result = serve("--port", "0")
