@@ -9,14 +9,17 @@ from prefect.types.entrypoint import EntrypointType
 
 from ..orchestration.plan import plan_routes
 from .job import INPUT_CHANGED, Job
+from .switches import Switches
 
+_ALL_ON = Switches()
 _QUIET = timedelta(seconds=10)  # The least that Prefect allows.
 
 
-def deployment_of(job: Job) -> RunnerDeployment:
+def deployment_of(job: Job, switches: Switches = _ALL_ON) -> RunnerDeployment:
     """It has no concurrency limit, whose slot a killed run would keep. The runner takes one run at a time."""
     after_quiet = DeploymentEventTrigger(
         name=f"Plan {job.name} when its input has changed",
+        enabled=switches.trigger_enabled,
         match={"prefect.resource.id": job.resource_id},
         after={INPUT_CHANGED},
         expect={INPUT_CHANGED},
@@ -35,7 +38,10 @@ def deployment_of(job: Job) -> RunnerDeployment:
             "options": job.options,
             "timezone": job.timezone,
         },
-        schedule=Cron(job.cron, timezone=job.timezone, parameters={"trigger": "schedule"}),
+        schedule=Cron(
+            job.cron, timezone=job.timezone, active=switches.schedule_active, parameters={"trigger": "schedule"}
+        ),
+        paused=switches.paused,
         triggers=[after_quiet],
         entrypoint_type=EntrypointType.MODULE_PATH,
     )

@@ -10,7 +10,7 @@ from .job import Job
 
 
 class Memory(BaseModel):
-    """`changed_at` is when the input or the options last changed, `scheduled_since` when the schedule did."""
+    """`changed_at` is when the input or options last changed, `scheduled_since` when the schedule did or was off."""
 
     signature: str
     options: dict[str, Any]

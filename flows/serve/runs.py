@@ -14,6 +14,7 @@ from prefect.exceptions import ObjectNotFound
 from prefect.states import Cancelled, Crashed
 
 from ..orchestration.notices import notify_of_lost_run
+from ..orchestration.pause import SKIPPED
 from .job import Job
 
 UNDER_WAY = (StateType.PENDING, StateType.RUNNING, StateType.CANCELLING)
@@ -51,6 +52,14 @@ class Runs:
             if len(page) < _PAGE:
                 return
             offset += _PAGE
+
+    def answered(self, until: datetime, since: datetime | None = None) -> Iterator[FlowRun]:
+        """A run that a pause has skipped is no answer."""
+        return (run for run in self.read(*ANSWERED, since=since, until=until) if run.state_name != SKIPPED)
+
+    def unanswered(self, until: datetime, since: datetime) -> Iterator[FlowRun]:
+        runs = self.read(StateType.SCHEDULED, StateType.CRASHED, StateType.COMPLETED, since=since, until=until)
+        return (run for run in runs if run.state_type != StateType.COMPLETED or run.state_name == SKIPPED)
 
     def waiting(self, now: datetime) -> list[FlowRun]:
         """The runs of the schedule and the trigger that are due. Those that a person asked for are left alone."""

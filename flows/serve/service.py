@@ -20,9 +20,11 @@ from .deployment import deployment_of
 from .job import Job
 from .memory import Memory
 from .runs import ANSWERED, Runs
+from .switches import Switches
 from .watcher import Watcher
 
 _WATCH_SECONDS = 1
+_LOOKS_PER_SWITCH_READING = 3
 _QUERY_SECONDS = 2
 _REVIEW_SECONDS = 5
 
@@ -35,32 +37,30 @@ class Service:
             job.name, query_seconds=_QUERY_SECONDS, prefetch_seconds=0, limit=1, pause_on_shutdown=False
         )
         self._memory = Memory.recall(job, input_signature(job.input_path, job.out), datetime.now(UTC))
-        self._change_is_owed = False
+        self._switches = Switches.read(client, job)
+        self._watcher = Watcher(self._runs, self._memory, event_is_owed=False)
 
     def prepare(self) -> None:
         self._runs.close_interrupted()
-        deployment_id = self._runner.add_deployment(deployment_of(self._job))
+        # Registering sets every switch, so it is given them as the operator left them.
+        deployment_id = self._runner.add_deployment(deployment_of(self._job, self._switches))
         assert isinstance(deployment_id, UUID)
-        now = datetime.now(UTC)
-        # Registering drops the coming runs. One due before the scheduler's next round would be lost.
-        self._client.request(
-            "POST", "/deployments/{id}/schedule", path_params={"id": deployment_id}, json={"start_time": str(now)}
-        )
+        self._deployment_id, now = deployment_id, datetime.now(UTC)
+        if self._switches.plans_on_schedule:
+            self._schedule_from(now)
+        else:
+            self._owe_no_night_before(now)
         overdue = self._runs.waiting(now)
-        night = missed_night(self._runs, self._memory, now)
-        if night and any(entry.active for entry in self._client.read_deployment_schedules(deployment_id)):
+        if self._switches.plans_on_schedule and (night := missed_night(self._runs, self._memory, now)):
             self._say(f"Catching up on the missed run, as of {self._local(night)}.")
             self._client.create_flow_run_from_deployment(
                 deployment_id, parameters={"trigger": "schedule"}, state=Scheduled(scheduled_time=night)
             )
-        elif change_is_unplanned(self._runs, self._memory, now):
-            self._say("Catching up on an input that is not planned yet.")
-            self._memory.changed_at = now
-            self._memory.store(self._job)
-            self._change_is_owed = True
+        else:
+            self._catch_up_on_change(now)
         for run in overdue:
             self._runs.drop(run)
-        self._say(f"Next run: {self._local(next_time(self._job.cron, self._job.timezone, now))}")
+        self._say_what_comes(now)
 
     async def run(self) -> None:
         """Ends when any of its parts does."""
@@ -69,10 +69,55 @@ class Service:
         ended.pop().result()
 
     def _watch(self) -> NoReturn:
-        watcher = Watcher(self._runs, self._memory, self._change_is_owed)
         while True:
-            time.sleep(_WATCH_SECONDS)
-            watcher.look(time.monotonic())
+            for _ in range(_LOOKS_PER_SWITCH_READING):
+                time.sleep(_WATCH_SECONDS)
+                self.look()
+            self.follow_switches()
+
+    def look(self) -> None:
+        self._watcher.look(time.monotonic(), silent=not self._switches.plans_on_change)
+
+    def follow_switches(self) -> None:
+        before, now = self._switches, datetime.now(UTC)
+        self._switches = switches = Switches.read(self._client, self._job)
+        if not (before.plans_on_schedule and switches.plans_on_schedule):
+            self._owe_no_night_before(now)
+        if switches == before:
+            return
+        if not switches.notices():
+            self._say("Nothing is paused any more.")
+        if switches.plans_on_schedule and not before.plans_on_schedule:
+            self._schedule_from(now)
+        if switches.plans_on_change and not before.plans_on_change:
+            self._catch_up_on_change(now)
+        self._say_what_comes(now)
+
+    def _schedule_from(self, now: datetime) -> None:
+        """Registering and pausing drop the coming runs. One due before the scheduler's next round would be lost."""
+        path_params = {"id": self._deployment_id}
+        self._client.request(
+            "POST", "/deployments/{id}/schedule", path_params=path_params, json={"start_time": str(now)}
+        )
+
+    def _owe_no_night_before(self, now: datetime) -> None:
+        """A night that falls into a pause was not missed: the operator chose to leave it out."""
+        self._memory.scheduled_since = now
+        self._memory.store(self._job)
+
+    def _catch_up_on_change(self, now: datetime) -> None:
+        if change_is_unplanned(self._runs, self._memory, now):
+            self._memory.changed_at = now
+            self._memory.store(self._job)
+            if self._switches.plans_on_change:
+                self._say("Catching up on an input that is not planned yet.")
+                self._watcher.owe_event()
+
+    def _say_what_comes(self, now: datetime) -> None:
+        for notice in self._switches.notices():
+            self._say(notice)
+        if self._switches.plans_on_schedule:
+            self._say(f"Next run: {self._local(next_time(self._job.cron, self._job.timezone, now))}")
 
     def _review(self) -> NoReturn:
         """Say how each run ended, and let no queue grow."""

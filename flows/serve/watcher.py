@@ -24,15 +24,20 @@ class Watcher:
         self._data_run_before = self._last_data_run()
         self._resend_at = -math.inf if event_is_owed else math.inf
 
-    def look(self, clock: float) -> None:
+    def owe_event(self) -> None:
+        self._data_run_before, self._resend_at = self._last_data_run(), -math.inf
+
+    def look(self, clock: float, *, silent: bool = False) -> None:
+        """If `silent`, a change is only remembered."""
         job = self._runs.job
         if (signature := input_signature(job.input_path, job.out)) != self._memory.signature:
             self._memory.signature, self._memory.changed_at = signature, datetime.now(UTC)
             self._memory.store(job)
-            self._announce(clock)
+            if not silent:
+                self._announce(clock)
         elif clock > self._resend_at:
             self._resend_at = math.inf
-            if self._last_data_run() == self._data_run_before:
+            if not silent and self._last_data_run() == self._data_run_before:
                 self._announce(clock)
 
     def _announce(self, clock: float) -> None:
