@@ -26,6 +26,8 @@ from .terminal import TerminalMonitor
 if TYPE_CHECKING:
     from prefect import State
 
+    from ..orchestration.ending import Ending
+
 Flags = Mapping[str, Any]
 
 
@@ -33,13 +35,16 @@ def plan(console: Console, input_path: Path, out: Path, flags: Flags) -> None:
     options = overrides_from_flags(flags)
 
     def run() -> "State":
-        from ..orchestration.launch import outcome_of, run_flow
+        from ..orchestration.launch import run_flow
 
-        state = run_flow(input_path, out, options, console.say)
-        console.finish(outcome_of(state))
-        return state
+        return run_flow(input_path, out, options, console.say)
 
-    run_on_server(console, input_path, run)
+    def show(ending: "Ending") -> None:
+        from ..orchestration.launch import outcome_of
+
+        console.finish(outcome_of(ending.state).with_warnings(*ending.warnings))
+
+    run_on_server(console, input_path, run, show)
 
 
 def solve(console: Console, input_path: Path, sol: Path | None, flags: Flags) -> None:

@@ -12,23 +12,30 @@ from .session import run_on_server
 if TYPE_CHECKING:
     from prefect import State
 
+    from ..orchestration.ending import Ending
+
 
 def compare(console: Console, input_path: Path, out: Path | None, flags: Mapping[str, Any]) -> None:
     options = overrides_from_flags(flags)
 
     def run() -> "State":
-        from ..orchestration.compare import DisagreementError, compare_formulations
+        from ..orchestration.compare import compare_formulations
+
+        return compare_formulations(input_path, out, options, return_state=True)
+
+    def show(ending: "Ending") -> None:
+        from ..orchestration.compare import DisagreementError
         from ..orchestration.launch import outcome_of
 
-        state = compare_formulations(input_path, out, options, return_state=True)
-        result = state.result(raise_on_failure=False)
-        if isinstance(result, DisagreementError | Comparison):
-            _show(console, result if isinstance(result, Comparison) else result.comparison)
+        result = ending.state.result(raise_on_failure=False)
+        if isinstance(result, DisagreementError):
+            result = result.comparison
+        if isinstance(result, Comparison):
+            _show(console, result.with_warnings(*ending.warnings))
         else:
-            console.finish(outcome_of(state))
-        return state
+            console.finish(outcome_of(ending.state).with_warnings(*ending.warnings))
 
-    run_on_server(console, input_path, run)
+    run_on_server(console, input_path, run, show)
 
 
 def _show(console: Console, comparison: Comparison) -> None:

@@ -11,6 +11,7 @@ from ..faults import Fault, InvalidInputError
 from ..overrides import overrides_from_flags, webhook_in_environment
 from ..serve.job import Job
 from .console import Console
+from .session import quieten_prefect
 
 
 def serve(
@@ -28,9 +29,7 @@ def serve(
     cron, timezone = schedule[0], schedule[1] or _local_timezone()
     # Links are not resolved: pointing one at a new folder is a good way to deliver an input.
     input_path, out = (Path(os.path.normpath(path.absolute())) for path in (input_path, out))
-    if not os.environ.get("CVRP_DEBUG"):
-        # Prefect's log goes to its server. The terminal gets a line for each run.
-        os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+    quieten_prefect()
     try:
         from ..serve.cron import require_schedule
         from ..serve.supervisor import supervise

@@ -1,6 +1,7 @@
 """What a command that runs a flow needs around it: a server, Ctrl-C, and the run's records stored at the end."""
 
 import importlib
+import logging
 import os
 from collections.abc import Callable
 from pathlib import Path
@@ -14,12 +15,21 @@ from .terminal import TerminalMonitor
 if TYPE_CHECKING:
     from prefect import State
 
+    from ..orchestration.ending import Ending
 
-def run_on_server(console: Console, input_path: Path, run: Callable[[], "State"]) -> None:
-    """`run` calls the flow and shows its result."""
+
+def quieten_prefect() -> None:
+    """Before Prefect is imported. Its log, tracebacks and all, goes to its server, and what cannot is dropped."""
     if not os.environ.get("CVRP_DEBUG"):
-        # Prefect's log, tracebacks and all, goes to its server. The terminal gets the summary.
         os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+        os.environ.setdefault("PREFECT_INTERNAL_LOGGING_LEVEL", "CRITICAL")
+        logging.raiseExceptions = False
+
+
+def run_on_server(
+    console: Console, input_path: Path, call_flow: Callable[[], "State"], show: Callable[["Ending"], None]
+) -> None:
+    quieten_prefect()
     from ..orchestration.server import prefect_server
 
     def import_meanwhile() -> None:
@@ -29,11 +39,14 @@ def run_on_server(console: Console, input_path: Path, run: Callable[[], "State"]
 
     monitor = TerminalMonitor(console)
     with monitor.handling_signals(), prefect_server(import_meanwhile):
-        from ..orchestration.launch import wait_for_records
+        from ..orchestration.ending import run_to_the_end
+        from ..orchestration.records import wait_for_records
 
         state, token = None, current_monitor.set(monitor)
         try:
-            state = run()
+            ending = run_to_the_end(call_flow)
+            state = ending.state
+            show(ending)
         finally:
             current_monitor.reset(token)
             wait_for_records(state)

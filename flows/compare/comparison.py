@@ -43,6 +43,9 @@ class Comparison(BaseModel):
     table_file: str | None = None
     chart_file: str | None = None
 
+    def with_warnings(self, *warnings: str) -> "Comparison":
+        return self.model_copy(update={"warnings": [*self.warnings, *warnings]})
+
 
 def methods(settings: Settings) -> list[Settings]:
     """The settings for each of the four formulations, and last for auto, which has no textbook form."""

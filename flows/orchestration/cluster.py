@@ -12,8 +12,6 @@ from typing import Any
 
 import distributed
 from prefect import Task, unmapped
-from prefect.events.worker import EventsWorker
-from prefect.logging.handlers import APILogWorker
 from prefect_dask.task_runners import DaskTaskRunner
 
 from cvrp_model import Plan
@@ -23,12 +21,13 @@ from ..monitor import Monitor
 from ..outcome import ServiceError
 from ..settings import Settings
 from ..solving import depot_jobs, share_cores
+from .connection import server_answers
+from .records import send_records
 
 LOCAL = "local"
 CONNECT_SECONDS = 15.0
 SECONDS_WITHOUT_WORKERS = 120.0
 _POLL_SECONDS = 0.2
-_RECORD_SECONDS = 15
 
 
 def solve_on_cluster(solve: Task[..., Plan], day: Day, settings: Settings, monitor: Monitor) -> list[Plan]:
@@ -118,16 +117,17 @@ def _local_cluster(workers: int) -> Iterator[DaskTaskRunner]:
             )
         )
         runner = stack.enter_context(DaskTaskRunner(cluster=cluster))
-        # Ctrl-C reaches the whole process group, and the workers still have their best plans to hand in.
-        runner.client.run(_ignore_ctrl_c)
+        runner.client.run(_leave_the_terminal_to_the_flow, logging.raiseExceptions)
         yield runner
-        runner.client.run(_send_last_records, on_error="ignore")
+        if server_answers():
+            runner.client.run(_send_last_records, on_error="ignore")
 
 
-def _ignore_ctrl_c() -> None:
+def _leave_the_terminal_to_the_flow(show_logging_errors: bool) -> None:
+    # Ctrl-C reaches the whole process group, and the workers still have their best plans to hand in.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    logging.raiseExceptions = show_logging_errors
 
 
 async def _send_last_records() -> None:
-    await asyncio.to_thread(APILogWorker.drain_all, timeout=_RECORD_SECONDS)
-    await asyncio.to_thread(EventsWorker.drain_all, timeout=_RECORD_SECONDS)
+    await asyncio.to_thread(send_records)

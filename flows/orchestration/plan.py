@@ -41,7 +41,9 @@ from ..validate import ValidInput, validate_input
 from ..webhook import event_of, notify
 from .artifacts import attach_artifacts
 from .depots import solve_depots
+from .ending import keeps_its_ending
 from .notices import name_run, notify_of_lost_run, say
+from .pause import skipped_while_paused
 from .stage import stage
 
 
@@ -57,6 +59,8 @@ class RunFailedError(Exception):
 
 
 @flow(name="cvrp-plan", persist_result=False, on_crashed=[notify_of_lost_run], on_cancellation=[notify_of_lost_run])
+@keeps_its_ending
+@skipped_while_paused
 def plan_routes(
     input_path: Path,
     out: Path,

@@ -5,8 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 
 import pytest
-from cvrp_flows.orchestration.launch import wait_for_records
 from cvrp_flows.orchestration.plan import plan_routes
+from cvrp_flows.orchestration.records import wait_for_records
 from cvrp_flows.orchestration.server import full_server
 from cvrp_flows.overrides import PlanOptions
 from cvrp_flows.validate import preload
