@@ -13,6 +13,7 @@ from .problem import DEPOT, Problem
 from .rules import whole_loads
 from .schedule import exact, exact_sum
 from .servable import rounded_demand, servable
+from .vehicles import VehicleType
 from .wording import amount, counted, listed, listed_briefly
 
 
@@ -28,6 +29,19 @@ def proven_obstacles(problem: Problem) -> tuple[str, ...]:
 def unservable_customers(problem: Problem) -> dict[int, str]:
     """Customers who are proven to be on no valid route, each with the reason."""
     return dict(servable(problem).reasons)
+
+
+ROADS_ALONE = (
+    "No plan exists: the missing roads alone allow none, whatever the fleet. A route passes each customer once, "
+    "so give distances also between places that are not next to each other."
+)
+
+
+def with_roads_alone(problem: Problem) -> Problem:
+    """Any number of vehicles without limits. If this has no plan, nothing but the roads is to blame."""
+    returns = {vehicle.returns for vehicle in problem.vehicles if vehicle.count != 0}
+    vehicles = [VehicleType(math.inf, returns=all(returns))]
+    return Problem(problem.distance, np.zeros(len(problem.nodes)), vehicles)
 
 
 def explain_no_plan(problem: Problem, proven: bool) -> tuple[str, ...]:
@@ -141,11 +155,16 @@ def _packing_obstacles(problem: Problem) -> Iterator[str]:
 
 
 def _rules_in_force(problem: Problem) -> list[str]:
+    """Without those that no plan could break."""
     fleet = [vehicle for vehicle in problem.vehicles if vehicle.count != 0]
+    loads, customers = whole_loads(problem), len(problem.customers)
+    in_service = [vehicle.count != 0 for vehicle in problem.vehicles]
     rules = {
-        "capacity": problem.demand.any() and any(min(vehicle.capacities) < math.inf for vehicle in fleet),
-        "the exact fleet" if problem.exact_fleet else "the number of vehicles": any(vehicle.count for vehicle in fleet),
-        "missing roads": _has_missing_roads(problem),
+        "capacity": (loads.capacity[in_service] < loads.demand.sum(axis=0)).any(),
+        "the exact fleet": problem.exact_fleet,
+        "the number of vehicles": not problem.exact_fleet
+        and any((each.count or customers) < customers for each in fleet),
+        "missing roads": has_missing_roads(problem),
         "time windows": np.isfinite(problem.window_end[1:]).any(),
         "the depot's hours": problem.window_end[DEPOT] < math.inf,
         "shifts": any(vehicle.shift_end < math.inf for vehicle in fleet),
@@ -156,5 +175,5 @@ def _rules_in_force(problem: Problem) -> list[str]:
     return [rule for rule, in_force in rules.items() if in_force]
 
 
-def _has_missing_roads(problem: Problem) -> bool:
+def has_missing_roads(problem: Problem) -> bool:
     return any(np.isinf(row).sum() > np.isinf(row[node]) for node, row in enumerate(problem.distance))

@@ -3,19 +3,20 @@
 import math
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .check_route import check_route
 from .errors import InvalidProblemError
 from .plan import Route
 from .problem import Problem
+from .vehicles import VehicleType
 
 
 @dataclass(frozen=True)
 class Previous:
     """`routes` are in today's nodes and types. They may be empty, leave customers out or break rules.
 
-    Those whose index is in `locked` stay as they are. Each customer that changes vehicle counts as `move_cost`.
+    Those whose index is in `locked` stay as they are. A customer that changes vehicle or is dropped costs `move_cost`.
     """
 
     routes: Sequence[Route]
@@ -48,3 +49,23 @@ class Previous:
                     yield f"A locked route is no longer valid. {violation.message} Unlock it, or undo the change."
             elif problem.exact_fleet:
                 yield f"Route {index + 1} is locked and empty, but in an exact fleet every vehicle serves someone."
+
+
+def interchangeable_types(problem: Problem) -> list[int]:
+    """For each vehicle type, the first that differs from it in name and count alone. Usual types stay apart."""
+    if problem.move_cost:
+        return list(range(len(problem.vehicles)))
+    first: dict[VehicleType, int] = {}
+    return [first.setdefault(replace(each, name="", count=None), kind) for kind, each in enumerate(problem.vehicles)]
+
+
+def predecessors(routes: Sequence[Route], before: Sequence[Route], kind_of: Sequence[int]) -> dict[int, int]:
+    """By index: the earlier route of the same kind that shared most customers with each route, if one is left."""
+    was_on = {stop: index for index, route in enumerate(before) for stop in route.customers}
+    driven = sorted((stop, new) for new, route in enumerate(routes) for stop in route.customers if stop in was_on)
+    match: dict[int, int] = {}
+    for (new, old), _ in Counter((new, was_on[stop]) for stop, new in driven).most_common():
+        alike = kind_of[routes[new].vehicle_type] == kind_of[before[old].vehicle_type]
+        if alike and new not in match and old not in match.values():
+            match[new] = old
+    return match

@@ -25,7 +25,7 @@ class Problem:
     `distance` is directed, and infinite where there is no road. `demand` has a number a node, or a column for each
     kind of load, named by `load_names`. Driving takes `travel_minutes` where that matrix is given, else distance over
     `speed`, in distance units an hour. Times are minutes after midnight, and the depot's window is its opening hours.
-    Solvers add `move_cost` for each customer that is served by another vehicle type than its `usual_type`.
+    Solvers add `move_cost` for each customer that has a `usual_type`, and is served by another or by none.
     """
 
     distance: Floats

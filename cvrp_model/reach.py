@@ -39,6 +39,34 @@ def best_trips(problem: Problem, wanted: Flags) -> Trips:
     )
 
 
+def dead_end_gates(problem: Problem) -> dict[int, int]:
+    """The customers whose every way from the depot, and every way back, leads through one and the same other."""
+    if not (np.isinf(problem.distance[DEPOT, 1:]) & np.isinf(problem.distance[1:, DEPOT])).any():
+        return {}
+    out, back = _always_passed(problem.distance.T), _always_passed(problem.distance)
+    both = {node: out[node] & back[node] & ~(1 << node) for node in problem.customers if min(out[node], back[node]) > 0}
+    return {node: gates.bit_length() - 1 for node, gates in both.items() if gates}
+
+
+def _always_passed(roads_into: Floats) -> list[int]:
+    """Dominators, as bits: the customers on every way from the depot to each node. -1 where there is no way."""
+    direct = np.isfinite(roads_into[:, DEPOT])
+    passed = [0, *(1 << node if direct[node] else -1 for node in range(1, len(direct)))]
+    others, changed = (1 + np.flatnonzero(~direct[1:])).tolist(), True
+    before = {node: np.flatnonzero(np.isfinite(roads_into[node])).astype(np.int32) for node in others}
+    while changed:
+        changed = False
+        others.reverse()  # A long street may be numbered from either end.
+        for node in others:
+            common = -1
+            for origin in before[node].tolist():
+                if not (common := common & passed[origin]):
+                    break
+            changed |= passed[node] != common | 1 << node
+            passed[node] = common | 1 << node
+    return passed
+
+
 class _Roads(NamedTuple):
     """The legs that leave a node, or that enter it. One row at a time: a whole matrix can take gigabytes."""
 

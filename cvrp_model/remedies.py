@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .diagnose import has_missing_roads
 from .problem import DEPOT, Problem
 from .scoreboard import Scoreboard
 from .search import Budget, Search
@@ -15,6 +16,7 @@ from .wording import listed_briefly
 
 ITERATIONS_PER_CUSTOMER = 1_000
 TYPES_TRIED = 3
+MOST_NODES_FOR_DETOURS = 300
 
 
 class _Trial(Scoreboard):
@@ -85,5 +87,22 @@ def _relaxations(problem: Problem) -> Iterator[tuple[str, dict[str, Any]]]:
         if any(getattr(vehicle, name) < math.inf for vehicle in problem.vehicles):
             lifted: dict[str, Any] = {name: math.inf}
             yield f"without the vehicles' {name}", {"vehicles": [replace(each, **lifted) for each in problem.vehicles]}
+    if len(problem.nodes) <= MOST_NODES_FOR_DETOURS and has_missing_roads(problem):
+        yield "if a vehicle may drive past customers: give a distance for every pair", _with_detours(problem)
     if any(problem.requires):
         yield "if every vehicle has every skill", {"requires": None}
+
+
+def _with_detours(problem: Problem) -> dict[str, Any]:
+    """Each missing road becomes the shortest way through other places (Floyd and Warshall)."""
+    missing, distance = np.isinf(problem.distance), problem.distance
+    minutes = distance * (60 / problem.speed) if problem.travel_minutes is None else problem.travel_minutes
+    given_minutes = minutes
+    for node in problem.nodes:
+        through = distance[:, [node]] + distance[node]
+        minutes = np.where(through < distance, minutes[:, [node]] + minutes[node], minutes)
+        distance = np.minimum(distance, through)
+    return {
+        "distance": np.where(missing, distance, problem.distance),
+        "travel_minutes": np.where(missing, minutes, given_minutes),
+    }

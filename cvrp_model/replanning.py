@@ -13,7 +13,7 @@ import numpy as np
 from .arrays import read_only
 from .check import check_routes
 from .plan import Plan, Progress, Route
-from .previous import Previous
+from .previous import Previous, interchangeable_types, predecessors
 from .problem import Problem
 from .vehicles import VehicleType
 
@@ -93,18 +93,8 @@ class Replanning:
     def _matched(self, routes: Sequence[Route]) -> list[tuple[Route, int | None]]:
         """Give each route the previous vehicle that shared most customers with it, among those just as good."""
         before, vehicles = self._previous.routes, self._problem.vehicles
-        names = range(len(vehicles)) if self._problem.move_cost else [0] * len(vehicles)  # Usual types must stay apart.
-        model = [replace(vehicle, name=str(name), count=None) for vehicle, name in zip(vehicles, names, strict=True)]
-        was_on = {stop: index for index, route in enumerate(before) for stop in route.customers}
-        shared = Counter(
-            (new, was_on[stop]) for new, route in enumerate(routes) for stop in route.customers if stop in was_on
-        )
-        match: dict[int, int] = {}
-        for (new, old), _ in shared.most_common():
-            alike = model[routes[new].vehicle_type] == model[before[old].vehicle_type]
-            if alike and new not in match and old not in match.values():
-                match[new] = old
-
+        model = interchangeable_types(self._problem)
+        match = predecessors(routes, before, model)
         used = Counter(before[old].vehicle_type for old in [*match.values(), *self._locked])
 
         def free_type_like(kind: int) -> int:

@@ -48,6 +48,20 @@ def whole_priorities(problem: Problem) -> Ints:
     return np.array(_whole_units([0.0, *problem.priority[1:].tolist()], [])[0], dtype=np.int64)
 
 
+def fewest_routes(problem: Problem) -> int:
+    """No plan has fewer: the largest vehicles must hold all the demand."""
+    if problem.allow_unserved:
+        return 0
+    loads = whole_loads(problem)
+    pairs = zip(loads.demand.sum(axis=0).tolist(), loads.capacity.max(axis=0).tolist(), strict=True)
+    return max((-(-demand // capacity) for demand, capacity in pairs if capacity), default=0)
+
+
+def drop_charges(problem: Problem) -> Floats:
+    """For each node: leaving out a customer who had a vehicle counts as a move."""
+    return np.array([0.0 if usual is None else problem.move_cost for usual in problem.usual_type])
+
+
 def fleet_arrays(problem: Problem, loads: Loads) -> Fleet:
     vehicles, most = problem.vehicles, len(problem.customers)
     opens, closes = problem.window_start[DEPOT], problem.window_end[DEPOT]

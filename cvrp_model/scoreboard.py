@@ -10,11 +10,13 @@ from functools import partial
 from .check import Arc, Verdict, check_arcs, check_routes
 from .plan import ModelFacts, Progress, Route
 from .problem import Problem
-from .rules import whole_priorities
+from .rules import drop_charges, whole_priorities
 
 # A bound this close to the cost closes the gap: HiGHS and sums of floats are no more exact than that.
 ABSOLUTE_GAP = 1e-6
 RELATIVE_GAP = 1e-9
+# Costs this close, as a share of either, differ only in the order in which their legs were added.
+TIE = 1e-11
 
 
 class Scoreboard:
@@ -30,7 +32,9 @@ class Scoreboard:
         stop: threading.Event | None = None,
         start: Sequence[Route] = (),
         gap: float = 0.0,
+        reserve: float = 0.0,
     ) -> None:
+        """Once there is a plan, the last `reserve` of the `seconds` are not the solvers' to use."""
         self.problem = problem
         self.start = start  # Routes to search from, which need not be a valid plan
         self.cost = math.inf  # Of the best plan. Costs and bounds on the board include the charge for moves.
@@ -44,7 +48,7 @@ class Scoreboard:
         self._priority = whole_priorities(problem)
         self.priority_limit = int(self._priority.sum())  # No plan serves more
         self._bounds: dict[int, float] = {}
-        self._seconds, self._gap = seconds, gap
+        self._seconds, self._gap, self._reserve = seconds, gap, reserve
         self._started = time.monotonic()
         self._paused_at: float | None = None
         self._stop = stop or threading.Event()
@@ -58,7 +62,7 @@ class Scoreboard:
 
     @property
     def remaining(self) -> float:
-        return max(0.0, self._seconds - self.elapsed)
+        return max(0.0, self._seconds - self.elapsed - (self._reserve if self.best else 0.0))
 
     @property
     def finished(self) -> bool:
@@ -98,7 +102,12 @@ class Scoreboard:
             )
 
     def charged_cost(self, plan: Verdict) -> float:
-        return plan.cost + sum(self.problem.move_charge(route.vehicle_type, route.customers) for route in plan.routes)
+        if not self.problem.move_cost:
+            return plan.cost
+        dropped = drop_charges(self.problem)
+        dropped[[customer for route in plan.routes for customer in route.customers]] = 0
+        moved = sum(self.problem.move_charge(route.vehicle_type, route.customers) for route in plan.routes)
+        return plan.cost + moved + float(dropped.sum())
 
     def offer(self, routes: Iterable[Route], claimed_cost: float | None = None) -> Verdict:
         """Post-check a plan, and keep it if it is valid and the best so far."""
@@ -107,6 +116,13 @@ class Scoreboard:
     def offer_arcs(self, arcs: Iterable[Arc], claimed_cost: float | None = None) -> Verdict:
         """The same for the arcs that a formulation chose."""
         return self._keep(check_arcs(self.problem, tuple(arcs), claimed_cost))
+
+    def settle(self, routes: Iterable[Route]) -> None:
+        """Like `offer`, but this plan also wins a tie."""
+        verdict = check_routes(self.problem, tuple(routes))
+        if not verdict.valid:
+            raise RuntimeError(f"Settling ties made a plan that fails the post-check: {verdict.violations[0].message}")
+        self._keep(verdict, least_saving=-TIE * max(1.0, self.cost))
 
     def raise_bound(self, bound: float, served_priority: int | None = None) -> None:
         """Record a proof that every plan costs at least `bound` if it serves at least `served_priority`.
@@ -158,14 +174,11 @@ class Scoreboard:
                 return self.optimal
             return self.cost - (self.lower_bound or 0.0) <= self._gap * self.best.cost or self.optimal
 
-    def _keep(self, verdict: Verdict) -> Verdict:
+    def _keep(self, verdict: Verdict, least_saving: float = ABSOLUTE_GAP / 100) -> Verdict:
         if verdict.valid:
             served = int(sum(self._priority[list(route.customers)].sum() for route in verdict.routes))
             with self._lock:
-                if (-served, cost := self.charged_cost(verdict)) < (
-                    -self.served_priority,
-                    self.cost - ABSOLUTE_GAP / 100,
-                ):
+                if (-served, cost := self.charged_cost(verdict)) < (-self.served_priority, self.cost - least_saving):
                     self.best, self.served_priority, self.cost = verdict, served, cost
                     self._refute_false_claims()
                     self.history.append(self.progress)

@@ -10,10 +10,10 @@ import numpy as np
 
 from .arrays import Flags, Floats
 from .problem import DEPOT, TOLERANCE, Problem
-from .reach import Trips, best_trips, direct_trips
+from .reach import Trips, best_trips, dead_end_gates, direct_trips
 from .schedule import exact
 from .vehicles import VehicleType
-from .wording import amount, clock, counted, listed, listed_briefly, number
+from .wording import amount, clock, counted, listed, listed_briefly, next_day_hint, number
 
 # A route adds up its legs in another order than a shortest path does. A proof must survive that rounding.
 _DRIFT = 1e-12
@@ -50,6 +50,9 @@ def _examine(problem: Problem) -> Servable:
     demand = rounded_demand(problem)
     fleet = {kind: vehicle for kind, vehicle in enumerate(problem.vehicles) if vehicle.count != 0}
     cargo = {kind: list(_cargo_barriers(problem, vehicle, demand)) for kind, vehicle in fleet.items()}
+    dead_ends = _dead_end_barrier(problem)
+    for kind, vehicle in fleet.items():
+        cargo[kind] += [dead_ends] if vehicle.returns else []
 
     def passing(barriers: dict[int, list[_Barrier]]) -> Flags:
         passes = np.zeros((len(problem.vehicles), len(problem.nodes)), dtype=np.bool_)
@@ -100,6 +103,19 @@ def _cargo_barriers(problem: Problem, vehicle: VehicleType, demand: Floats) -> I
         )
 
 
+def _dead_end_barrier(problem: Problem) -> _Barrier:
+    gates = dead_end_gates(problem)
+
+    def describe(node: int) -> str:
+        gate = problem.ids[gates[node]]
+        return (
+            f"it can be reached and left only through {gate}, and a route passes each customer once. "
+            f"Give the distance between {problem.ids[node]} and a place beyond {gate}, such as {problem.ids[DEPOT]}"
+        )
+
+    return _Barrier(np.isin(problem.nodes, list(gates)), describe)
+
+
 def _trip_barriers(problem: Problem, vehicle: VehicleType, trips: Trips) -> Iterator[_Barrier]:
     opens, closes = float(problem.window_start[DEPOT]), float(problem.window_end[DEPOT])
     earliest, latest = max(opens, vehicle.shift_start), min(closes, vehicle.shift_end)
@@ -109,17 +125,32 @@ def _trip_barriers(problem: Problem, vehicle: VehicleType, trips: Trips) -> Iter
     finish = np.maximum(arrival, problem.window_start) + rest
     minutes = np.maximum(trips.minutes_out, problem.window_start - latest) + rest
 
-    def beyond(values: Floats, limit: float | Floats, text: str, show: Callable[[float], str]) -> _Barrier:
+    def night(node: int) -> str:
+        return next_day_hint(problem.window_start[node], problem.window_end[node], earliest, vehicle.shift_end)
+
+    def beyond(
+        values: Floats,
+        limit: float | Floats,
+        text: str,
+        show: Callable[[float], str],
+        hint: Callable[[int], str] = lambda _: "",
+    ) -> _Barrier:
         limits = np.broadcast_to(limit, values.shape)
         return _Barrier(
             values > (limits + TOLERANCE) * (1 + _DRIFT),
-            lambda node: text.format(show(float(values[node])), show(float(limits[node]))),
+            lambda node: text.format(show(float(values[node])), show(float(limits[node]))) + hint(node),
         )
 
     yield _Barrier(np.isinf(trips.distance_out), lambda _: "no road leads there from the depot")
     yield _Barrier(distance == math.inf, lambda _: "no road leads from there back to the depot")
-    yield beyond(np.full_like(rest, earliest), closes, "the shift starts at {}, after the depot closes at {}", clock)
-    yield beyond(arrival, problem.window_end, "the earliest arrival is {}, after its window ends at {}", clock)
+    yield beyond(
+        np.full_like(rest, earliest),
+        closes,
+        "the shift starts at {}, after the depot closes at {}",
+        clock,
+        lambda _: night(DEPOT),
+    )
+    yield beyond(arrival, problem.window_end, "the earliest arrival is {}, after its window ends at {}", clock, night)
     if vehicle.returns:
         yield beyond(finish, closes, "the earliest return is {}, after the depot closes at {}", clock)
     yield beyond(finish, vehicle.shift_end, "the earliest finish is {}, after the shift ends at {}", clock)

@@ -6,7 +6,15 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
 from dataclasses import replace
 
-from .diagnose import explain_no_plan, explain_unserved, proven_obstacles, unservable_customers
+from .diagnose import (
+    ROADS_ALONE,
+    explain_no_plan,
+    explain_unserved,
+    has_missing_roads,
+    proven_obstacles,
+    unservable_customers,
+    with_roads_alone,
+)
 from .options import Options
 from .plan import Plan, Progress, Route, Status
 from .previous import Previous
@@ -14,6 +22,7 @@ from .problem import Problem
 from .replanning import Replanning
 from .rules import whole_priorities
 from .scoreboard import Scoreboard
+from .ties import Overtime, reserved_seconds, settle_ties
 
 Listener = Callable[[Progress], None]
 
@@ -57,15 +66,20 @@ def _solve(
         if unservable_customers(problem):  # The reasons name each of them, and what to change.
             return plan
     else:
-        board = Scoreboard(problem, options.seconds, stop, start, options.gap)
+        board = Scoreboard(problem, options.seconds, stop, start, options.gap, reserved_seconds(problem, options))
         if problem.allow_unserved:
             lost = whole_priorities(problem)[list(unservable_customers(problem))].sum()
             board.limit_priority(board.priority_limit - int(lost))
         board.offer(())  # No routes at all is a plan where nobody has to be served.
         board.offer(start)
         _run(lambda: _solve_with(options, board), board, on_progress, stop)
+        if board.optimal or not options.textbook:  # What a textbook model leaves unfinished is shown as it is.
+            overtime = Overtime(board, options, stop)
+            _run(lambda: settle_ties(board, options, overtime), board, on_progress, stop, overtime.is_over)
         with board.held():  # A solver may have outlived its grace.
             plan = _plan(board, interrupted=stop.is_set())
+        if board.infeasible and _roads_are_to_blame(problem, options, plan.solve_seconds, stop):
+            plan = replace(plan, reasons=(ROADS_ALONE,))
     if plan.found or not problem.customers:
         return plan
     return replace(plan, reasons=(*plan.reasons, *_remedies(problem, options, plan.solve_seconds, on_progress, stop)))
@@ -84,11 +98,23 @@ def _solve_with(options: Options, board: Scoreboard) -> None:
         solve_formulation(board.problem, options, board)
 
 
+def _roads_are_to_blame(problem: Problem, options: Options, spent: float, stop: threading.Event) -> bool:
+    if not has_missing_roads(problem):
+        return False
+    board = Scoreboard(with_roads_alone(problem), _diagnosis_seconds(options, spent), stop)
+    _run(lambda: _solve_with(options, board), board, None, stop, lambda: board.finished or board.best is not None)
+    return board.infeasible
+
+
+def _diagnosis_seconds(options: Options, spent: float) -> float:
+    overrun = max(_REMEDY_LEAST_SECONDS, _REMEDY_SHARE * options.seconds)
+    return min(_REMEDY_MOST_SECONDS, max(options.seconds - spent, overrun))
+
+
 def _remedies(
     problem: Problem, options: Options, spent: float, on_progress: Listener | None, stop: threading.Event
 ) -> list[str]:
-    overrun = max(_REMEDY_LEAST_SECONDS, _REMEDY_SHARE * options.seconds)
-    clock = Scoreboard(problem, min(_REMEDY_MOST_SECONDS, max(options.seconds - spent, overrun)), stop)
+    clock = Scoreboard(problem, _diagnosis_seconds(options, spent), stop)
     found: list[str] = []
 
     def work() -> None:
@@ -105,9 +131,16 @@ def _remedies(
     return list(found)
 
 
-def _run(work: Callable[[], None], board: Scoreboard, on_progress: Listener | None, stop: threading.Event) -> None:
+def _run(
+    work: Callable[[], None],
+    board: Scoreboard,
+    on_progress: Listener | None,
+    stop: threading.Event,
+    is_over: Callable[[], bool] | None = None,
+) -> None:
     """Work in a thread, because compiled code cannot be interrupted and the caller must be."""
     outcome: Future[None] = Future()
+    is_over = is_over or (lambda: board.finished)
 
     def guarded() -> None:
         try:
@@ -118,14 +151,20 @@ def _run(work: Callable[[], None], board: Scoreboard, on_progress: Listener | No
             outcome.set_result(None)
 
     try:
-        if not board.finished:
+        if not is_over():
             threading.Thread(target=guarded, name="cvrp-solver", daemon=True).start()
-            _watch(outcome, board, on_progress, stop)
+            _watch(outcome, board, on_progress, stop, is_over)
     finally:
         board.close()
 
 
-def _watch(solver: Future[None], board: Scoreboard, on_progress: Listener | None, stop: threading.Event) -> None:
+def _watch(
+    solver: Future[None],
+    board: Scoreboard,
+    on_progress: Listener | None,
+    stop: threading.Event,
+    is_over: Callable[[], bool],
+) -> None:
     give_up_at = None
     while not solver.done() and (give_up_at is None or time.monotonic() < give_up_at):
         try:
@@ -134,7 +173,7 @@ def _watch(solver: Future[None], board: Scoreboard, on_progress: Listener | None
                 on_progress(board.progress)
         except KeyboardInterrupt:
             stop.set()
-        give_up_at = (give_up_at or time.monotonic() + _GRACE_SECONDS) if board.finished else None
+        give_up_at = (give_up_at or time.monotonic() + _GRACE_SECONDS) if is_over() else None
     if solver.done():
         solver.result()
 

@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from decimal import Decimal
 
 _NAMES_SHOWN = 10
+_DAY, _LONGEST_SHIFT = 24 * 60, 14 * 60
 
 
 def number(value: float | Decimal) -> str:
@@ -23,6 +24,18 @@ def clock(minutes: float) -> str:
         return "no set time"
     whole_minutes, seconds = divmod(round(minutes * 60), 60)
     return f"{whole_minutes // 60:02}:{whole_minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
+
+
+def next_day_hint(opens: float, closes: float, shift_start: float, shift_end: float) -> str:
+    """For hours that are over before a shift begins, and that it would meet after midnight. Else empty."""
+    if (
+        closes >= shift_start
+        or opens + _DAY > min(shift_end, shift_start + _LONGEST_SHIFT)
+        or closes + _DAY < shift_start
+    ):
+        return ""
+    start = f"{clock(opens + _DAY)} to " if opens else ""
+    return f". If the night after is meant, write {start}{clock(closes + _DAY)}"
 
 
 def counted(count: int, noun: str) -> str:

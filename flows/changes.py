@@ -1,6 +1,7 @@
 """How a plan differs from the one that it started from."""
 
 from collections import Counter
+from collections.abc import Collection
 from typing import Literal, Self
 
 from pydantic import BaseModel
@@ -27,7 +28,7 @@ class Change(BaseModel):
 
 
 class Replanning(BaseModel):
-    """`move_charge` is `move_cost` for each customer who `moved`. It is no part of the plan's cost."""
+    """`move_charge` is `move_cost` for each customer who `moved` or is now unserved. It is no part of the cost."""
 
     previous_run_id: str
     locked: list[str]
@@ -38,13 +39,14 @@ class Replanning(BaseModel):
     moved: int
 
     @classmethod
-    def of(cls, origin: Origin, changes: list[Change]) -> Self:
+    def of(cls, origin: Origin, changes: list[Change], left_out: Collection[str] = ()) -> Self:
+        """`left_out` are the customers for whom the solve found no place."""
         counts = Counter(change.change for change in changes)
         return cls(
             previous_run_id=origin.run_id,
             locked=list(origin.locked),
             move_cost=origin.move_cost,
-            move_charge=origin.move_cost * counts["moved"],
+            move_charge=origin.move_cost * (counts["moved"] + len(origin.drivers.keys() & left_out)),
             added=counts["added"],
             dropped=counts["dropped"],
             moved=counts["moved"],

@@ -7,7 +7,7 @@ from itertools import count
 
 from cvrp_model import Plan, Route, Status, check
 
-from .day import Day, DepotProblem
+from .day import Day, DepotProblem, depots_caveat
 
 
 class NoPlanError(Exception):
@@ -74,9 +74,10 @@ def check_day(day: Day, plans: Sequence[Plan]) -> DayPlan:
         return f"Depot {depot.depot_id}: {message}" if len(solved) > 1 else str(message)
 
     if missing := [(depot, plan) for depot, plan in solved if not plan.found]:
+        reasons = [at(depot, reason) for depot, plan in missing for reason in plan.reasons]
         raise NoPlanError(
             Status.INFEASIBLE if any(plan.status is Status.INFEASIBLE for plan in plans) else Status.UNKNOWN,
-            [at(depot, reason) for depot, plan in missing for reason in plan.reasons],
+            [*reasons, depots_caveat(day.depots_chosen)] if day.depots_chosen else reasons,
             sum(plan.solve_seconds for plan in plans),
             any(plan.interrupted for plan in plans),
         )

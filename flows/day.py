@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import Literal
 
 from cvrp_model import Previous, Problem
+from cvrp_model.wording import counted
 
 from .settings import Rounding
 
@@ -83,6 +84,7 @@ class Day:
     """`distance_unit` is "km" or "units". `speed` is in those an hour, and unused with `travel_times_given`.
 
     `streets` is empty until a plan on roads has been made, and then holds that plan's legs.
+    `depots_chosen` counts the customers whom we gave to one of several depots.
     """
 
     date: datetime.date
@@ -98,6 +100,15 @@ class Day:
     set_aside: tuple[SetAside, ...] = ()
     streets: Streets = field(default_factory=dict, repr=False)
     origin: Origin | None = None
+    depots_chosen: int = 0
+
+
+def depots_caveat(chosen: int) -> str:
+    """To go with every status and bound of a day on which we chose depots."""
+    return (
+        f"{counted(chosen, 'customer')} without a depot_id went to the nearest depot with the skills and the room. "
+        "The status and the bound hold for that assignment only. To change it, fill in depot_id in the customers table."
+    )
 
 
 def line_through(places: Sequence[LatLon], streets: Streets) -> list[LatLon]:

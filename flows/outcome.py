@@ -93,6 +93,7 @@ class Outcome(BaseModel):
     lower_bound: float | None = None
     gap: float | None = None
     vehicles_used: int | None = None
+    depots_chosen: int = 0
     formulation: str | None = None
     solve_seconds: float | None = None
     interrupted: bool = False
@@ -136,6 +137,7 @@ def plan_outcome(plan: DayPlan, settings: Settings) -> Outcome:
     unserved = [
         (depot.places[left.customer].id, left.reason) for depot, part in plan.by_depot() for left in part.unserved
     ]
+    left_out = [name for name, _ in unserved]
     unserved += [(left.place.id, left.reason) for left in plan.day.set_aside]
     listed = set(map(set_aside_warning, plan.day.set_aside))
     origin = plan.day.origin
@@ -150,11 +152,12 @@ def plan_outcome(plan: DayPlan, settings: Settings) -> Outcome:
         lower_bound=totals.lower_bound,
         gap=totals.gap,
         vehicles_used=len(routes),
+        depots_chosen=plan.day.depots_chosen,
         formulation=settings.formulation,
         solve_seconds=totals.solve_seconds,
         interrupted=totals.interrupted,
         routes=routes,
-        replanning=Replanning.of(origin, changes) if origin else None,
+        replanning=Replanning.of(origin, changes, left_out) if origin else None,
         changes=changes,
         unserved=[UnservedCustomer(customer_id=name, reason=reason) for name, reason in unserved],
         warnings=[warning for warning in plan.day.warnings if warning not in listed],
@@ -168,7 +171,9 @@ def failure_outcome(error: BaseException, settings: Settings | None = None, day:
         outcome = outcome.with_values(formulation=settings.formulation)
     if day and day.origin:
         outcome = outcome.with_values(replanning=Replanning.of(day.origin, []))
-    return outcome.with_values(date=day.date, warnings=list(day.warnings)) if day else outcome
+    if day:
+        outcome = outcome.with_values(date=day.date, warnings=list(day.warnings), depots_chosen=day.depots_chosen)
+    return outcome
 
 
 def _cause(error: BaseException) -> Outcome:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from .faults import Fault, InvalidInputError
 
-_PACKAGE = Path(__file__).parent
+_PACKAGE = Path(__file__).resolve().parent
 # A wheel carries the checkout's data/ inside this package.
 _SAMPLES = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent / "data"
 

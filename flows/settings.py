@@ -96,7 +96,7 @@ class Settings(BaseModel):
     )
     allow_unserved: bool = Field(default=False, description="Plan what can be served, and list the rest.")
     move_cost: float = Field(
-        default=0, ge=0, le=1e9, description="When a day is planned again, the charge for a customer changing vehicle."
+        default=0, ge=0, le=1e9, description="When a day is planned again, the charge for a customer moved or dropped."
     )
     lock: tuple[str, ...] = Field(
         default=(), description="Vehicles whose routes in the plan in force stay as they are. Repeat the flag for each."

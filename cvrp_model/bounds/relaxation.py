@@ -10,7 +10,7 @@ from ..arrays import Ints
 from ..diagnose import unservable_customers
 from ..plan import Route
 from ..problem import Problem
-from ..rules import fleet_arrays, whole_loads, whole_priorities
+from ..rules import drop_charges, fleet_arrays, whole_loads, whole_priorities
 from .fleet import VehicleClass
 from .joining import Weight
 from .resources import choose_resources, ending_walks
@@ -47,6 +47,7 @@ class Relaxation:
         self.optional = (priority <= most_lost - priority[lost_anyway].sum()) & (priority > 0)
         self.optional[lost_anyway] = True
         self.loss = priority / max(most_lost, 1)  # The share of `most_lost` that each customer would take
+        self.skip_cost = drop_charges(problem)
 
         # Capacity cuts count the kind of load that needs most vehicles, and only what must be served.
         demand = loads.demand * ~self.optional[:, np.newaxis]

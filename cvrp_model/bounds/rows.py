@@ -97,7 +97,7 @@ class Rows:
         optional = np.flatnonzero(self.relaxation.optional)
         matrix = np.zeros((len(optional), len(self)))
         matrix[np.arange(len(optional)), optional], matrix[:, 0] = 1, self.relaxation.loss[optional]
-        return sparse(np.zeros(len(optional)), matrix)
+        return sparse(self.relaxation.skip_cost[optional], matrix)
 
     def prices(self, duals: Floats) -> Prices:
         """Any duals will do, so no error of an LP solver can make a bound wrong."""
@@ -107,7 +107,7 @@ class Rows:
         charged = np.flatnonzero(self.is_subset_row & (of_cuts != 0))
         charged = charged[np.argsort(of_cuts[charged], kind="stable")]
         of_cuts[charged[MOST_SUBSET_ROWS:]], charged = 0, charged[:MOST_SUBSET_ROWS]
-        skipping = np.minimum(-duals[:nodes] - duals[0] * relaxation.loss, 0)[relaxation.optional]
+        skipping = np.minimum(relaxation.skip_cost - duals[:nodes] - duals[0] * relaxation.loss, 0)[relaxation.optional]
         terms = np.concatenate([duals * self.limit, skipping])
         borders, sets = np.zeros((nodes, nodes)), ~self.is_subset_row & (of_cuts != 0)
         add_borders(self._members[sets], of_cuts[sets], borders)

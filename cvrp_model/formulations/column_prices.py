@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..plan import Route
 from ..problem import DEPOT, Problem
-from ..rules import fleet_arrays, whole_loads
+from ..rules import drop_charges, fewest_routes, fleet_arrays, whole_loads
 from .clock import OutOfTimeError
 from .goals import Goal, MostPriority
 from .highs import cost_scale
@@ -29,15 +29,6 @@ class Prices(NamedTuple):
     surcharge: Floats
 
 
-def fewest_routes(problem: Problem) -> int:
-    """No plan has fewer: the largest vehicles must hold all the demand."""
-    if problem.allow_unserved:
-        return 0
-    loads = whole_loads(problem)
-    pairs = zip(loads.demand.sum(axis=0).tolist(), loads.capacity.max(axis=0).tolist(), strict=True)
-    return max((-(-demand // capacity) for demand, capacity in pairs if capacity), default=0)
-
-
 class Columns:
     """Routes as a sparse matrix of ones. Its rows: all routes (the depot's row), each customer, each vehicle type."""
 
@@ -50,12 +41,13 @@ class Columns:
         self._rows = np.fromiter(entries, dtype=np.int32, count=self._lengths.sum())
         self.available = fleet_arrays(problem, whole_loads(problem)).available
         self.fewest = fewest_routes(problem)
+        self.skip_costs = drop_charges(problem)[1:] if problem.allow_unserved else np.zeros(0)
         self._lower = np.concatenate([[self.fewest], served, self.available * problem.exact_fleet])
         self._upper = np.concatenate([[max(self.fewest, len(served))], served, self.available])
 
     @property
     def dearest_plan(self) -> float:
-        return float(np.sort(self.costs)[::-1][: len(self.problem.customers)].sum())
+        return float(np.sort(self.costs)[::-1][: len(self.problem.customers)].sum() + self.skip_costs.sum())
 
     def prices(self, goal: Goal) -> Prices:
         """The Lagrangian bound of the LP's duals. It holds for any duals, so no error of the LP can make it wrong."""
@@ -63,7 +55,7 @@ class Columns:
         penalty = 2.0 * min(goal.best, goal.all_priority if by_priority else self.dearest_plan) + 1
         costs = np.zeros(len(self.costs)) if by_priority else np.minimum(self.costs, penalty)
         priority = goal.priority[1:].astype(np.float64) if problem.allow_unserved else np.zeros(0)
-        skip_costs = np.minimum(priority * by_priority, penalty)
+        skip_costs = np.minimum(priority if by_priority else self.skip_costs, penalty)
         # A last row limits the priority lost. It is scaled to 1, or to 0 where none may be lost.
         skip_shares = np.minimum(priority / max(goal.most_lost, 1), 2.0)
         lower, upper = np.append(self._lower, 0.0), np.append(self._upper, min(goal.most_lost, 1))

@@ -41,7 +41,8 @@ class ArcModel(Program):
         self.driven = self._sum_over_vehicles()
         self.customer_arcs = [arc for arc in self.driven if DEPOT not in arc]
         self._price = {arc: self._arc_cost(*arc) for arc in clock.watch(self.x)}
-        self.cost = total((self._price[arc] + self._move_charge(*arc)) * x for arc, x in clock.watch(self.x.items()))
+        arc_costs = ((self._price[arc] + self._move_charge(*arc)) * x for arc, x in clock.watch(self.x.items()))
+        self.cost = self.cost_with_skips(arc_costs)
 
         self.require("leaves_what_it_enters", self._leaves_what_it_enters())
         self.require("entered_once", self._entered_once())

@@ -12,6 +12,7 @@ from ..arrays import Ints
 from ..check import Verdict
 from ..plan import Route
 from ..problem import Problem
+from ..rules import drop_charges
 from ..scoreboard import Scoreboard
 from .clock import Clock
 from .highs import Constraint, Expression, Relation, Solution, Variable
@@ -39,6 +40,11 @@ class Program(ABC):
         self.problem, self.clock, self.pyomo = problem, clock, pyo.ConcreteModel()
         optional = problem.customers if problem.allow_unserved else ()
         self.skipped: dict[int, Variable] = self.variables("skipped", optional, within=pyo.Binary)
+
+    def cost_with_skips(self, terms: Iterable[Expression]) -> Expression:
+        """The cost of the routes, and the charge for the customers who are dropped."""
+        charge = drop_charges(self.problem).tolist()
+        return total([*terms, *(charge[j] * skip for j, skip in self.skipped.items() if charge[j])])
 
     def variables(self, name: str, index: Iterable[Any], **domain: Any) -> dict[Any, Variable]:
         self.pyomo.add_component(name, variables := pyo.Var(pyo.Any, dense=False, **domain))

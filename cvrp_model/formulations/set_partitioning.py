@@ -30,7 +30,7 @@ class SetPartitioning(Program):
         super().__init__(problem := columns.problem, clock)
         chosen = self.variables("chosen", range(len(costs)), within=pyo.Binary)
         self.chosen: dict[Route, Variable] = dict(zip(costs, chosen.values(), strict=True))
-        self.cost = total(costs[route] * y for route, y in self.chosen.items())
+        self.cost = self.cost_with_skips(costs[route] * y for route, y in self.chosen.items())
 
         serving: dict[int, list[Variable]] = {j: [] for j in problem.customers}
         of_type: list[list[Variable]] = [[] for _ in problem.vehicles]
@@ -87,7 +87,7 @@ def choose_routes(
 def _pursue(goal: Goal, columns: Columns, node_limit: int | None, complete: bool) -> None:
     """Solve over ever more columns, by rising surcharge, until the rest cannot be part of a better plan."""
     prices = columns.prices(goal)
-    whole = not isinstance(goal, LeastCost) or bool((columns.costs % 1 == 0).all())
+    whole = not isinstance(goal, LeastCost) or not (np.append(columns.costs, columns.skip_costs) % 1).any()
     order = np.lexsort((columns.costs, prices.surcharge))
     with_route = np.append(prices.bound + prices.surcharge[order], math.inf)
     left_out = prices.bound  # A bound on the plans with a route that the model lacks

@@ -13,6 +13,7 @@ from .chance import uniform
 from .editing import insert, open_route
 from .instance import MISSING_ROADS, MIXED_FLEET, Instance
 from .journal import FROM_ABSENT, clear_journal, clear_pending, commit, roll_back
+from .moves import charge_for_dropping
 from .pool import Pool, remember
 from .recreate import recreate
 from .ruin import ruin
@@ -36,20 +37,21 @@ def anneal(instance: Instance, state: State, pool: Pool, this_round: Round, halt
     tally = state.tally[0]
     for _ in range(this_round.iterations):
         allowance = -this_round.temperature * math.log(1.0 - uniform(state))
-        idle_before, missed = tally.idle, 0
+        idle_before, missed, charge = tally.idle, 0, 0.0
         ruin(instance, state)
         accepted = recreate(instance, state, _budget(instance, state, allowance, idle_before))
         if accepted:
             settle(instance, state)
-            missed, weighted = _change_in_absence(instance, state)
+            missed, weighted, charge = _change_in_absence(instance, state)
             if tally.idle != idle_before:
                 accepted = tally.idle < idle_before
             elif this_round.squeezing and weighted:
                 accepted = missed < 0 or weighted < 0
             else:
-                accepted = missed < 0 or (missed == 0 and _change_in_cost(state) < allowance)
+                accepted = missed < 0 or (missed == 0 and _change_in_cost(state) + charge < allowance)
         if accepted:
             tally.missed_priority += missed
+            tally.cost += charge
             _accept(state)
             for index in range(tally.touched if this_round.pooling else 0):
                 remember(instance, state, pool, state.journal.touched[index])
@@ -76,6 +78,7 @@ def load_plan(instance: Instance, state: State, tour: NDArray[np.int32], vehicle
     clear_pending(state)  # They are on the absent list already.
     for node in instance.sweep:
         tally.missed_priority -= instance.nodes[node].priority * (routes.route_of[node] != NOWHERE)
+        tally.cost += charge_for_dropping(instance, node) * (routes.route_of[node] == NOWHERE)
     _accept(state)
     clear_journal(state)
     state.tally[0].iterations = 1
@@ -99,17 +102,19 @@ def _change_in_cost(state: State) -> float:
 
 
 @kernel
-def _change_in_absence(instance: Instance, state: State) -> tuple[int, float]:
-    """The priority newly missed, plain and weighted by past absences. Counts this iteration's absences."""
-    missed, weighted = 0, 0.0
+def _change_in_absence(instance: Instance, state: State) -> tuple[int, float, float]:
+    """The priority newly missed, plain and weighted by past absences, and the charge for it. Counts the absences."""
+    missed, weighted, charge = 0, 0.0, 0.0
     for index in range(state.tally[0].pending):
         customer = state.journal.pending[index]
         was_absent = state.journal.origin[customer] == FROM_ABSENT
-        change = instance.nodes[customer].priority * (int(state.routes.route_of[customer] == NOWHERE) - int(was_absent))
+        dropped = int(state.routes.route_of[customer] == NOWHERE) - int(was_absent)
+        change = instance.nodes[customer].priority * dropped
+        charge += charge_for_dropping(instance, customer) * dropped
         missed += change
         weighted += float(change) * state.routes.absences[customer]
         state.routes.absences[customer] += was_absent
-    return missed, weighted
+    return missed, weighted, charge
 
 
 @kernel

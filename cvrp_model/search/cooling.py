@@ -45,6 +45,10 @@ def heat_at(share: float, hot: float) -> float:
 
 
 def cost_scale(instance: Instance) -> float:
+    return float(leg_scale(instance) * instance.vehicles["cost_per_distance"].mean()) or 1.0
+
+
+def leg_scale(instance: Instance) -> float:
     customers = np.arange(1, len(instance.nodes))
     tenth = instance.neighbours[1:, min(10, instance.neighbours.shape[1] - 1)]
     apart = np.minimum(instance.distance[customers, tenth], instance.distance[tenth, customers])
@@ -53,5 +57,4 @@ def cost_scale(instance: Instance) -> float:
         apart = instance.nodes["from_depot"][1:]
     # The cap keeps a few huge numbers that stand for "no road" from heating the whole search.
     typical = np.minimum(apart, 10 * np.median(apart)).mean()
-    typical *= WINDOWS_HEAT if instance.rules & TIMES else 1
-    return float(typical * instance.vehicles["cost_per_distance"].mean()) or 1.0
+    return float(typical * (WINDOWS_HEAT if instance.rules & TIMES else 1))

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ..problem import Problem
 from ..scoreboard import Scoreboard
 from .anneal import Round
 from .cooling import HOT, POOLING_FROM, ROUNDS, Budget, cost_scale, heat_at
-from .instance import build_instance
+from .instance import Instance, build_instance
 from .pool import best_routes
 from .savings import savings_routes
 from .team import Team
@@ -24,6 +25,9 @@ SQUEEZING_UNTIL = 0.4  # The share of a cooling in which missing customers are s
 # The post-check runs in Python, and may take this share of the time.
 CHECKING_SHARE = 0.01
 
+# The instance of each solve whose kernels are ready. Building one takes seconds for a large problem.
+SEARCHED: WeakKeyDictionary[Scoreboard, Instance] = WeakKeyDictionary()
+
 
 class Search:
     """`threads` may be lowered and raised again from another thread. It takes effect within a few rounds."""
@@ -34,6 +38,7 @@ class Search:
         self.instance = instance = build_instance(problem)
         self._scale = cost_scale(instance)
         self._team = Team(instance, seed, threads, board)
+        SEARCHED[board] = instance
         self._halt = np.zeros(1, np.bool_)
         self._offered: Rank = (0, int(instance.nodes["priority"].sum()), 0.0)
         self._next_offer = 0.0

@@ -1,11 +1,11 @@
-"""The charge for serving customers with another vehicle type than their usual one."""
+"""The charge for serving customers with another vehicle type than their usual one, or with none."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..compiled import kernel
 from .instance import MOVE_COST, Instance
-from .state import Routes
+from .state import NOWHERE, Routes
 from .uses import uses
 
 
@@ -15,6 +15,11 @@ def charge_for(instance: Instance, vehicle_type: int, customer: int) -> float:
         return 0.0
     usual = instance.nodes[customer].usual_type
     return instance.move_cost if usual >= 0 and usual != vehicle_type else 0.0
+
+
+@kernel
+def charge_for_dropping(instance: Instance, customer: int) -> float:
+    return charge_for(instance, NOWHERE, customer)
 
 
 @kernel

@@ -12,7 +12,7 @@ from prefect.states import Completed, Failed
 
 from ..compare import Comparison, Entry, compare_entries, entry_for, markdown_table, methods, text_table
 from ..compare.chart import chart_png
-from ..day import Day
+from ..day import Day, depots_caveat
 from ..monitor import Monitor, current_monitor
 from ..outcome import failure_outcome
 from ..overrides import Overrides, PlanOptions, resolve_settings
@@ -20,7 +20,7 @@ from ..publish import Run
 from ..publish.atomic import create_folder
 from ..read import read_input
 from ..replanning import start_afresh
-from ..report import failure_message, printable
+from ..report import as_code_block, failure_message, printable
 from ..settings import Settings
 from ..solving import solve_day
 from ..travel import build_day
@@ -64,7 +64,8 @@ def compare_formulations(
         ]
         folder = out and out.absolute() / "comparisons" / Run(input_path, out, str(flow_run.id)).id
         left_out = [f"{aside.place.id}: {aside.reason}" for aside in day.set_aside]
-        comparison = report(compare_entries(entries, [*day.warnings, *left_out]), folder)
+        caveat = [depots_caveat(day.depots_chosen)] if day.depots_chosen else []
+        comparison = report(compare_entries(entries, [*day.warnings, *left_out, *caveat]), folder)
     except Exception as error:
         outcome = failure_outcome(error)
         return Failed(message=failure_message(outcome), data=RunFailedError(outcome))
@@ -90,8 +91,9 @@ def report(comparison: Comparison, folder: Path | None) -> Comparison:
     entries, chart = comparison.formulations, chart_png(comparison.formulations)
     get_run_logger().info("\n".join(map(printable, text_table(entries))))
     picture = f"![Bounds, costs and times](data:image/png;base64,{base64.b64encode(chart).decode()})"
+    warnings = "\n" + as_code_block(comparison.warnings) if comparison.warnings else ""
     create_markdown_artifact(
-        f"{markdown_table(entries)}\n{picture}\n", key="comparison", description="The formulations"
+        f"{markdown_table(entries)}\n{picture}\n{warnings}", key="comparison", description="The formulations"
     )
     if not folder:
         return comparison

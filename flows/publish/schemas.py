@@ -127,6 +127,7 @@ SUMMARY = pa.schema(
         ("input_read_at", pa.timestamp("us", tz="UTC")),
         ("baseline", _BASELINE),
         ("replanning", _REPLANNING),
+        ("depots_chosen", _COUNT),
     ]
 )
 

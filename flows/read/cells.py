@@ -11,7 +11,7 @@ from .numbers import AmbiguousCellError, CellError, count_parser, number_parser,
 from .raw import UNCOMPUTED, Findings, Grid, Notation, Table
 from .schema import Column, Kind, TableSchema
 from .text import plain_id, tidy
-from .times import date_parser, time_parser
+from .times import closing_time_doubt, date_parser, time_parser
 
 _FLAGS = dict.fromkeys(("true", "yes", "y", "1"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|NAME\?|(DIV/0|NULL|NUM|REF|VALUE|SPILL|CALC|WERT|BEZUG)!|#{2,})")
@@ -65,6 +65,8 @@ def parse_grid(grid: Grid, schema: TableSchema, findings: Findings, settings: Se
         cells = grid.cells[positions[column]]
         values, errors = _parse_distinct(cells, column, Notation(grid, settings))
         table.columns[column.name] = list(map(values.get, cells))
+        if column.kind == "time" and column.not_before and (doubt := closing_time_doubt(values)):
+            findings.warnings.append(f"{table.file}: {column.name} {doubt}")
         for index, cell in enumerate(cells if errors else ()):
             if error := errors.get(cell):
                 problem = f"{column.name} {cell.strip()[:60]!r} {error.problem}"

@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 
 from ..settings import how_to_set
@@ -55,6 +55,18 @@ def time_parser(texts: Collection[str], notation: Notation) -> Callable[[str], f
         return minutes
 
     return parse
+
+
+def closing_time_doubt(times: Mapping[str, float]) -> str | None:
+    """Plain numbers are minutes, but closing times such as 17 or 1730 were hardly meant so. 25:00 is beyond doubt."""
+    plain = {minutes for text, minutes in times.items() if _clock_minutes(text.strip()) is None} - {0}
+    last = max(plain, default=0)
+    if 0 < last <= 24 or (24 * 60 < last <= 2400 and all(time % 100 in (0, 15, 30, 45, 59) for time in plain)):
+        return (
+            f"{last:g} was read as minutes after midnight, which is {clock(last)}. "
+            "If hours are meant, write clock times such as 17:00."
+        )
+    return None
 
 
 def date_parser(texts: Collection[str], notation: Notation) -> Callable[[str], datetime.date]:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from cvrp_model.wording import percent_at_most
 
+from ..day import depots_caveat
 from ..outcome import Baseline, Outcome
 
 _HEADLINES = {
@@ -38,8 +39,12 @@ def summary_lines(outcome: Outcome) -> list[str]:
 
 
 def summary_markdown(outcome: Outcome) -> str:
-    """In a code block, where nothing that a user wrote becomes a link, an image or HTML."""
-    text = "\n".join(_first(summary_lines(outcome), _LINES_IN_ARTIFACT))
+    return as_code_block(summary_lines(outcome))
+
+
+def as_code_block(lines: Sequence[str]) -> str:
+    """Markdown in which nothing that a user wrote becomes a link, an image or HTML."""
+    text = "\n".join(map(printable, _first(lines, _LINES_IN_ARTIFACT)))
     fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", text))])
     return f"{fence}text\n{text}\n{fence}\n"
 
@@ -56,7 +61,7 @@ def printable(text: str) -> str:
 def proof_scope(outcome: Outcome) -> str:
     """Which plans the status and the bound speak of, to follow a claim. Empty where they speak of all."""
     terms = []
-    if len({route.depot_id for route in outcome.routes}) > 1:
+    if outcome.depots_chosen or len({route.depot_id for route in outcome.routes}) > 1:
         terms.append("keep each customer's depot")
     if outcome.replanning and outcome.replanning.locked:
         terms.append("keep the locked routes")
@@ -77,10 +82,13 @@ def _headline(outcome: Outcome) -> str:
 def _facts(outcome: Outcome) -> Iterator[tuple[str, str]]:
     if outcome.cost is not None:
         served = sum(len(route.customers) for route in outcome.routes)
-        yield "Cost", f"{outcome.cost:,.2f} ({_quality(outcome)})"
+        # A plan that was only checked has no formulation, and no bound was sought for it.
+        yield "Cost", f"{outcome.cost:,.2f}" + (f" ({_quality(outcome)})" if outcome.formulation else "")
         yield "Distance", f"{outcome.distance:,.2f} {outcome.distance_unit}"
         yield "Vehicles", str(outcome.vehicles_used)
         yield "Served", f"{served:,} of {served + len(outcome.unserved):,} customers"
+        if outcome.depots_chosen:
+            yield "Depots", depots_caveat(outcome.depots_chosen)
         yield from _changes(outcome)
     for route in outcome.vehicle_costs:
         figures = "no cost" if route.cost is None else f"costs {route.cost:,.2f}, drives {route.distance:,.2f}"

@@ -73,6 +73,7 @@ def _day_on(network: Network, stops: list[Stop], valid: ValidInput, settings: Se
     if settings.speed and network.minutes:
         source = "the road server" if settings.roads else tables["distances"].file
         warnings.append(f"--speed is ignored, because {source} gives the minutes.")
+    homes = tables["customers"].values("depot_id")
     return Day(
         date=valid.date,
         depots=depots,
@@ -85,6 +86,7 @@ def _day_on(network: Network, stops: list[Stop], valid: ValidInput, settings: Se
         distance_source=network.source,
         travel_times_given=network.minutes is not None,
         set_aside=valid.set_aside,
+        depots_chosen=sum(not homes[stop.customer] for stop in stops) if len(depots) > 1 else 0,
     )
 
 

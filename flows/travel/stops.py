@@ -7,9 +7,10 @@ from decimal import Decimal
 
 import numpy as np
 
-from cvrp_model.arrays import Ints
+from cvrp_model.arrays import Flags, Ints
 
 from ..read.raw import Table
+from .fleet import fleet_of
 from .network import Network
 
 _PAIRS_AT_ONCE = 1 << 20
@@ -60,10 +61,10 @@ def stops_by_depot(stops: list[Stop], tables: dict[str, Table], network: Network
     if len(depots) == 1:
         return [stops]
     chosen = tables["customers"].values("depot_id")
-    free = np.array([len(depots) + stop.customer for stop in stops if not chosen[stop.customer]])
+    free = [stop for stop in stops if not chosen[stop.customer]]
     step = max(1, _PAIRS_AT_ONCE // len(depots))
     parts = (free[start : start + step] for start in range(0, len(free), step))
-    nearest = (depot for part in parts for depot in _nearest_depots(part, len(depots), network))
+    nearest = (depot for part in parts for depot in _nearest_depots(part, _able_depots(part, tables), network))
     shares: list[list[Stop]] = [[] for _ in depots]
     for stop in stops:
         name = chosen[stop.customer]
@@ -71,9 +72,27 @@ def stops_by_depot(stops: list[Stop], tables: dict[str, Table], network: Network
     return shares
 
 
-def _nearest_depots(places: Ints, depots: int, network: Network) -> Ints:
-    """By the way there and back, the first on a tie. Where no depot has both roads, by the one that there is."""
-    candidates = np.arange(depots)
+def _able_depots(stops: list[Stop], tables: dict[str, Table]) -> Flags:
+    """[stop, depot]: one of the depot's vehicles has both the skills and the room."""
+    requires, demand = tables["customers"].values("requires", ()), np.array([stop.demand for stop in stops])
+    needs = [requires[stop.customer] for stop in stops]
+    able = np.zeros((len(stops), len(tables["depots"])), np.bool_)
+    for depot, name in enumerate(tables["depots"].values("id")):
+        fleet = fleet_of(tables["vehicles"], name, further_loads(tables), benchmark=False, size=None)
+        for capacity, skills in {(each.capacities, frozenset(each.skills)) for each, _ in fleet if each.count != 0}:
+            able[:, depot] |= (demand <= capacity).all(axis=1) & np.array([skills.issuperset(need) for need in needs])
+    return able
+
+
+def _nearest_depots(stops: list[Stop], able: Flags, network: Network) -> Ints:
+    """By the way there and back, the first on a tie. Where no depot has both roads, by the one that there is.
+
+    A stop that no depot can serve goes to the nearest of all, where the diagnosis says why.
+    """
+    candidates = np.arange(able.shape[1])
+    places = np.array([len(candidates) + stop.customer for stop in stops])
     there, back = network.distance(candidates, places).T, network.distance(places, candidates)
+    ruled_out = np.where(~able & able.any(axis=1, keepdims=True), np.inf, 0)
+    there, back = there + ruled_out, back + ruled_out
     has_both = np.isfinite(there + back).any(axis=1, keepdims=True)
-    return np.asarray(np.where(has_both, there + back, np.minimum(there, back)).argmin(axis=1))
+    return np.lexsort((np.where(has_both, there + back, np.minimum(there, back)), ruled_out))[:, 0]

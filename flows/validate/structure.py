@@ -6,7 +6,6 @@ from dataclasses import replace
 from ..faults import Fault
 from ..read.raw import Findings, RawInput, Table
 from ..read.schema import COORDINATE_PAIRS, SCHEMAS
-from ..read.times import clock
 
 
 def has_distances(raw: RawInput) -> bool:
@@ -24,8 +23,6 @@ def check_structure(raw: RawInput, findings: Findings) -> None:
         findings.faults.extend(_vehicle_faults(vehicles, depots=len(raw.tables.get("depots", ()))))
     if len(places) == 2 and has_distances(raw):
         findings.faults.extend(_shared_ids(*places))
-    for table in raw.tables.values():
-        findings.warnings.extend(_times_like_hours(table))
 
 
 def _missing_parts(table: Table, raw: RawInput) -> Iterator[Fault]:
@@ -98,17 +95,3 @@ def _shared_ids(customers: Table, depots: Table) -> Iterator[Fault]:
             problem = "a depot has this id too, so the distances cannot tell them apart."
             fault = customers.fault(index, "id", problem, "Rename one, or remove this row if it is the depot.")
             yield replace(fault, confined=False)
-
-
-def _times_like_hours(table: Table) -> Iterator[str]:
-    """Plain numbers are minutes, but a column of closing times such as 17 or 1730 was hardly meant so."""
-    for column in table.declared:
-        if column.kind != "time" or not column.not_before:
-            continue
-        times = set(table.values(column.name, 0)) - {0}
-        last = max(times, default=0)
-        if 0 < last <= 24 or (24 * 60 < last <= 2400 and all(time % 100 in (0, 15, 30, 45, 59) for time in times)):
-            yield (
-                f"{table.file}: {column.name} {last:g} was read as minutes after midnight, which is {clock(last)}. "
-                "If hours are meant, write clock times such as 17:00."
-            )

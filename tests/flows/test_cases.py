@@ -17,6 +17,6 @@ def test_case(cvrp, case):
     assert result.exit_code == expected["exit"], result.stderr
     if "cost" in expected:
         assert result.json["cost"] == pytest.approx(expected["cost"], abs=1e-5)
-        assert sorted(left["customer_id"] for left in result.json["unserved"]) == expected["unserved"]
+        assert sorted(left["customer_id"] for left in result.json["unserved"]) == expected.get("unserved", [])
     for word in expected.get("mentions", []):
         assert word.lower() in " ".join(result.json["errors"]).lower()

@@ -7,7 +7,7 @@ import pytest
 
 from cvrp_model import Problem, Route, VehicleType
 from cvrp_model.diagnose import explain_no_plan, explain_unserved, proven_obstacles, unservable_customers
-from cvrp_model.reach import best_trips
+from cvrp_model.reach import best_trips, dead_end_gates
 from cvrp_model.servable import servable
 
 from ..exhaustive import cheapest_routes, optimum
@@ -126,3 +126,20 @@ def test_each_unserved_customer_has_its_own_reason():
     assert "capacity left for its order of 5" in no_room.reason and "No plan serves more" in no_room.reason
     assert "has room" in too_far.reason and "max_distance" in too_far.reason
     assert "No plan serves more" not in explain_unserved(problem, [Route(0, (1,))], proven=False)[1].reason
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_a_dead_end_is_claimed_only_where_no_route_exists(seed):
+    chance = np.random.default_rng(seed)
+    roads = chance.random((7, 7)) < 0.25
+    distance = np.where(roads | (roads.T & (chance.random((7, 7)) < 0.8)), 1, math.inf)
+    problem = Problem(distance, np.zeros(7), [VehicleType(1)])
+    assert not dead_end_gates(problem).keys() & set().union(*cheapest_routes(problem, 0))
+
+
+def test_a_whole_pocket_lies_behind_its_gate():
+    distance = np.full((5, 5), math.inf)
+    for one, other in [(0, 1), (1, 2), (1, 3), (2, 3), (0, 4)]:
+        distance[one, other] = distance[other, one] = 1
+    assert dead_end_gates(Problem(distance, np.zeros(5), [VehicleType(1)])) == {2: 1, 3: 1}
+    assert not unservable_customers(Problem(distance, np.zeros(5), [VehicleType(1, returns=False)]))

@@ -21,7 +21,8 @@ def two_vans(*vehicles):
 def moves(plan, previous):
     was_on = {stop: index for index, route in enumerate(previous.routes) for stop in route.customers}
     pairs = zip(plan.routes, plan.continues, strict=True)
-    return sum(was_on.get(stop, index) != index for route, index in pairs for stop in route.customers)
+    now_on = {stop: index for route, index in pairs for stop in route.customers}
+    return sum(now_on.get(stop) != index for stop, index in was_on.items())
 
 
 def all_plans(problem, previous):
@@ -43,7 +44,7 @@ def all_plans(problem, previous):
             elif group or problem.exact_fleet:
                 cost += cheapest[kind].get(group, [math.inf])[0]
         if cost < math.inf:
-            moved = sum(was_on.get(stop, driver) != driver for stop, driver in served.items())
+            moved = sum(served.get(stop) != driver for stop, driver in was_on.items())
             yield priority_of(problem, served), cost, moved
 
 

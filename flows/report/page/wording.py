@@ -3,6 +3,7 @@
 import math
 
 from ...checking import DayPlan
+from ...day import depots_caveat
 
 _DISTANCES = {
     "great-circle": "Distances are straight lines over the globe, not roads: real driving is longer.",
@@ -32,8 +33,9 @@ def assumptions(plan: DayPlan) -> list[str]:
         "at least as much.",
         len(problems) > 1
         and "Each depot is planned on its own. A bound or a proof holds for this assignment of customers to depots.",
+        day.depots_chosen and depots_caveat(day.depots_chosen),
     ]
-    return [line for line in lines if line]
+    return [line for line in lines if isinstance(line, str)]
 
 
 def amount(value: float) -> str:

@@ -129,7 +129,7 @@ print(sorted({"pandas", "great_expectations", "prefect"} & sys.modules.keys()))
 @pytest.mark.skipif("CVRP_SHARED_DATA" not in os.environ, reason="CVRP_SHARED_DATA does not name the public files")
 def test_every_public_instance_reads():
     folder = Path(os.environ["CVRP_SHARED_DATA"]) / "instances"
-    sizes = {
-        path.stem: len(validated(path).parsed["customers"]) for path in folder.glob("*/*") if path.suffix != ".sol"
-    }
+    sets = ("classic", "xml100", "x", "roads", "large", "solomon", "gh1000", "mixed-fleet")
+    files = (path for name in sets for path in (folder / name).iterdir() if path.suffix != ".sol")
+    sizes = {path.stem: len(validated(path).parsed["customers"]) for path in files}
     assert (sizes["E-n13-k4"], sizes["C101"], sizes["Loggi-n1001-k31"]) == (12, 100, 1000)

@@ -51,7 +51,7 @@ def test_customers_go_to_their_depot_else_the_nearest(tmp_path):
         write_tables(
             tmp_path,
             depots="id,x,y\nsouth,0,0\nnorth,0,10\nidle,90,90\n",
-            customers="id,x,y,demand,depot_id\nC1,0,9,1,south\nC2,0,8,1,\nC3,0,5,1,\n",
+            customers="id,x,y,demand,depot_id\nC1,0,9,1,south\nC2,0,8,1,north\nC3,0,5,1,\n",
             vehicles="id,capacity,depot_id\nvan,9,south\n",
         )
     )
