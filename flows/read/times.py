@@ -12,7 +12,12 @@ from .raw import Notation
 _CLOCK = re.compile(r"(\d{1,3})(?:[:h]([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?)?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
 _TIME_REMEDY = "Write a clock time such as 08:30, or minutes after midnight such as 510."
 
-_TIME_OF_DAY = re.compile(r"[T\s]\s*\d{1,2}:\d\d(:\d\d(\.\d+)?)?(\s*[AP]M)?$|T00:00:00(\.0+)?Z$", re.IGNORECASE)
+# An offset shows the writer's own day. UTC need not: 23:00Z is how many programs write the next midnight in Berlin.
+_UTC = r"(Z|[+-]00(:?00)?)"
+_TIME_OF_DAY = re.compile(
+    rf"[T\s]\s*\d\d?:\d\d(:\d\d(\.\d+)?)?(\s*[AP]M|\s?(?!{_UTC}$)[+-]\d\d(:?\d\d)?)?$|[T\s]00:00:00(\.0+)?\s?{_UTC}$",
+    re.IGNORECASE,
+)
 _EITHER_ORDER = re.compile(r"(\d{1,2})[/-](\d{1,2})[/-](\d{4})")
 # Excel's count of days, for the years 2009 to 2064.
 _SERIAL_DATE = re.compile(r"([45]\d{4})(?:[.,]\d+)?")

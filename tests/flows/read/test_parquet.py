@@ -8,7 +8,7 @@ from cvrp_flows.read import read_input
 from cvrp_flows.read.parquet import read_parquet
 from cvrp_flows.settings import Settings
 
-from .inputs import write_tables
+from .inputs import refusal, write_tables
 
 DAY = datetime.date(2026, 12, 22)
 CUSTOMERS = pd.DataFrame({"x": [3, 6, 9], "y": [4, 8, 12], "demand": [1, 1, 1]})
@@ -30,6 +30,12 @@ def dates_in(folder):
 def test_a_timestamp_gives_the_day_in_its_own_zone(tmp_path, zone, unit):
     write_orders(tmp_path, pd.DatetimeIndex(["2026-12-22 00:00", "2026-12-22 23:59:59.5"], tz=zone).as_unit(unit))
     assert dates_in(tmp_path) == [DAY, DAY]
+
+
+def test_text_with_an_offset_is_the_day_as_written_but_utc_is_in_doubt(tmp_path):
+    write_orders(tmp_path, ["2026-12-22T23:30:00-08:00", "2026-12-22 00:00:00+00:00"])
+    assert dates_in(tmp_path) == [DAY, DAY]
+    assert len(refusal(write_orders(tmp_path, ["2026-12-21T23:00:00Z", "2026-12-21 23:00:00+00:00"])).faults) == 2
 
 
 def test_a_named_range_index_holds_the_ids(tmp_path):
