@@ -5,6 +5,7 @@ import csv
 import io
 from pathlib import Path
 
+import httpx
 from prefect import State, flow, get_run_logger
 from prefect.artifacts import create_markdown_artifact
 from prefect.runtime import flow_run
@@ -25,6 +26,8 @@ from ..settings import Settings
 from ..solving import solve_day
 from ..travel import build_day
 from ..validate import validate_input
+from .connection import ServerLostError
+from .ending import keeps_its_ending
 from .notices import say
 from .plan import RunFailedError
 from .stage import stage
@@ -42,6 +45,7 @@ class DisagreementError(Exception):
 
 
 @flow(name="cvrp-compare", persist_result=False)
+@keeps_its_ending
 def compare_formulations(
     input_path: Path,
     out: Path | None = None,
@@ -92,9 +96,12 @@ def report(comparison: Comparison, folder: Path | None) -> Comparison:
     get_run_logger().info("\n".join(map(printable, text_table(entries))))
     picture = f"![Bounds, costs and times](data:image/png;base64,{base64.b64encode(chart).decode()})"
     warnings = "\n" + as_code_block(comparison.warnings) if comparison.warnings else ""
-    create_markdown_artifact(
-        f"{markdown_table(entries)}\n{picture}\n{warnings}", key="comparison", description="The formulations"
-    )
+    try:
+        create_markdown_artifact(
+            f"{markdown_table(entries)}\n{picture}\n{warnings}", key="comparison", description="The formulations"
+        )
+    except (httpx.HTTPError, ServerLostError):
+        comparison = comparison.with_warnings("The Prefect server did not take the table and the chart.")
     if not folder:
         return comparison
     table = io.StringIO()

@@ -76,3 +76,22 @@ def test_a_configured_server_falls_silent_during_the_solve(configured, tmp_path)
         process.send_signal(signal.SIGINT)
         answer = answer_of(process)
     assert pd.read_parquet(answer["routes_file"]).customer_id.nunique() == 300
+
+
+def test_a_comparison_keeps_its_table(configured, two_depots, tmp_path):
+    script = f"""
+import os, signal
+os.environ.update(PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL="CRITICAL", PREFECT_INTERNAL_LOGGING_LEVEL="CRITICAL")
+from cvrp_flows.cli import main
+from cvrp_flows.orchestration import compare
+draw = compare.chart_png
+compare.chart_png = lambda entries: os.kill({configured.pid}, signal.SIGKILL) or draw(entries)
+main()
+"""
+    command = [sys.executable, "-c", script, "compare", two_depots, "--out", tmp_path, "--json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            answer = answer_of(process)
+        finally:
+            process.kill()
+    assert list(pd.read_csv(answer["table_file"]).cost) == [30] * 5
