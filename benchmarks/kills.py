@@ -151,7 +151,7 @@ def fill_disk(inputs: list[Path], disk: Path) -> None:
 
 def fill_own_tmpfs(inputs: list[Path], disk: Path) -> None:
     disk.mkdir()
-    mount = subprocess.run(["mount", "-t", "tmpfs", "-o", "size=1m", "tmpfs", disk], capture_output=True, text=True)
+    mount = subprocess.run(["mount", "-t", "tmpfs", "-o", "size=8m", "tmpfs", disk], capture_output=True, text=True)
     if mount.returncode:
         print(f"The full disk was NOT tested; give --small-disk. {mount.stderr.strip()}")
         return
