@@ -17,7 +17,7 @@ from instance_runs import Job, Result, arguments, run_all
 from matplotlib.figure import Figure
 from peer_solvers import SOLVERS, takes
 
-from cvrp_model.check import check_routes
+from cvrp_model.postcheck.plans import check_routes
 
 
 def run(job: Job, seconds: float, seed: int) -> Result | None:

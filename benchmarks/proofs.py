@@ -19,7 +19,7 @@ from pathlib import Path
 from instance_runs import Job, Result, arguments, run_all
 
 from cvrp_model import Options, Problem, Status, solve
-from cvrp_model.check import Arc, check_arcs
+from cvrp_model.postcheck.plans import Arc, check_arcs
 
 _AGREEMENT = 1e-6
 

@@ -3,14 +3,14 @@
 The names below are the public interface. The modules behind them may change.
 """
 
-from .check import check
-from .errors import InvalidProblemError, ModelRefusedError
-from .options import Options
-from .plan import Plan, Progress, Route, Status, Unserved
-from .previous import Previous
-from .problem import Problem
+from .model.errors import InvalidProblemError, ModelRefusedError
+from .model.options import Options
+from .model.plan import Plan, Progress, Route, Status, Unserved
+from .model.previous import Previous
+from .model.problem import Problem
+from .model.vehicles import VehicleType
+from .postcheck.plans import check
 from .solve import solve
-from .vehicles import VehicleType
 
 __all__ = [
     "InvalidProblemError",

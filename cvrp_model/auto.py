@@ -12,10 +12,10 @@ from .bounds.loading import loading_kernels
 from .bounds.prover import prove
 from .bounds.simple import bound_by_arrivals
 from .bounds.small import MOST_CUSTOMERS
-from .formulations.clock import Clock
-from .options import Options
-from .problem import Problem
-from .scoreboard import Scoreboard
+from .engine.clock import Clock
+from .engine.scoreboard import Scoreboard
+from .model.options import Options
+from .model.problem import Problem
 from .search import Budget, Search, race
 
 # Shares of the time that is left when each step starts.

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
 from dataclasses import replace
 
-from .diagnose import (
+from .diagnosis.causes import (
     ROADS_ALONE,
     explain_no_plan,
     explain_unserved,
@@ -15,13 +15,13 @@ from .diagnose import (
     unservable_customers,
     with_roads_alone,
 )
-from .options import Options
-from .plan import Plan, Progress, Route, Status
-from .previous import Previous
-from .problem import Problem
-from .replanning import Replanning
-from .rules import whole_priorities
-from .scoreboard import Scoreboard
+from .engine.rules import whole_priorities
+from .engine.scoreboard import Scoreboard
+from .model.options import Options
+from .model.plan import Plan, Progress, Route, Status
+from .model.previous import Previous
+from .model.problem import Problem
+from .reshaping.replanning import Replanning
 from .ties import Overtime, reserved_seconds, settle_ties
 
 Listener = Callable[[Progress], None]
@@ -118,7 +118,7 @@ def _remedies(
     found: list[str] = []
 
     def work() -> None:
-        from .remedies import find_remedies
+        from .diagnosis.remedies import find_remedies
 
         for remedy in find_remedies(problem, clock):
             found.append(remedy)  # One by one, so that those found in time count.

@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Literal
 
 from cvrp_model import Previous, Problem
-from cvrp_model.wording import counted
+from cvrp_model.model.wording import counted
 
 from .settings import Rounding
 

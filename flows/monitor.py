@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 from cvrp_model import Plan, Progress
-from cvrp_model.wording import percent_at_most
+from cvrp_model.model.wording import percent_at_most
 
 Listener = Callable[[Progress], None]
 

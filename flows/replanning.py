@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from cvrp_model import Previous, Route
-from cvrp_model.check_route import check_route
+from cvrp_model.postcheck.route import check_route
 
 from .day import Day, DepotProblem, Origin
 from .faults import Fault, InvalidInputError

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..compiled import entry_point
-from ..problem import DEPOT
+from ..engine.compiled import entry_point
+from ..model.arrays import Floats, Ints
+from ..model.problem import DEPOT
 from .capacity_cuts import SEPARATION_WORK, violated_capacity_cuts
 from .effort import SECOND
 from .pricing import EXACT, GREEDY, NARROW, Level, Pricer, TooManyLabelsError

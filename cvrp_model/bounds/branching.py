@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Flags, Floats
-from ..problem import DEPOT
+from ..model.arrays import Flags, Floats
+from ..model.problem import DEPOT
 from .master import Master, Solution
 from .rows import AT_LEAST, AT_MOST, Cut
 

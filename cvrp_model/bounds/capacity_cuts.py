@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints
-from ..compiled import entry_point, kernel
-from ..problem import DEPOT
+from ..engine.compiled import entry_point, kernel
+from ..model.arrays import Flags, Floats, Ints
+from ..model.problem import DEPOT
 from .relaxation import Relaxation
 from .rows import AT_LEAST, Cut
 

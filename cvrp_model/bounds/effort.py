@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..formulations.clock import Clock, OutOfTimeError
+from ..engine.clock import Clock, OutOfTimeError
 
 SECOND = 300_000_000  # About this much work takes a second.
 COUNTED_NODES = 1_000  # Of a branch and bound in HiGHS, where work is counted and no clock may end it

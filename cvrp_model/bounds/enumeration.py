@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Flags, Ints
-from ..problem import DEPOT, TOLERANCE
+from ..model.arrays import Flags, Ints
+from ..model.problem import DEPOT, TOLERANCE
 from .joining import NO_END, Ends, Joints, Weight, join_paths, joints_to_beat
 from .labels import LABEL, Memory
 from .listing import PATH, STOP, TOO_MANY, Paths, Rules, list_paths

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Ints
-from ..problem import DEPOT, TOLERANCE, Problem
-from ..rules import Fleet, Loads
+from ..engine.rules import Fleet, Loads
+from ..model.arrays import Ints
+from ..model.problem import DEPOT, TOLERANCE, Problem
 
 
 class VehicleClass:

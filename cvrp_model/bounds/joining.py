@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Ints
-from ..compiled import Records, entry_point, kernel, records
-from ..problem import DEPOT
+from ..engine.compiled import Records, entry_point, kernel, records
+from ..model.arrays import Flags, Ints
+from ..model.problem import DEPOT
 from .labelling import FUZZ
 from .labels import Graph, Memory, Store, carried, penalty_of
 

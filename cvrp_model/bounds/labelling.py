@@ -3,9 +3,9 @@
 import math
 from typing import Any, NamedTuple
 
-from ..arrays import Flags, Floats
-from ..compiled import Records, entry_point, kernel
-from ..problem import DEPOT
+from ..engine.compiled import Records, entry_point, kernel
+from ..model.arrays import Flags, Floats
+from ..model.problem import DEPOT
 from .labels import ITSELF, WORDS, Graph, Memory, Store, carried, count_visit, dominates, penalty_of
 
 COMPLETE, FULL, STOPPED = 0, 1, 2

@@ -10,8 +10,8 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
-from ..arrays import Floats, Ints
-from ..compiled import Records, kernel, records
+from ..engine.compiled import Records, kernel, records
+from ..model.arrays import Floats, Ints
 
 WORDS = 4  # Of 64 subset-row cuts each
 MOST_SUBSET_ROWS = 64 * WORDS

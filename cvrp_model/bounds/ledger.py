@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from ..formulations.clock import OutOfTimeError
-from ..problem import Problem
-from ..rules import whole_priorities
-from ..scoreboard import ABSOLUTE_GAP, RELATIVE_GAP, Scoreboard
+from ..engine.clock import OutOfTimeError
+from ..engine.rules import whole_priorities
+from ..engine.scoreboard import ABSOLUTE_GAP, RELATIVE_GAP, Scoreboard
+from ..model.problem import Problem
 from .effort import SECOND, Effort
 
 WORTHWHILE_GAIN, PATIENCE = 0.04, 12 * SECOND

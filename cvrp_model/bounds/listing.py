@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Flags, Floats, Ints
-from ..compiled import Records, entry_point, kernel, records
-from ..problem import DEPOT, TOLERANCE
+from ..engine.compiled import Records, entry_point, kernel, records
+from ..model.arrays import Flags, Floats, Ints
+from ..model.problem import DEPOT, TOLERANCE
 from .joining import NO_END, Ends, best_end
 from .labels import Graph, Memory, count_visit
 

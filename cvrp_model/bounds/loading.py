@@ -10,13 +10,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ..compiled import loading
-from ..formulations.clock import Clock
-from ..kernel_cache import awaits_compiling
-from ..plan import Route
-from ..problem import Problem
-from ..scoreboard import Scoreboard
-from ..vehicles import VehicleType
+from ..engine.clock import Clock
+from ..engine.compiled import loading
+from ..engine.kernel_cache import awaits_compiling
+from ..engine.scoreboard import Scoreboard
+from ..model.plan import Route
+from ..model.problem import Problem
+from ..model.vehicles import VehicleType
 from .ascent import Ascent
 from .capacity_cuts import violated_capacity_cuts
 from .effort import Effort, Limits

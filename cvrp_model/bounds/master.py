@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Floats
 from ..formulations.highs_run import new_highs, run_lp
+from ..model.arrays import Flags, Floats
 from .effort import Effort
 from .routes import NO_ROUTES, Routes
 from .rows import AT_LEAST, AT_MOST, Columns, Cut, Rows, sparse

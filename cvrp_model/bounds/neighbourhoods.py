@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Flags, Floats
-from ..problem import DEPOT
+from ..model.arrays import Flags, Floats
+from ..model.problem import DEPOT
 from .labels import Memory
 from .routes import Routes
 from .rows import Prices

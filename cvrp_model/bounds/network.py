@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints
-from ..problem import DEPOT
+from ..model.arrays import Flags, Floats, Ints
+from ..model.problem import DEPOT
 from .joining import Ends, Weight
 from .labelling import FUZZ
 from .labels import ARC, WINDOW, Graph, Store

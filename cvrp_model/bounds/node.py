@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..arrays import Flags
+from ..model.arrays import Flags
 from .neighbourhoods import Neighbourhoods
 from .routes import Routes
 from .rows import Cut

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..compiled import Records, entry_point
-from ..problem import DEPOT
+from ..engine.compiled import Records, entry_point
+from ..model.arrays import Floats, Ints
+from ..model.problem import DEPOT
 from .labels import LABEL, Memory, count_visit
 from .neighbourhoods import Neighbourhoods
 from .pricing import Priced, Workshop

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Floats
-from ..problem import DEPOT
+from ..model.arrays import Flags, Floats
+from ..model.problem import DEPOT
 from .effort import Effort
 from .joining import NO_END, Joints, join_paths, joints_to_beat
 from .labelling import COMPLETE, FULL, Sweep, label_paths

@@ -2,8 +2,8 @@
 
 from contextlib import suppress
 
-from ..formulations.clock import Clock, OutOfTimeError
-from ..options import Options
+from ..engine.clock import Clock, OutOfTimeError
+from ..model.options import Options
 from ..search.instance import Instance
 from .effort import Effort, Limits
 from .ledger import Ledger

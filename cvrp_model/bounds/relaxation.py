@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Ints
-from ..diagnose import unservable_customers
-from ..plan import Route
-from ..problem import Problem
-from ..rules import drop_charges, fleet_arrays, whole_loads, whole_priorities
+from ..diagnosis.causes import unservable_customers
+from ..engine.rules import drop_charges, fleet_arrays, whole_loads, whole_priorities
+from ..model.arrays import Ints
+from ..model.plan import Route
+from ..model.problem import Problem
 from .fleet import VehicleClass
 from .joining import Weight
 from .resources import choose_resources, ending_walks

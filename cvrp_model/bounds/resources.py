@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..plan import Route
-from ..problem import DEPOT, TOLERANCE, Problem
+from ..model.arrays import Floats, Ints
+from ..model.plan import Route
+from ..model.problem import DEPOT, TOLERANCE, Problem
 from .fleet import VehicleClass
 
 TIGHT = 0.75  # Of a limit, used by the routes of a good plan

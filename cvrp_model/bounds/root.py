@@ -4,8 +4,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from ..formulations.clock import OutOfTimeError
-from ..problem import DEPOT
+from ..engine.clock import OutOfTimeError
+from ..model.problem import DEPOT
 from .ascent import Ascent
 from .capacity_cuts import capacity_cut
 from .effort import SECOND

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Flags, Floats, Ints
-from ..plan import Route
-from ..problem import DEPOT
+from ..model.arrays import Flags, Floats, Ints
+from ..model.plan import Route
+from ..model.problem import DEPOT
 
 Stops = NDArray[np.int32]
 

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Flags, Floats, Ints
-from ..compiled import entry_point
-from ..problem import DEPOT
+from ..engine.compiled import entry_point
+from ..model.arrays import Flags, Floats, Ints
+from ..model.problem import DEPOT
 from .labels import MOST_SUBSET_ROWS, WORDS, Bits
 from .relaxation import Relaxation
 from .routes import Routes

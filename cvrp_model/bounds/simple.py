@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from ..arrays import Floats
-from ..formulations.clock import Clock
-from ..problem import DEPOT
-from ..rules import whole_priorities
-from ..scoreboard import Scoreboard
+from ..engine.clock import Clock
+from ..engine.rules import whole_priorities
+from ..engine.scoreboard import Scoreboard
+from ..model.arrays import Floats
+from ..model.problem import DEPOT
 from ..search.instance import Instance
 
 _SAFETY = 1 - 1e-9  # For floating point

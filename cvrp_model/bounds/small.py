@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..formulations.clock import Clock
-from ..options import Options
-from ..problem import Problem
+from ..engine.clock import Clock
+from ..model.options import Options
+from ..model.problem import Problem
 from .effort import COUNTED_NODES, Effort, Limits
 from .enumeration import within_gap
 from .neighbourhoods import Neighbourhoods

@@ -4,8 +4,8 @@ from collections import Counter
 
 import numpy as np
 
-from ..arrays import Floats
-from ..problem import DEPOT
+from ..model.arrays import Floats
+from ..model.problem import DEPOT
 from .routes import Routes
 from .rows import AT_MOST, Cut
 

@@ -4,7 +4,7 @@ import heapq
 import math
 from itertools import count
 
-from ..plan import ModelFacts
+from ..model.plan import ModelFacts
 from .effort import Effort
 from .fleet import group_types
 from .ledger import Claims, Ledger

@@ -1,8 +1,8 @@
 """The Pyomo models. Importing this package does not import Pyomo."""
 
-from ..options import Options
-from ..problem import Problem
-from ..scoreboard import Scoreboard
+from ..engine.scoreboard import Scoreboard
+from ..model.options import Options
+from ..model.problem import Problem
 
 __all__ = ["solve_formulation"]
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Floats
-from .clock import Clock
+from ..engine.clock import Clock
+from ..model.arrays import Floats
 from .common import ArcModel
 from .highs import HighsModel
 

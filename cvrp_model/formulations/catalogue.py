@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..errors import ModelRefusedError
-from ..options import Options
-from ..problem import Problem
-from ..rules import fleet_arrays, whole_loads
+from ..engine.clock import Clock
+from ..engine.rules import fleet_arrays, whole_loads
+from ..model.errors import ModelRefusedError
+from ..model.options import Options
+from ..model.problem import Problem
 from . import explicit_dfj, implicit_dfj, mtz, time_windows
-from .clock import Clock
 from .common import ArcModel
 from .distances import limit_distance
 from .loads import limit_total_load, track_load

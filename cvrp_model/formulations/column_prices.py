@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..plan import Route
-from ..problem import DEPOT, Problem
-from ..rules import drop_charges, fewest_routes, fleet_arrays, whole_loads
-from .clock import OutOfTimeError
+from ..engine.clock import OutOfTimeError
+from ..engine.rules import drop_charges, fewest_routes, fleet_arrays, whole_loads
+from ..model.arrays import Floats, Ints
+from ..model.plan import Route
+from ..model.problem import DEPOT, Problem
 from .goals import Goal, MostPriority
 from .highs import cost_scale
 from .highs_run import new_highs, run_lp

@@ -8,13 +8,13 @@ from itertools import pairwise
 import numpy as np
 import pyomo.core as pyo
 
-from ..check import Arc, Rule, Verdict
-from ..check_route import check_route
-from ..options import DfjForm, Options
-from ..plan import Route
-from ..problem import DEPOT, Problem
-from ..scoreboard import Scoreboard
-from .clock import Clock
+from ..engine.clock import Clock
+from ..engine.scoreboard import Scoreboard
+from ..model.options import DfjForm, Options
+from ..model.plan import Route
+from ..model.problem import DEPOT, Problem
+from ..postcheck.plans import Arc, Rule, Verdict
+from ..postcheck.route import check_route
 from .highs import Constraint, Relation, Solution, Variable
 from .network import Network
 from .program import Program, total

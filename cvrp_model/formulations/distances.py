@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..problem import DEPOT, TOLERANCE
+from ..model.problem import DEPOT, TOLERANCE
 from .common import ArcModel
 from .highs import Relation
 from .program import total

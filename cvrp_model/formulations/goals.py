@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..check import Verdict
-from ..rules import whole_priorities
-from ..scoreboard import ABSOLUTE_GAP, RELATIVE_GAP
-from .clock import Clock
+from ..engine.clock import Clock
+from ..engine.rules import whole_priorities
+from ..engine.scoreboard import ABSOLUTE_GAP, RELATIVE_GAP
+from ..postcheck.plans import Verdict
 from .highs import Expression, Relation, Solution
 from .program import Program, coarsen, total
 

@@ -17,8 +17,8 @@ import pyomo.core as pyo
 from pyomo.core.expr import LinearExpression
 from pyomo.repn import generate_standard_repn
 
-from ..arrays import Floats
-from .clock import Clock
+from ..engine.clock import Clock
+from ..model.arrays import Floats
 from .highs_run import new_highs, restarted, run_lp, run_mip
 
 # Pyomo has no type annotations. These names say what is meant.

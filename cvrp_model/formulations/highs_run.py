@@ -9,8 +9,8 @@ from typing import Any
 import highspy
 import numpy as np
 
-from ..arrays import Floats
-from .clock import Clock, OutOfTimeError
+from ..engine.clock import Clock, OutOfTimeError
+from ..model.arrays import Floats
 
 _POLL_SECONDS = 0.05
 # HiGHS has phases in which it looks at neither clock nor callback. After this long we stop waiting for it.

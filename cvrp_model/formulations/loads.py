@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..problem import DEPOT
+from ..model.problem import DEPOT
 from .common import ArcModel
 from .highs import Relation
 from .program import coarsen, total

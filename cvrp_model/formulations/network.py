@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Floats
-from ..problem import DEPOT, Problem
-from ..rules import fleet_arrays, whole_loads
+from ..engine.rules import fleet_arrays, whole_loads
+from ..model.arrays import Flags, Floats
+from ..model.problem import DEPOT, Problem
 
 # Limits on time and distance are widened by this, far more than the post-check's tolerance and HiGHS's own. The model
 # then holds every valid plan beyond doubt, and the rare one that it lets through wrongly is cut off.

@@ -8,13 +8,13 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.core.expr import LinearExpression
 
-from ..arrays import Ints
-from ..check import Verdict
-from ..plan import Route
-from ..problem import Problem
-from ..rules import drop_charges
-from ..scoreboard import Scoreboard
-from .clock import Clock
+from ..engine.clock import Clock
+from ..engine.rules import drop_charges
+from ..engine.scoreboard import Scoreboard
+from ..model.arrays import Ints
+from ..model.plan import Route
+from ..model.problem import Problem
+from ..postcheck.plans import Verdict
 from .highs import Constraint, Expression, Relation, Solution, Variable
 
 # With more units than this, one of them is lost in HiGHS's tolerances.

@@ -3,13 +3,13 @@
 import math
 from contextlib import suppress
 
-from ..options import Options
-from ..plan import ModelFacts
-from ..problem import Problem
-from ..scoreboard import Scoreboard
+from ..engine.clock import Clock, OutOfTimeError
+from ..engine.scoreboard import Scoreboard
+from ..model.options import Options
+from ..model.plan import ModelFacts
+from ..model.problem import Problem
 from .capacity_cuts import add_capacity_cuts
 from .catalogue import build_model
-from .clock import Clock, OutOfTimeError
 from .common import ArcModel
 from .goals import Goal, LeastCost, goals
 from .highs import HighsModel

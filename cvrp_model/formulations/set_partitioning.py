@@ -9,12 +9,12 @@ from itertools import pairwise
 import numpy as np
 import pyomo.core as pyo
 
-from ..check import Verdict
-from ..check_route import check_route
-from ..plan import ModelFacts, Route
-from ..problem import DEPOT, Problem
-from ..scoreboard import Scoreboard
-from .clock import Clock, OutOfTimeError
+from ..engine.clock import Clock, OutOfTimeError
+from ..engine.scoreboard import Scoreboard
+from ..model.plan import ModelFacts, Route
+from ..model.problem import DEPOT, Problem
+from ..postcheck.plans import Verdict
+from ..postcheck.route import check_route
 from .column_prices import Columns
 from .goals import Goal, LeastCost, goals, round_up
 from .highs import HighsModel, Relation, Solution, Variable

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Floats
-from ..problem import DEPOT
+from ..model.arrays import Floats
+from ..model.problem import DEPOT
 from .common import ArcModel
 from .highs import Expression, Relation, Variable
 from .network import SLACK, Network

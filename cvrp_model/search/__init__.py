@@ -1,8 +1,8 @@
 """Ruin and recreate under simulated annealing, compiled with Numba. It finds plans, and proves nothing."""
 
-from ..options import Options
-from ..problem import Problem
-from ..scoreboard import Scoreboard
+from ..engine.scoreboard import Scoreboard
+from ..model.options import Options
+from ..model.problem import Problem
 from .cooling import Budget
 from .driver import Search
 from .race import race

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Flags
-from ..compiled import entry_point, kernel
-from ..problem import DEPOT
+from ..engine.compiled import entry_point, kernel
+from ..model.arrays import Flags
+from ..model.problem import DEPOT
 from .chance import uniform
 from .editing import insert, open_route
 from .instance import MISSING_ROADS, MIXED_FLEET, Instance

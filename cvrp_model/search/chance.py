@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..compiled import kernel
+from ..engine.compiled import kernel
 from .state import State
 
 # Knuth's MMIX generator. Only its high bits are used.

@@ -7,9 +7,9 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..plan import Route
-from ..problem import Problem
-from ..scoreboard import Scoreboard
+from ..engine.scoreboard import Scoreboard
+from ..model.plan import Route
+from ..model.problem import Problem
 from .anneal import Round
 from .cooling import HOT, POOLING_FROM, ROUNDS, Budget, cost_scale, heat_at
 from .instance import Instance, build_instance

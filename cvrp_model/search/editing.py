@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compiled import kernel
-from ..problem import DEPOT
+from ..engine.compiled import kernel
+from ..model.problem import DEPOT
 from .instance import TIMES, Instance
 from .journal import FROM_ROUTE, count_vehicle, make_pending, touch
 from .moves import charge_for_route

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Flags, Floats, Ints, read_only
-from ..compiled import Records, records
-from ..problem import DEPOT, TOLERANCE, Problem
-from ..rules import Fleet, Loads, fleet_arrays, whole_loads, whole_priorities
+from ..engine.compiled import Records, records
+from ..engine.rules import Fleet, Loads, fleet_arrays, whole_loads, whole_priorities
+from ..model.arrays import Flags, Floats, Ints, read_only
+from ..model.problem import DEPOT, TOLERANCE, Problem
 
 NEIGHBOURS = 100
 # Half of what the post-check allows, so that adding in another order cannot make the two disagree on a kept route.

@@ -1,6 +1,6 @@
 """Undoing an iteration, at the price of the routes that it touched and no more."""
 
-from ..compiled import kernel
+from ..engine.compiled import kernel
 from .instance import EXACT_FLEET, TIMES, Instance
 from .state import NOWHERE, State
 from .timing import update_timing

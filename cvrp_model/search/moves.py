@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compiled import kernel
+from ..engine.compiled import kernel
 from .instance import MOVE_COST, Instance
 from .state import NOWHERE, Routes
 from .uses import uses

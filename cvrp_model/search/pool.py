@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compiled import Records, kernel, records
-from ..plan import Route
+from ..engine.compiled import Records, kernel, records
+from ..model.plan import Route
 from .instance import Instance, most_stops
 from .state import State
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..compiled import kernel
+from ..engine.compiled import kernel
 from .chance import below, uniform
 from .editing import change_vehicle, insert, open_route, route_cost
 from .instance import MIXED_FLEET, TIMES, Instance

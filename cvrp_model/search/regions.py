@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..plan import Route
+from ..model.plan import Route
 from .instance import Instance
 
 # With less, too much of a region is border.

@@ -1,6 +1,6 @@
 """String removal, after Christiaens and Vanden Berghe (2020)."""
 
-from ..compiled import kernel
+from ..engine.compiled import kernel
 from .chance import below, uniform
 from .editing import remove
 from .instance import MIXED_FLEET, TIMES, Instance

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..plan import Route
-from ..problem import DEPOT
+from ..model.plan import Route
+from ..model.problem import DEPOT
 from .instance import MISSING_ROADS, MIXED_FLEET, TIMES, Instance
 
 _NEIGHBOURS_TRIED = 40

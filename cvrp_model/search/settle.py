@@ -2,7 +2,7 @@
 
 import math
 
-from ..compiled import kernel
+from ..engine.compiled import kernel
 from .chance import below
 from .editing import leg, remeasure, remove
 from .instance import MISSING_ROADS, MIXED_FLEET, TIMES, Instance

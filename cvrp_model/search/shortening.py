@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..plan import Route
-from ..scoreboard import Scoreboard
+from ..engine.scoreboard import Scoreboard
+from ..model.plan import Route
 from .anneal import Round
 from .cooling import HOT, heat_at, leg_scale
 from .driver import SEARCHED

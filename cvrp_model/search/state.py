@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats, Ints
-from ..compiled import Records, records
+from ..engine.compiled import Records, records
+from ..model.arrays import Floats, Ints
 from .instance import EXACT_FLEET, Instance, most_stops
 
 NOWHERE = -1

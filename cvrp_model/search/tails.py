@@ -1,6 +1,6 @@
 """Reconnecting two ruined routes at their gaps, which moves more customers at once than any string can."""
 
-from ..compiled import kernel
+from ..engine.compiled import kernel
 from .chance import uniform
 from .editing import open_route, rewrite
 from .instance import Instance

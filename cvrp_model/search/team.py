@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..plan import Route
-from ..scoreboard import Scoreboard
+from ..engine.scoreboard import Scoreboard
+from ..model.plan import Route
 from .instance import Instance
 from .regions import can_split, split
 from .walker import Rank, Walker

@@ -6,8 +6,8 @@ shortest working time is max(busy, forced finish - latest start).
 
 import math
 
-from ..compiled import kernel
-from ..problem import DEPOT
+from ..engine.compiled import kernel
+from ..model.problem import DEPOT
 from .instance import OWN_MINUTES, Instance
 from .state import Routes
 from .uses import drives_back, uses

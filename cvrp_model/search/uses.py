@@ -4,7 +4,7 @@ The length of a tuple is part of its type. So for a plain problem, whose `beyond
 when the kernels are compiled, and the code of every other rule is left out.
 """
 
-from ..compiled import kernel
+from ..engine.compiled import kernel
 from .instance import MIXED_FLEET, OPEN_ROUTES, SEVERAL_LOADS, Instance
 
 

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compiled import kernel
-from ..problem import DEPOT
+from ..engine.compiled import kernel
+from ..model.problem import DEPOT
 from .editing import change_vehicle, leg, route_cost
 from .instance import SKILLS, TIMES, Instance
 from .moves import charge_for, charge_for_all, charge_for_route

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Flags
-from ..compiled import Records, prepare
-from ..plan import Route
-from ..problem import DEPOT
-from ..scoreboard import Scoreboard
+from ..engine.compiled import Records, prepare
+from ..engine.scoreboard import Scoreboard
+from ..model.arrays import Flags
+from ..model.plan import Route
+from ..model.problem import DEPOT
 from .anneal import Round, anneal, load_plan
 from .instance import Instance
 from .pool import empty_pool

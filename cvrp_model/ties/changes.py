@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints
-from ..plan import Route
-from ..problem import DEPOT, Problem
+from ..model.arrays import Flags, Floats, Ints
+from ..model.plan import Route
+from ..model.problem import DEPOT, Problem
 from .merit import OTHER_DRIFT, Judge
 
 OPEN_END = -1

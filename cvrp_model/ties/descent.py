@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from ..plan import Route
+from ..model.plan import Route
 from .changes import Change, Neighbourhood
 from .merit import Judge, OutOfWorkError
 from .restoring import restorations, tangles

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from ..check_route import check_route
-from ..plan import Route
-from ..previous import interchangeable_types, predecessors
-from ..problem import Problem
-from ..schedule import timetable
+from ..model.plan import Route
+from ..model.previous import interchangeable_types, predecessors
+from ..model.problem import Problem
+from ..model.schedule import timetable
+from ..postcheck.route import check_route
 
 # What adding the same legs in another order can change, relative to their sum.
 COST_DRIFT, OTHER_DRIFT = 1e-12, 1e-9

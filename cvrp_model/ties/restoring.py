@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..plan import Route
+from ..model.plan import Route
 from .changes import Change, Legs
 from .merit import COST_DRIFT, Judge
 

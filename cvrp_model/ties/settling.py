@@ -4,11 +4,11 @@ import math
 import threading
 from collections.abc import Sequence
 
-from ..options import Options
-from ..plan import Route
-from ..problem import Problem
-from ..rules import fewest_routes
-from ..scoreboard import Scoreboard
+from ..engine.rules import fewest_routes
+from ..engine.scoreboard import Scoreboard
+from ..model.options import Options
+from ..model.plan import Route
+from ..model.problem import Problem
 from .descent import Descent
 from .merit import Judge
 

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from cvrp_model import Route
-from cvrp_model.check import Rule, check_routes
-from cvrp_model.check_route import check_route
-from cvrp_model.wording import number
+from cvrp_model.model.wording import number
+from cvrp_model.postcheck.plans import Rule, check_routes
+from cvrp_model.postcheck.route import check_route
 
 from ..day import Day, DepotProblem
 from ..outcome import BrokenRule, UnservedCustomer, VehicleCost, VehicleRoute

@@ -8,7 +8,7 @@ from typing import Literal, get_args
 from pydantic import BaseModel
 
 from cvrp_model import ModelRefusedError, Plan
-from cvrp_model.options import Formulation
+from cvrp_model.model.options import Formulation
 
 from ..checking import NoPlanError, check_day
 from ..day import Day

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from cvrp_model.problem import DEPOT
-from cvrp_model.schedule import schedule
+from cvrp_model.model.problem import DEPOT
+from cvrp_model.model.schedule import schedule
 
 from ..checking import DayPlan, Trip
 from ..day import Day, DepotProblem, Place

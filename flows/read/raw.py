@@ -5,7 +5,7 @@ from collections.abc import Sequence, Set
 from dataclasses import dataclass, field
 from typing import Any
 
-from cvrp_model.arrays import Floats
+from cvrp_model.model.arrays import Floats
 
 from ..day import InputKind
 from ..faults import Fault, InvalidInputError

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cvrp_model.arrays import Floats, read_only
+from cvrp_model.model.arrays import Floats, read_only
 
 from ..faults import InvalidInputError
 from .benchmark import BenchmarkFile, is_whole

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from cvrp_model.arrays import Floats, read_only
+from cvrp_model.model.arrays import Floats, read_only
 
 from .benchmark import BenchmarkFile, Line
 from .schema import LARGEST_NUMBER

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from cvrp_model.problem import DEPOT
+from cvrp_model.model.problem import DEPOT
 
 from ..checking import DayPlan, Trip
 from ..day import Day, DepotProblem, line_through

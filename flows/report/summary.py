@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 
-from cvrp_model.wording import percent_at_most
+from cvrp_model.model.wording import percent_at_most
 
 from ..day import depots_caveat
 from ..outcome import Baseline, Outcome

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cvrp_model.arrays import Floats
+from cvrp_model.model.arrays import Floats
 
 from ..settings import Rounding
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cvrp_model.arrays import Floats, Ints, read_only
+from cvrp_model.model.arrays import Floats, Ints, read_only
 
 from ..day import DistanceSource
 from ..read.raw import Table

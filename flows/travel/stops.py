@@ -7,7 +7,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from cvrp_model.arrays import Flags, Ints
+from cvrp_model.model.arrays import Flags, Ints
 
 from ..read.raw import Table
 from .fleet import fleet_of

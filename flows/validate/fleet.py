@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from cvrp_model.wording import amount, clock, listed, listed_briefly
+from cvrp_model.model.wording import amount, clock, listed, listed_briefly
 
 from ..read.raw import Table
 

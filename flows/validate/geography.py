@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from cvrp_model.arrays import Floats
+from cvrp_model.model.arrays import Floats
 
 from ..read.raw import Findings, Table
 from ..travel.geometry import euclidean, great_circle_km

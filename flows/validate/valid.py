@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cvrp_model.arrays import Floats
+from cvrp_model.model.arrays import Floats
 
 from ..day import InputKind, SetAside
 from ..faults import Check, Fault

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from cvrp_model import Plan, Problem, Route, Status, Unserved, VehicleType, check
-from cvrp_model.arcs import arcs_of
-from cvrp_model.check import Arc, Rule, check_arcs, check_routes
+from cvrp_model.postcheck.arcs import arcs_of
+from cvrp_model.postcheck.plans import Arc, Rule, check_arcs, check_routes
 
 from ..exhaustive import route_cost
 from ..random_problems import random_problem

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from cvrp_model import Problem, Route, VehicleType
-from cvrp_model.diagnose import explain_no_plan, explain_unserved, proven_obstacles, unservable_customers
-from cvrp_model.reach import best_trips, dead_end_gates
-from cvrp_model.servable import servable
+from cvrp_model.diagnosis.causes import explain_no_plan, explain_unserved, proven_obstacles, unservable_customers
+from cvrp_model.diagnosis.servable import servable
+from cvrp_model.engine.reach import best_trips, dead_end_gates
 
 from ..exhaustive import cheapest_routes, optimum
 from ..random_problems import RULES, random_problem

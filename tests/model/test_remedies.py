@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from cvrp_model import Options, Problem, Status, VehicleType, solve
-from cvrp_model.diagnose import proven_obstacles
+from cvrp_model.diagnosis.causes import proven_obstacles
 from tests.exhaustive import optimum
 from tests.random_problems import random_problem
 

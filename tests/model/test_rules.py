@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from cvrp_model import Problem, VehicleType
-from cvrp_model.rules import fleet_arrays, whole_loads, whole_priorities
-from cvrp_model.schedule import exact, exact_sum
+from cvrp_model.engine.rules import fleet_arrays, whole_loads, whole_priorities
+from cvrp_model.model.schedule import exact, exact_sum
 
 
 def with_orders(demand, *vehicles, **rules):

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from cvrp_model import Problem, Route, VehicleType
-from cvrp_model.schedule import Visit, schedule
+from cvrp_model.model.schedule import Visit, schedule
 
 LINE = [(0, 0), (10, 0), (30, 0)]
 BOTH = Route(0, (1, 2))

@@ -4,8 +4,8 @@ import time
 import pytest
 
 from cvrp_model import Problem, Route, VehicleType
-from cvrp_model.arcs import arcs_of
-from cvrp_model.scoreboard import Scoreboard
+from cvrp_model.engine.scoreboard import Scoreboard
+from cvrp_model.postcheck.arcs import arcs_of
 
 TOGETHER = [Route(0, (1, 2))]  # Costs 40
 APART = [Route(0, (1,)), Route(0, (2,))]  # Costs 60

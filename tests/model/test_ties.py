@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from cvrp_model import Options, Previous, Problem, Route, Status, VehicleType, check, solve
-from cvrp_model.schedule import timetable
+from cvrp_model.model.schedule import timetable
 from tests.exhaustive import route_cost
 
 METHODS = [

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from cvrp_model.wording import percent_at_most
+from cvrp_model.model.wording import percent_at_most
 
 from ...checking import DayPlan
 from ...faults import Check, Fault

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from cvrp_model.problem import DEPOT
+from cvrp_model.model.problem import DEPOT
 
 from ...checking import DayPlan
 from ...day import Place

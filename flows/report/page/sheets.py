@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from cvrp_model import VehicleType
-from cvrp_model.problem import DEPOT
-from cvrp_model.schedule import Visit, schedule
+from cvrp_model.model.problem import DEPOT
+from cvrp_model.model.schedule import Visit, schedule
 
 from ...checking import DayPlan, Trip
 from ...day import DepotProblem, Place

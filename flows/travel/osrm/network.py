@@ -5,7 +5,7 @@ from contextlib import closing, contextmanager
 
 import numpy as np
 
-from cvrp_model.arrays import Floats, Ints, read_only
+from cvrp_model.model.arrays import Floats, Ints, read_only
 
 from ...day import Place, SetAside
 from ...faults import Fault

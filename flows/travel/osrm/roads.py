@@ -8,7 +8,7 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import NDArray
 
-from cvrp_model.arrays import Floats, Ints
+from cvrp_model.model.arrays import Floats, Ints
 
 from ...outcome import ServiceError
 from .block import Block, Keys

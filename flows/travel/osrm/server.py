@@ -9,7 +9,7 @@ from urllib.parse import unquote, urlsplit
 import httpx
 import numpy as np
 
-from cvrp_model.arrays import Floats
+from cvrp_model.model.arrays import Floats
 
 from ...day import LatLon
 from ...outcome import ServiceError

@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from cvrp_model.problem import DEPOT
+from cvrp_model.model.problem import DEPOT
 
 from ...checking import DayPlan, Trip
 from ...day import LatLon

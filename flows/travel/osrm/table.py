@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cvrp_model.arrays import Floats, Ints
+from cvrp_model.model.arrays import Floats, Ints
 
 from .block import NO_ROAD, Block, Keys
 

@@ -8,7 +8,7 @@ from cvrp_flows.publish import Run, publish_plan
 from cvrp_flows.settings import Settings
 
 from cvrp_model import Problem, Route, Status, VehicleType
-from cvrp_model.plan import Plan
+from cvrp_model.model.plan import Plan
 
 from ..inputs import SMALL_PLAN, small_day
 

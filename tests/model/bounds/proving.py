@@ -6,8 +6,8 @@ from contextlib import suppress
 from cvrp_model.bounds.effort import Effort, Limits
 from cvrp_model.bounds.ledger import Ledger
 from cvrp_model.bounds.tree import branch_cut_and_price
-from cvrp_model.formulations.clock import Clock, OutOfTimeError
-from cvrp_model.scoreboard import Scoreboard
+from cvrp_model.engine.clock import Clock, OutOfTimeError
+from cvrp_model.engine.scoreboard import Scoreboard
 from cvrp_model.search import Budget, Search
 
 

@@ -13,8 +13,8 @@ from cvrp_model.bounds.ledger import cost_unit
 from cvrp_model.bounds.pricing import TooManyLabelsError
 from cvrp_model.bounds.relaxation import Relaxation
 from cvrp_model.bounds.simple import bound_by_arrivals, bound_by_reach
-from cvrp_model.formulations.clock import Clock
-from cvrp_model.scoreboard import Scoreboard
+from cvrp_model.engine.clock import Clock
+from cvrp_model.engine.scoreboard import Scoreboard
 from cvrp_model.search.instance import build_instance
 from tests.exhaustive import optimum
 from tests.random_problems import RULES, random_problem

@@ -9,9 +9,9 @@ from cvrp_model import Options, Problem, Route, VehicleType, solve
 from cvrp_model.bounds import tree
 from cvrp_model.bounds.effort import SECOND
 from cvrp_model.bounds.small import prove_small
-from cvrp_model.check import check_routes
-from cvrp_model.formulations.clock import Clock
-from cvrp_model.scoreboard import Scoreboard
+from cvrp_model.engine.clock import Clock
+from cvrp_model.engine.scoreboard import Scoreboard
+from cvrp_model.postcheck.plans import check_routes
 
 from .proving import proved, roughly_planned
 

@@ -15,8 +15,8 @@ from cvrp_model.bounds.neighbourhoods import Neighbourhoods
 from cvrp_model.bounds.pricing import EXACT, GREEDY, NARROW, WIDE, Pricer, Workshop
 from cvrp_model.bounds.relaxation import Relaxation
 from cvrp_model.bounds.rows import AT_LEAST, AT_MOST, Cut, Rows
-from cvrp_model.formulations.clock import Clock
-from cvrp_model.scoreboard import Scoreboard
+from cvrp_model.engine.clock import Clock
+from cvrp_model.engine.scoreboard import Scoreboard
 from tests.exhaustive import route_cost
 from tests.random_problems import random_problem
 

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from cvrp_model import ModelRefusedError, Options, Problem, Status, VehicleType, search, solve
+from cvrp_model.engine.clock import Clock
+from cvrp_model.engine.scoreboard import Scoreboard
 from cvrp_model.formulations.catalogue import FORMULATIONS, build_model
-from cvrp_model.formulations.clock import Clock
 from cvrp_model.formulations.common import ArcModel
-from cvrp_model.scoreboard import Scoreboard
 
 from ...exhaustive import optimum
 from ...random_problems import RULES, assert_matches_optimum, random_problem

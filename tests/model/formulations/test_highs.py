@@ -5,9 +5,9 @@ import numpy as np
 import pyomo.core as pyo
 
 from cvrp_model import Problem, VehicleType
-from cvrp_model.formulations.clock import Clock
+from cvrp_model.engine.clock import Clock
+from cvrp_model.engine.scoreboard import Scoreboard
 from cvrp_model.formulations.highs import HighsModel
-from cvrp_model.scoreboard import Scoreboard
 
 
 def market_split():

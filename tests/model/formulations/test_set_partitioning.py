@@ -3,10 +3,10 @@ import math
 import pytest
 
 from cvrp_model import Problem, Route, VehicleType
+from cvrp_model.engine.rules import whole_priorities
+from cvrp_model.engine.scoreboard import Scoreboard
 from cvrp_model.formulations import column_prices, set_partitioning
 from cvrp_model.formulations.set_partitioning import choose_routes
-from cvrp_model.rules import whole_priorities
-from cvrp_model.scoreboard import Scoreboard
 
 from ...exhaustive import cheapest_routes, optimum, priority_of
 from ...random_problems import random_problem

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from cvrp_model import Problem, VehicleType
-from cvrp_model.check import check_routes
-from cvrp_model.scoreboard import Scoreboard
+from cvrp_model.engine.scoreboard import Scoreboard
+from cvrp_model.postcheck.plans import check_routes
 from cvrp_model.search import Budget, Search
 from tests.exhaustive import optimum
 from tests.random_problems import random_problem

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from cvrp_model import Options, Problem, VehicleType, solve
-from cvrp_model.scoreboard import Scoreboard
+from cvrp_model.engine.scoreboard import Scoreboard
 from cvrp_model.search import Budget, Search, race, regions
 from tests.random_problems import random_problem
 

@@ -8,12 +8,12 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from .arrays import Flags, Floats
-from .problem import DEPOT, TOLERANCE, Problem
-from .reach import Trips, best_trips, dead_end_gates, direct_trips
-from .schedule import exact
-from .vehicles import VehicleType
-from .wording import amount, clock, counted, listed, listed_briefly, next_day_hint, number
+from ..engine.reach import Trips, best_trips, dead_end_gates, direct_trips
+from ..model.arrays import Flags, Floats
+from ..model.problem import DEPOT, TOLERANCE, Problem
+from ..model.schedule import exact
+from ..model.vehicles import VehicleType
+from ..model.wording import amount, clock, counted, listed, listed_briefly, next_day_hint, number
 
 # A route adds up its legs in another order than a shortest path does. A proof must survive that rounding.
 _DRIFT = 1e-12

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from .check_route import check_route
+from ..postcheck.route import check_route
 from .errors import InvalidProblemError
 from .plan import Route
 from .problem import Problem

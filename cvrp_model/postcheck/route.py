@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from .plan import Route
-from .problem import DEPOT, TOLERANCE, Problem
-from .schedule import Visit, exact, exact_sum, timetable
-from .vehicles import VehicleType
-from .verdict import Rule, Violation
-from .wording import amount, clock, listed, number
+from ..model.plan import Route
+from ..model.problem import DEPOT, TOLERANCE, Problem
+from ..model.schedule import Visit, exact, exact_sum, timetable
+from ..model.vehicles import VehicleType
+from ..model.verdict import Rule, Violation
+from ..model.wording import amount, clock, listed, number
 
 
 class _Fault(NamedTuple):

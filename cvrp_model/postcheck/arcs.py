@@ -6,9 +6,9 @@ from itertools import pairwise
 from numbers import Integral
 from typing import NamedTuple
 
-from .plan import Route
-from .problem import DEPOT, Problem
-from .verdict import Rule, Violation
+from ..model.plan import Route
+from ..model.problem import DEPOT, Problem
+from ..model.verdict import Rule, Violation
 
 
 class Arc(NamedTuple):

@@ -5,12 +5,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
+from ..model.plan import Plan, Route, Status
+from ..model.problem import DEPOT, TOLERANCE, Problem
+from ..model.verdict import Rule, Verdict, Violation
+from ..model.wording import counted, listed, number
 from .arcs import Arc, arcs_of, is_index, rebuild_routes
-from .check_route import check_route
-from .plan import Plan, Route, Status
-from .problem import DEPOT, TOLERANCE, Problem
-from .verdict import Rule, Verdict, Violation
-from .wording import counted, listed, number
+from .route import check_route
 
 __all__ = ["Arc", "Rule", "Verdict", "Violation", "check", "check_arcs", "check_routes"]
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Flags, Floats
-from .problem import DEPOT, Problem
+from ..model.arrays import Flags, Floats
+from ..model.problem import DEPOT, Problem
 
 
 class Trips(NamedTuple):

@@ -10,12 +10,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from .arrays import read_only
-from .check import check_routes
-from .plan import Plan, Progress, Route
-from .previous import Previous, interchangeable_types, predecessors
-from .problem import Problem
-from .vehicles import VehicleType
+from ..model.arrays import read_only
+from ..model.plan import Plan, Progress, Route
+from ..model.previous import Previous, interchangeable_types, predecessors
+from ..model.problem import Problem
+from ..model.vehicles import VehicleType
+from ..postcheck.plans import check_routes
 
 
 class Replanning:

@@ -7,14 +7,14 @@ from fractions import Fraction
 
 import numpy as np
 
-from .arrays import Floats, Ints
-from .plan import Route, Unserved
-from .problem import DEPOT, Problem
-from .rules import whole_loads
-from .schedule import exact, exact_sum
+from ..engine.rules import whole_loads
+from ..model.arrays import Floats, Ints
+from ..model.plan import Route, Unserved
+from ..model.problem import DEPOT, Problem
+from ..model.schedule import exact, exact_sum
+from ..model.vehicles import VehicleType
+from ..model.wording import amount, counted, listed, listed_briefly
 from .servable import rounded_demand, servable
-from .vehicles import VehicleType
-from .wording import amount, counted, listed, listed_briefly
 
 
 def proven_obstacles(problem: Problem) -> tuple[str, ...]:

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from .diagnose import has_missing_roads
-from .problem import DEPOT, Problem
-from .scoreboard import Scoreboard
-from .search import Budget, Search
-from .verdict import Verdict
-from .wording import listed_briefly
+from ..engine.scoreboard import Scoreboard
+from ..model.problem import DEPOT, Problem
+from ..model.verdict import Verdict
+from ..model.wording import listed_briefly
+from ..search import Budget, Search
+from .causes import has_missing_roads
 
 ITERATIONS_PER_CUSTOMER = 1_000
 TYPES_TRIED = 3

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Flags, Floats, Ints
-from .problem import DEPOT, Problem
+from ..model.arrays import Flags, Floats, Ints
+from ..model.problem import DEPOT, Problem
 
 
 class Loads(NamedTuple):

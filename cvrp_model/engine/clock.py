@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterable, Iterator
 from typing import TypeVar
 
-from ..scoreboard import Scoreboard
+from .scoreboard import Scoreboard
 
 _Item = TypeVar("_Item")
 _ITEMS_BETWEEN_CHECKS = 256

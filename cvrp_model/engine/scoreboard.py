@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 
-from .check import Arc, Verdict, check_arcs, check_routes
-from .plan import ModelFacts, Progress, Route
-from .problem import Problem
+from ..model.plan import ModelFacts, Progress, Route
+from ..model.problem import Problem
+from ..postcheck.plans import Arc, Verdict, check_arcs, check_routes
 from .rules import drop_charges, whole_priorities
 
 # A bound this close to the cost closes the gap: HiGHS and sums of floats are no more exact than that.

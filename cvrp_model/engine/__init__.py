@@ -1,0 +1,1 @@
+"""What the solvers share: the rules as arrays, the scoreboard, the clock and compiling."""
