@@ -10,9 +10,9 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from cvrp_flows.day import Day
 from cvrp_flows.read import read_input
-from cvrp_flows.settings import Settings
+from cvrp_flows.records.day import Day
+from cvrp_flows.settings.options import Settings
 from cvrp_flows.travel import build_day
 from cvrp_flows.validate import validate_input
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from cvrp_flows.day import Day
+from cvrp_flows.records.day import Day
 
 from cvrp_model import Options, Problem, Route, VehicleType, solve
 

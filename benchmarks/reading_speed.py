@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 from cvrp_flows.read import read_input
-from cvrp_flows.settings import Settings
+from cvrp_flows.settings.options import Settings
 from cvrp_flows.validate import validate_input
 
 CUSTOMERS = 5000

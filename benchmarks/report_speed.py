@@ -12,11 +12,11 @@ import time
 from pathlib import Path
 
 import numpy as np
-from cvrp_flows.checking import DayPlan
-from cvrp_flows.day import Day, DepotProblem, Place
-from cvrp_flows.outcome import plan_outcome
+from cvrp_flows.records.day import Day, DepotProblem, Place
+from cvrp_flows.records.outcome import plan_outcome
+from cvrp_flows.records.plan import DayPlan
 from cvrp_flows.report.page import render_report
-from cvrp_flows.settings import Settings
+from cvrp_flows.settings.options import Settings
 from playwright.sync_api import sync_playwright
 
 from cvrp_model import Plan, Problem, Route, Status, VehicleType, check

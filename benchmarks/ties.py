@@ -6,7 +6,7 @@ import time
 from pathlib import Path
 
 from cvrp_flows.read import read_input
-from cvrp_flows.settings import Settings
+from cvrp_flows.settings.options import Settings
 from cvrp_flows.travel import build_day
 from cvrp_flows.validate import validate_input
 

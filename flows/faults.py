@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .day import SetAside
+    from .records.day import SetAside
 
 # How the reason begins for a customer who is unserved because of a faulty row.
 SET_ASIDE = "Set aside: "

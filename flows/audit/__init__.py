@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ..day import Day
+from ..records.day import Day
 from .judging import Audit, judge
 from .matching import Source
 from .reading import read_plan

@@ -10,8 +10,8 @@ from cvrp_model.model.wording import number
 from cvrp_model.postcheck.plans import Rule, check_routes
 from cvrp_model.postcheck.route import check_route
 
-from ..day import Day, DepotProblem
-from ..outcome import BrokenRule, UnservedCustomer, VehicleCost, VehicleRoute
+from ..records.day import Day, DepotProblem
+from ..records.outcome import BrokenRule, UnservedCustomer, VehicleCost, VehicleRoute
 from .matching import Source, Tour, tours_of
 from .written import WrittenPlan
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
-from ..day import Day, DepotProblem
 from ..read.raw import unreadable
-from ..settings import Settings
+from ..records.day import Day, DepotProblem
+from ..settings.options import Settings
 from ..travel import build_day
 from ..validate import ValidInput
 from .written import WrittenPlan, WrittenRoute

@@ -9,13 +9,13 @@ from pathlib import Path
 
 from ..export.escaping import unescape_cell
 from ..faults import InvalidInputError
-from ..overrides import WORKBOOK_SUFFIXES
 from ..read.cells import parse_grid
 from ..read.folder import read_grid
 from ..read.headers import column_for
 from ..read.raw import Findings, Grid, Table, unreadable
-from ..read.schema import Column, TableSchema
-from ..settings import Settings
+from ..records.columns import Column, TableSchema
+from ..settings.options import Settings
+from ..settings.overrides import WORKBOOK_SUFFIXES
 from .sol_file import read_sol
 from .written import WrittenPlan, WrittenRoute
 

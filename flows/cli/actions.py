@@ -7,19 +7,19 @@ from typing import TYPE_CHECKING, Any
 
 from cvrp_model import ModelRefusedError
 
-from ..baseline import cost_baseline, with_baseline
-from ..checking import NoPlanError, check_day
+from ..audit.baseline import cost_baseline, with_baseline
+from ..export.sol import sol_text
 from ..faults import Fault, InvalidInputError
-from ..outcome import Outcome, failure_outcome, plan_outcome
-from ..overrides import overrides_from_flags, resolve_settings
 from ..read import read_input
-from ..replanning import start_afresh
-from ..samples import write_sample
-from ..sol import sol_text
-from ..solving import solve_day
+from ..records.outcome import Outcome, failure_outcome, plan_outcome
+from ..records.plan import NoPlanError, check_day
+from ..settings.overrides import overrides_from_flags, resolve_settings
+from ..solve.depots import solve_day
+from ..solve.starting import start_afresh
 from ..travel import build_day, require_roads_possible
 from ..validate import validate_input
 from .console import Console
+from .samples import write_sample
 from .session import run_on_server
 from .terminal import TerminalMonitor
 

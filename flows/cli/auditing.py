@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from ..audit import Source, judge, read_plan
-from ..outcome import Outcome
-from ..overrides import overrides_from_flags, resolve_settings
 from ..read import read_input
+from ..records.outcome import Outcome
+from ..settings.overrides import overrides_from_flags, resolve_settings
 from ..travel import build_day
 from ..validate import validate_input
 from .console import Console

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..compare import Comparison, text_table
-from ..overrides import overrides_from_flags
+from ..settings.overrides import overrides_from_flags
 from .console import Console
 from .session import run_on_server
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, TextIO
 import click
 
 if TYPE_CHECKING:
-    from ..outcome import Outcome
+    from ..records.outcome import Outcome
 
 
 @dataclass
@@ -39,7 +39,7 @@ class Console:
 
     def fail(self, error: BaseException) -> None:
         """Trouble while cleaning up is mentioned, and does not change a result that is out already."""
-        from ..outcome import failure_outcome
+        from ..records.outcome import failure_outcome
 
         outcome = failure_outcome(error)
         if self._finished:
@@ -49,7 +49,7 @@ class Console:
 
     def refuse_usage(self, error: click.UsageError) -> None:
         if self.as_json:
-            from ..outcome import Outcome
+            from ..records.outcome import Outcome
 
             self.finish(Outcome(status="invalid", errors=[error.format_message()]))
         else:

@@ -30,8 +30,8 @@ class SettingsCommand(click.Command):
 
 def _flags() -> Iterator[click.Option]:
     """Values stay text, so that `Settings` alone judges them. A flag that is not given is None."""
-    from ..overrides import PlanOptions
-    from ..settings import Settings
+    from ..settings.options import Settings
+    from ..settings.overrides import PlanOptions
 
     for name, field in PlanOptions.model_fields.items():
         flag = name.replace("_", "-")

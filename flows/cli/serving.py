@@ -8,8 +8,8 @@ from typing import Any
 import tzlocal
 
 from ..faults import Fault, InvalidInputError
-from ..overrides import overrides_from_flags, webhook_in_environment
 from ..serve.job import Job
+from ..settings.overrides import overrides_from_flags, webhook_in_environment
 from .console import Console
 from .session import quieten_prefect
 

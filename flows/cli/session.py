@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..monitor import current_monitor
+from ..records.monitor import current_monitor
 from ..validate import preload
 from .console import Console
 from .terminal import TerminalMonitor

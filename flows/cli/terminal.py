@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, TextIO
 
 from cvrp_model import Progress
 
-from ..monitor import Listener, Monitor, ProgressLines, standing
+from ..records.monitor import Listener, Monitor, ProgressLines, standing
 from ..report import printable
 from .console import Console
 

@@ -10,9 +10,9 @@ from pydantic import BaseModel
 from cvrp_model import ModelRefusedError, Plan
 from cvrp_model.model.options import Formulation
 
-from ..checking import NoPlanError, check_day
-from ..day import Day
-from ..settings import Settings
+from ..records.day import Day
+from ..records.plan import NoPlanError, check_day
+from ..settings.options import Settings
 
 _AGREEMENT = 1e-6
 

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from itertools import pairwise
 
-from ..day import Streets, line_through
+from ..records.day import Streets, line_through
 from .tables import AXES, PlanTables, Row
 
 Position = tuple[float, float]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
-from ..day import Coordinates
+from ..records.day import Coordinates
 
 Row = dict[str, Any]
 

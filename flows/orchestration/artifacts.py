@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 from prefect.artifacts import create_markdown_artifact, create_table_artifact
 
-from ..checking import DayPlan
+from ..export.rows import Row
 from ..faults import Check, Fault
-from ..outcome import Outcome
 from ..publish import PlanFigures
-from ..publish.rows import Row
+from ..records.outcome import Outcome
+from ..records.plan import DayPlan
 from ..report import summary_markdown
 from ..report.change import change_markdown
 from ..report.layout import Layout, lay_out

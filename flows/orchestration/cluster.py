@@ -16,11 +16,11 @@ from prefect_dask.task_runners import DaskTaskRunner
 
 from cvrp_model import Plan
 
-from ..day import Day
-from ..monitor import Monitor
-from ..outcome import ServiceError
-from ..settings import Settings
-from ..solving import depot_jobs, share_cores
+from ..records.day import Day
+from ..records.monitor import Monitor
+from ..records.outcome import ServiceError
+from ..settings.options import Settings
+from ..solve.depots import depot_jobs, share_cores
 from .connection import server_answers
 from .records import send_records
 

@@ -13,17 +13,17 @@ from prefect.states import Completed, Failed
 
 from ..compare import Comparison, Entry, compare_entries, entry_for, markdown_table, methods, text_table
 from ..compare.chart import chart_png
-from ..day import Day, depots_caveat
-from ..monitor import Monitor, current_monitor
-from ..outcome import failure_outcome
-from ..overrides import Overrides, PlanOptions, resolve_settings
 from ..publish import Run
 from ..publish.atomic import create_folder
 from ..read import read_input
-from ..replanning import start_afresh
+from ..records.day import Day, depots_caveat
+from ..records.monitor import Monitor, current_monitor
+from ..records.outcome import failure_outcome
 from ..report import as_code_block, failure_message, printable
-from ..settings import Settings
-from ..solving import solve_day
+from ..settings.options import Settings
+from ..settings.overrides import Overrides, PlanOptions, resolve_settings
+from ..solve.depots import solve_day
+from ..solve.starting import start_afresh
 from ..travel import build_day
 from ..validate import validate_input
 from .connection import ServerLostError

@@ -9,12 +9,12 @@ from prefect.task_runners import ThreadPoolTaskRunner
 
 from cvrp_model import Plan
 
-from ..day import Day
-from ..monitor import Monitor, current_monitor, standing
-from ..outcome import ServiceError
+from ..records.day import Day
+from ..records.monitor import Monitor, current_monitor, standing
+from ..records.outcome import ServiceError
 from ..report import printable
-from ..settings import Settings
-from ..solving import DepotJob, share_cores
+from ..settings.options import Settings
+from ..solve.depots import DepotJob, share_cores
 
 
 def solve_depots(day: Day, settings: Settings) -> list[Plan]:

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from prefect import State
 
-from ..outcome import Outcome, failure_outcome
-from ..overrides import Overrides, webhook_in_environment
+from ..records.outcome import Outcome, failure_outcome
+from ..settings.overrides import Overrides, webhook_in_environment
 from .notices import terminal
 from .plan import RunFailedError, plan_routes
 

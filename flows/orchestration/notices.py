@@ -11,10 +11,10 @@ from prefect import Flow, State, get_client, get_run_logger
 from prefect.client.schemas import FlowRun
 from prefect.logging.loggers import flow_run_logger
 
-from ..outcome import Outcome
-from ..overrides import PlanOptions, webhook_url
+from ..publish.webhook import Event, notify
+from ..records.outcome import Outcome
 from ..report import printable
-from ..webhook import Event, notify
+from ..settings.overrides import PlanOptions, webhook_url
 
 _NAME_PREFIX = "plan-"
 

@@ -11,13 +11,8 @@ from prefect.states import Completed, Failed
 
 from cvrp_model import Plan
 
-from ..baseline import CostedPlan, cost_baseline, with_baseline
-from ..checking import DayPlan, check_day
-from ..day import Day
+from ..audit.baseline import CostedPlan, cost_baseline, with_baseline
 from ..faults import Check, Fault
-from ..occasion import Occasion
-from ..outcome import Outcome
-from ..overrides import Overrides, PlanOptions, webhook_url
 from ..publish import (
     PlanFigures,
     Run,
@@ -32,13 +27,18 @@ from ..publish import (
     sweep_drafts,
     with_plan_in_force,
 )
+from ..publish.webhook import event_of, notify
+from ..read.snapshot import Snapshot, take_snapshot
+from ..records.day import Day
+from ..records.occasion import Occasion
+from ..records.outcome import Outcome
+from ..records.plan import DayPlan, check_day
 from ..report import failure_message, summary_lines
-from ..settings import Settings, Trigger
-from ..snapshot import Snapshot, take_snapshot
+from ..settings.options import Settings, Trigger
+from ..settings.overrides import Overrides, PlanOptions, webhook_url
 from ..travel import build_day, without_credentials
 from ..travel.osrm.streets import with_streets
 from ..validate import ValidInput, validate_input
-from ..webhook import event_of, notify
 from .artifacts import attach_artifacts
 from .depots import solve_depots
 from .ending import keeps_its_ending

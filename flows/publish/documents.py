@@ -3,15 +3,15 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from ..checking import DayPlan
-from ..day import Day
 from ..export.delimited import routes_csv
 from ..export.geojson import routes_geojson
 from ..export.tables import PlanTables
 from ..export.workbook import routes_xlsx
 from ..faults import Check, Fault
-from ..outcome import Outcome
 from ..read import RawInput
+from ..records.day import Day
+from ..records.outcome import Outcome
+from ..records.plan import DayPlan
 from ..validate import ValidInput
 
 REPORT = "report.html"

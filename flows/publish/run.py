@@ -11,20 +11,20 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from ..baseline import CostedPlan, with_baseline
-from ..checking import DayPlan
-from ..day import Day
+from ..audit.baseline import CostedPlan, with_baseline
+from ..export.rows import Row, route_rows, unserved_rows, vehicle_rows
 from ..export.tables import PlanTables
 from ..faults import Check, Fault, InvalidInputError
-from ..outcome import Outcome, failure_outcome, plan_outcome
 from ..read import RawInput
-from ..settings import Settings, Trigger
+from ..records.day import Day
+from ..records.outcome import Outcome, failure_outcome, plan_outcome
+from ..records.plan import DayPlan
+from ..settings.options import Settings, Trigger
 from ..validate import ValidInput
 from . import schemas
 from .atomic import create_folder, drafts_folder, replace_file
 from .documents import Documents
 from .locks import write_lock
-from .rows import Row, route_rows, unserved_rows, vehicle_rows
 from .stored import plan_in_force, report_file, routes_file
 
 STAMP = "%Y%m%dT%H%M%SZ"

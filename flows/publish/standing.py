@@ -4,11 +4,11 @@ import datetime
 
 from pydantic import ValidationError
 
-from ..occasion import Occasion
-from ..outcome import Outcome
-from ..settings import OPERATIONAL, Settings
-from ..snapshot import Snapshot, input_digest
-from .rows import Row
+from ..export.rows import Row
+from ..read.snapshot import Snapshot, input_digest
+from ..records.occasion import Occasion
+from ..records.outcome import Outcome
+from ..settings.options import OPERATIONAL, Settings
 from .run import Run
 from .stored import plan_in_force
 

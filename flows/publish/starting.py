@@ -3,9 +3,9 @@
 from dataclasses import replace
 from pathlib import Path
 
-from ..day import Day
-from ..replanning import start_afresh, start_from
-from ..settings import Settings
+from ..records.day import Day
+from ..settings.options import Settings
+from ..solve.starting import start_afresh, start_from
 from .stored import plan_in_force, routes_file
 
 

@@ -10,10 +10,10 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from ..changes import Change
-from ..outcome import Outcome, UnservedCustomer, VehicleRoute
+from ..export.rows import Row
+from ..records.changes import Change
+from ..records.outcome import Outcome, UnservedCustomer, VehicleRoute
 from .documents import REPORT
-from .rows import Row
 
 _DAMAGE = (OSError, pa.ArrowException, ValueError, KeyError, TypeError)
 _STOP_COLUMNS = ["depot_id", "vehicle_id", "vehicle_type", "customer_id", "leg_distance"]

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from pathlib import Path
 
-from ..overrides import WORKBOOK_SUFFIXES
-from ..settings import Settings
+from ..settings.options import Settings
+from ..settings.overrides import WORKBOOK_SUFFIXES
 from .decoding import read_text
 from .folder import read_folder, read_sheets
 from .names import Names, names_for

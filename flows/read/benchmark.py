@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..faults import Fault
+from ..records.columns import LARGEST_NUMBER
 from .raw import Table
-from .schema import LARGEST_NUMBER
 
 Line = tuple[int, list[str]]
 

@@ -5,11 +5,11 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ..settings import Settings
+from ..records.columns import Column, Kind, TableSchema
+from ..settings.options import Settings
 from .headers import match_headers, normalise
 from .numbers import AmbiguousCellError, CellError, count_parser, number_parser, parse_degrees
 from .raw import UNCOMPUTED, Findings, Grid, Notation, Table
-from .schema import Column, Kind, TableSchema
 from .text import plain_id, tidy
 from .times import closing_time_doubt, date_parser, time_parser
 

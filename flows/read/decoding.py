@@ -4,7 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
-from ..settings import how_to_set
+from ..settings.options import how_to_set
 from .limits import check_size
 from .raw import Findings, unreadable
 

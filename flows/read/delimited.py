@@ -7,11 +7,11 @@ from itertools import islice
 from pathlib import Path
 
 from ..faults import Fault
+from ..records.columns import TableSchema
 from .decoding import read_text
 from .headers import HEADER_WITHIN_ROWS, header_score, no_header
 from .limits import check_extent
 from .raw import Findings, Grid, unreadable
-from .schema import TableSchema
 
 _DELIMITERS = ",;\t|"
 _LONGEST_HEADER = 20_000

@@ -4,11 +4,11 @@ from collections.abc import Set
 from dataclasses import replace
 
 from ..faults import Fault
-from ..settings import Settings, how_to_set
+from ..records.columns import TableSchema
+from ..settings.options import Settings, how_to_set
 from .headers import is_matrix_header
 from .limits import check_extent
 from .raw import Findings, Grid, Table, unreadable
-from .schema import TableSchema
 from .text import plain_id
 
 _CHOICE = (

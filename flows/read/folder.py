@@ -6,8 +6,9 @@ from difflib import get_close_matches
 from pathlib import Path
 
 from ..faults import Fault, InvalidInputError
-from ..overrides import SETTINGS_FILE, WORKBOOK_SUFFIXES
-from ..settings import Settings
+from ..records.columns import SCHEMAS, TableSchema
+from ..settings.options import Settings
+from ..settings.overrides import SETTINGS_FILE, WORKBOOK_SUFFIXES
 from .cells import parse_grid
 from .delimited import read_delimited
 from .distances import as_pairs, settle_directions
@@ -15,7 +16,6 @@ from .headers import normalise
 from .names import Names
 from .parquet import read_parquet
 from .raw import Findings, Grid, RawInput, Table, unreadable
-from .schema import SCHEMAS, TableSchema
 from .workbook import Workbook, read_workbook
 
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt")

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from difflib import get_close_matches
 
 from ..faults import Fault, InvalidInputError
+from ..records.columns import SCHEMAS, Column, TableSchema
 from .raw import Findings, Grid, unreadable
-from .schema import SCHEMAS, Column, TableSchema
 from .text import plain_id
 
 HEADER_WITHIN_ROWS = 30

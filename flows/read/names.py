@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from ..faults import Fault, InvalidInputError
-from ..overrides import SETTINGS_FILE, settings_file, stored_values
+from ..records.columns import SCHEMAS, TableSchema
+from ..settings.overrides import SETTINGS_FILE, settings_file, stored_values
 from .headers import squeeze
-from .schema import SCHEMAS, TableSchema
 
 _SYNONYMS = {
     synonym: table

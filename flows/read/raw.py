@@ -7,10 +7,10 @@ from typing import Any
 
 from cvrp_model.model.arrays import Floats
 
-from ..day import InputKind
 from ..faults import Fault, InvalidInputError
-from ..settings import Settings
-from .schema import COORDINATE_PAIRS, SCHEMAS, Column
+from ..records.columns import COORDINATE_PAIRS, SCHEMAS, Column
+from ..records.day import InputKind
+from ..settings.options import Settings
 
 # What Excel's serial dates count from, unless a workbook says otherwise.
 DAY_ZERO = datetime.date(1899, 12, 30)

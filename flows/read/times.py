@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 
-from ..settings import how_to_set
+from ..settings.options import how_to_set
 from .numbers import AmbiguousCellError, CellError, number_parser, readings
 from .raw import Notation
 

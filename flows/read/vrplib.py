@@ -8,9 +8,9 @@ import numpy as np
 from cvrp_model.model.arrays import Floats, read_only
 
 from ..faults import InvalidInputError
+from ..records.columns import MAX_STOPS
 from .benchmark import BenchmarkFile, is_whole
 from .raw import RawInput, unreadable
-from .schema import MAX_STOPS
 from .vrplib_layout import Entry, read_matrix, split_entries
 
 _NODE_SECTIONS = {

@@ -8,8 +8,8 @@ import numpy as np
 
 from cvrp_model.model.arrays import Floats, read_only
 
+from ..records.columns import LARGEST_NUMBER
 from .benchmark import BenchmarkFile, Line
-from .schema import LARGEST_NUMBER
 
 _ENTRY = re.compile(r"([A-Za-z]\w*)\s*:?\s*(.*)")
 

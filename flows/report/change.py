@@ -1,7 +1,7 @@
 """A plan beside the one before it."""
 
-from ..outcome import Outcome
 from ..publish import PlanFigures
+from ..records.outcome import Outcome
 
 
 def change_markdown(outcome: Outcome, before: PlanFigures) -> str:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from cvrp_model.model.problem import DEPOT
 
-from ..checking import DayPlan, Trip
-from ..day import Day, DepotProblem, line_through
+from ..records.day import Day, DepotProblem, line_through
+from ..records.plan import DayPlan, Trip
 from .projection import Point, Projection, route_colour
 
 

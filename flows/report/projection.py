@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
-from ..day import Coordinates
+from ..records.day import Coordinates
 
 Point = tuple[float, float]
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 
 from cvrp_model.model.wording import percent_at_most
 
-from ..day import depots_caveat
-from ..outcome import Baseline, Outcome
+from ..records.day import depots_caveat
+from ..records.outcome import Baseline, Outcome
 
 _HEADLINES = {
     "optimal": "Optimal plan",

@@ -5,10 +5,10 @@ import html
 import json
 from collections.abc import Iterable, Sequence
 
-from ..changes import Change
-from ..checking import DayPlan
+from ..export.rows import Row, unserved_rows, vehicle_rows
 from ..faults import Check, Fault
-from ..publish.rows import Row, unserved_rows, vehicle_rows
+from ..records.changes import Change
+from ..records.plan import DayPlan
 from .summary import printable
 
 _CELL_LENGTH = 500

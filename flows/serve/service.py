@@ -13,7 +13,7 @@ from prefect.client.schemas.objects import StateType
 from prefect.runner import Runner
 from prefect.states import Scheduled
 
-from ..snapshot import input_signature
+from ..read.snapshot import input_signature
 from .catch_up import change_is_unplanned, missed_night
 from .cron import next_time
 from .deployment import deployment_of

@@ -15,7 +15,7 @@ from prefect.client.orchestration import get_client
 from prefect.settings import get_current_settings
 
 from ..orchestration.server import full_server
-from ..outcome import ServiceError
+from ..records.outcome import ServiceError
 from . import runner_process
 from .job import INPUT_CHANGED, Job
 from .runs import Runs

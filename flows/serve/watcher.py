@@ -9,7 +9,7 @@ from uuid import UUID
 
 from prefect.events import Event, Resource
 
-from ..snapshot import input_signature
+from ..read.snapshot import input_signature
 from .job import INPUT_CHANGED
 from .memory import Memory
 from .runs import Runs, trigger_of

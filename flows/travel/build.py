@@ -11,12 +11,12 @@ import numpy as np
 
 from cvrp_model import Problem
 
-from ..day import Coordinates, Day, DepotProblem, Place
 from ..faults import InvalidInputError
-from ..monitor import tell_watcher
 from ..read.raw import Findings, Table
-from ..read.schema import MAX_STOPS
-from ..settings import Rounding, Settings
+from ..records.columns import MAX_STOPS
+from ..records.day import Coordinates, Day, DepotProblem, Place
+from ..records.monitor import tell_watcher
+from ..settings.options import Rounding, Settings
 from .fleet import fleet_of
 from .network import Network, network_of
 from .request import require_roads_possible

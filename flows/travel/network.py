@@ -7,10 +7,10 @@ import numpy as np
 
 from cvrp_model.model.arrays import Floats, Ints, read_only
 
-from ..day import DistanceSource
 from ..read.raw import Table
-from ..settings import Rounding
-from .geometry import euclidean, great_circle_km, rounded
+from ..records.day import DistanceSource
+from ..records.geometry import euclidean, great_circle_km, rounded
+from ..settings.options import Rounding
 
 # Small enough for a block's temporaries to stay in the processor's cache.
 _BLOCK_CELLS = 1 << 15

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ..faults import Fault, InvalidInputError
-from ..settings import Settings
+from ..settings.options import Settings
 
 if TYPE_CHECKING:
     from ..validate import ValidInput

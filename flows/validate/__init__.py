@@ -4,19 +4,19 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..faults import Check, Fault, InvalidInputError, set_aside_warning
-from ..occasion import Occasion
-from ..overrides import WORKBOOK_SUFFIXES
 from ..read.raw import Findings, RawInput, Table
-from ..settings import Settings
+from ..records.occasion import Occasion
+from ..records.valid import ValidInput
+from ..settings.options import Settings
+from ..settings.overrides import WORKBOOK_SUFFIXES
+from ..travel.size import refuse_too_many_stops
 from . import engine
 from .fleet import fleet_warnings
 from .geography import check_geography
 from .request import settings_faults, warn_of_empty_day
 from .salvage import confined_to_rows, salvage
-from .size import refuse_too_many_stops
 from .structure import check_structure, has_distances
 from .suites import suite_for
-from .valid import ValidInput
 
 __all__ = ["Check", "ValidInput", "preload", "validate_input"]
 

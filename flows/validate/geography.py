@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from cvrp_model.model.arrays import Floats
 
 from ..read.raw import Findings, Table
-from ..travel.geometry import euclidean, great_circle_km
+from ..records.geometry import euclidean, great_circle_km
 
 _Located = tuple[Table, int, tuple[float, float]]
 _Measure = Callable[[Floats, Floats], Floats]

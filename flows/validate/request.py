@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from ..faults import Fault
 from ..read.raw import Findings, RawInput, Table
-from ..settings import Settings
+from ..settings.options import Settings
 
 
 def settings_faults(raw: RawInput, settings: Settings) -> Iterator[Fault]:

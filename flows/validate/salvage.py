@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from ..day import Place, SetAside
 from ..faults import SET_ASIDE, Fault, InvalidInputError
 from ..read.raw import Table
+from ..records.day import Place, SetAside
 
 _FAULTS_IN_REASON = 5
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ..faults import Fault
 from ..read.raw import Findings, RawInput, Table
-from ..read.schema import COORDINATE_PAIRS, SCHEMAS
+from ..records.columns import COORDINATE_PAIRS, SCHEMAS
 
 
 def has_distances(raw: RawInput) -> bool:

@@ -7,8 +7,8 @@ from functools import cache
 from typing import Any
 
 from ..read.raw import Table
-from ..read.schema import SCHEMAS, Column
 from ..read.times import clock
+from ..records.columns import SCHEMAS, Column
 
 _DAY = 24 * 60
 # Looking for a similar id costs a pass over all ids, so only the first few unknown ones get a suggestion.

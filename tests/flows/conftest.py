@@ -23,7 +23,7 @@ class Result(NamedTuple):
 @pytest.fixture(autouse=True)
 def short_rest(monkeypatch):
     """Tests write their input just before they plan it."""
-    monkeypatch.setattr("cvrp_flows.snapshot.REST_SECONDS", 0.05)
+    monkeypatch.setattr("cvrp_flows.read.snapshot.REST_SECONDS", 0.05)
     monkeypatch.delenv("CVRP_WEBHOOK", raising=False)
 
 
@@ -73,7 +73,7 @@ def webhook(monkeypatch):
         def log_message(self, *arguments):
             pass
 
-    monkeypatch.setattr("cvrp_flows.webhook.RETRY_SECONDS", (0, 0))
+    monkeypatch.setattr("cvrp_flows.publish.webhook.RETRY_SECONDS", (0, 0))
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
         server.messages, server.status, server.url = [], 204, f"http://127.0.0.1:{server.server_port}/{SECRET}"

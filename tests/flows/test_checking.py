@@ -1,11 +1,11 @@
 from dataclasses import replace
 
 import pytest
-from cvrp_flows.checking import NoPlanError, PostCheckError, check_day
-from cvrp_flows.monitor import standing
-from cvrp_flows.outcome import plan_outcome
+from cvrp_flows.records.monitor import standing
+from cvrp_flows.records.outcome import plan_outcome
+from cvrp_flows.records.plan import NoPlanError, PostCheckError, check_day
 from cvrp_flows.report.summary import proof_scope, summary_lines
-from cvrp_flows.settings import Settings
+from cvrp_flows.settings.options import Settings
 
 from cvrp_model import Plan, Progress, Route, Status
 

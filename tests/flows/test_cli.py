@@ -3,7 +3,7 @@ import sys
 from importlib.metadata import version
 
 import pytest
-from cvrp_flows.settings import Settings
+from cvrp_flows.settings.options import Settings
 
 from .inputs import write_files, write_long_solve
 
@@ -86,7 +86,7 @@ def test_a_refused_model_is_exit_2(cvrp, tmp_path):
 
 
 def test_an_unexpected_error_is_exit_1_without_a_traceback(cvrp, two_depots, monkeypatch):
-    monkeypatch.setattr("cvrp_flows.solving.solve", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr("cvrp_flows.solve.depots.solve", lambda *_, **__: 1 / 0)
     result = cvrp("solve", two_depots, "--json")
     assert (result.exit_code, result.json["status"]) == (1, "failed")
     assert "ZeroDivisionError" in result.stderr

@@ -12,13 +12,13 @@ from pathlib import Path
 import distributed
 import pandas as pd
 import pytest
-from cvrp_flows.checking import check_day
-from cvrp_flows.monitor import Monitor, current_monitor
 from cvrp_flows.orchestration import cluster as cluster_module
 from cvrp_flows.orchestration.plan import RunFailedError, plan_routes
 from cvrp_flows.read import read_input
-from cvrp_flows.settings import Settings
-from cvrp_flows.solving import share_cores, solve_day
+from cvrp_flows.records.monitor import Monitor, current_monitor
+from cvrp_flows.records.plan import check_day
+from cvrp_flows.settings.options import Settings
+from cvrp_flows.solve.depots import share_cores, solve_day
 from cvrp_flows.travel import build_day
 from cvrp_flows.validate import validate_input
 from prefect.client.schemas.filters import FlowRunFilter, LogFilter
@@ -88,7 +88,7 @@ def test_depots_share_the_cores(day, cores, at_once, threads):
 
 @pytest.mark.parametrize("gap", [{}, {"gap": "1%"}])
 def test_after_a_stop_every_depot_still_gets_a_plan(day, monkeypatch, gap):
-    monkeypatch.setattr("cvrp_flows.monitor.LAST_CALL_SECONDS", 600)
+    monkeypatch.setattr("cvrp_flows.records.monitor.LAST_CALL_SECONDS", 600)
     monitor = Monitor()
     monitor.stop.set()
     assert check_day(day, solve_day(day, Settings(time_limit=3600, **gap), monitor)).totals.interrupted

@@ -3,13 +3,13 @@
 import csv
 
 import pytest
-from cvrp_flows.checking import check_day
-from cvrp_flows.monitor import Monitor
-from cvrp_flows.outcome import plan_outcome
 from cvrp_flows.read import read_input
+from cvrp_flows.records.monitor import Monitor
+from cvrp_flows.records.outcome import plan_outcome
+from cvrp_flows.records.plan import check_day
 from cvrp_flows.report.page.document import render_report
-from cvrp_flows.settings import Settings
-from cvrp_flows.solving import solve_day
+from cvrp_flows.settings.options import Settings
+from cvrp_flows.solve.depots import solve_day
 from cvrp_flows.travel import build_day
 from cvrp_flows.validate import validate_input
 

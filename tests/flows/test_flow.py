@@ -66,7 +66,7 @@ def test_a_wrong_plan_is_never_published(plan, tmp_path, monkeypatch):
     def cheat(*arguments, **keywords):
         return replace(cvrp_model.solve(*arguments, **keywords), routes=())
 
-    monkeypatch.setattr("cvrp_flows.solving.solve", cheat)
+    monkeypatch.setattr("cvrp_flows.solve.depots.solve", cheat)
     result = plan()
     assert result.exit_code == 1
     assert "post-check" in result.json["errors"][0]

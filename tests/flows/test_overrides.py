@@ -2,8 +2,8 @@ import datetime
 
 import pytest
 from cvrp_flows.faults import InvalidInputError
-from cvrp_flows.overrides import PlanOptions, overrides_from_flags, resolve_settings
-from cvrp_flows.settings import Settings
+from cvrp_flows.settings.options import Settings
+from cvrp_flows.settings.overrides import PlanOptions, overrides_from_flags, resolve_settings
 
 
 def resolve(folder, toml, **flags):

@@ -10,9 +10,9 @@ from pathlib import Path
 
 import pandas as pd
 import pyarrow.parquet as pq
-from cvrp_flows.checking import check_day
 from cvrp_flows.publish import Run, publish_plan
-from cvrp_flows.settings import Settings
+from cvrp_flows.records.plan import check_day
+from cvrp_flows.settings.options import Settings
 
 from .inputs import DATE, publish_small, small_day
 

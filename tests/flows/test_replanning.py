@@ -5,21 +5,21 @@ from pathlib import Path
 
 import pyarrow.parquet as pq
 import pytest
-from cvrp_flows.checking import NoPlanError, PostCheckError, check_day
 from cvrp_flows.faults import InvalidInputError
-from cvrp_flows.monitor import Monitor
-from cvrp_flows.occasion import Occasion
 from cvrp_flows.orchestration import plan as flow_module
 from cvrp_flows.orchestration.launch import outcome_of
-from cvrp_flows.outcome import VehicleRoute, failure_outcome, plan_outcome
-from cvrp_flows.overrides import overrides_from_flags, resolve_settings
 from cvrp_flows.publish import with_plan_in_force
 from cvrp_flows.publish.stored import run_in_force
 from cvrp_flows.read import read_input
-from cvrp_flows.replanning import start_from
+from cvrp_flows.records.monitor import Monitor
+from cvrp_flows.records.occasion import Occasion
+from cvrp_flows.records.outcome import VehicleRoute, failure_outcome, plan_outcome
+from cvrp_flows.records.plan import NoPlanError, PostCheckError, check_day
 from cvrp_flows.report import summary_lines
-from cvrp_flows.settings import Settings
-from cvrp_flows.solving import solve_day
+from cvrp_flows.settings.options import Settings
+from cvrp_flows.settings.overrides import overrides_from_flags, resolve_settings
+from cvrp_flows.solve.depots import solve_day
+from cvrp_flows.solve.starting import start_from
 from cvrp_flows.travel import build_day
 from cvrp_flows.validate import validate_input
 

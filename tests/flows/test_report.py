@@ -1,4 +1,4 @@
-from cvrp_flows.outcome import Outcome
+from cvrp_flows.records.outcome import Outcome
 from cvrp_flows.report import failure_message, summary_lines, summary_markdown
 
 

@@ -3,10 +3,10 @@ import sys
 import time
 
 import pytest
-from cvrp_flows import snapshot
-from cvrp_flows.outcome import ServiceError
-from cvrp_flows.overrides import PlanOptions
-from cvrp_flows.snapshot import input_signature, is_input_file, take_snapshot
+from cvrp_flows.read import snapshot
+from cvrp_flows.read.snapshot import input_signature, is_input_file, take_snapshot
+from cvrp_flows.records.outcome import ServiceError
+from cvrp_flows.settings.overrides import PlanOptions
 
 
 def take(folder):

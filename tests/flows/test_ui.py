@@ -8,7 +8,7 @@ import pytest
 from cvrp_flows.orchestration.plan import plan_routes
 from cvrp_flows.orchestration.records import wait_for_records
 from cvrp_flows.orchestration.server import full_server
-from cvrp_flows.overrides import PlanOptions
+from cvrp_flows.settings.overrides import PlanOptions
 from cvrp_flows.validate import preload
 from playwright.sync_api import expect
 from prefect import get_client

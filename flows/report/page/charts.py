@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from cvrp_model import Plan, Progress
 
-from ...checking import DayPlan
+from ...records.plan import DayPlan
 
 _CLOCK_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440)
 

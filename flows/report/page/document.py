@@ -13,9 +13,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from cvrp_model.model.wording import percent_at_most
 
-from ...checking import DayPlan
 from ...faults import Check, Fault
-from ...outcome import Outcome
+from ...records.outcome import Outcome
+from ...records.plan import DayPlan
 from ..summary import proof_scope, summary_lines
 from ..tables import checks_table
 from . import wording

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 from cvrp_model.model.problem import DEPOT
 
-from ...checking import DayPlan
-from ...day import Place
+from ...records.day import Place
+from ...records.plan import DayPlan
 from ..layout import RouteLine, course_of, lay_out, street_points
 from ..projection import Point, Projection, route_colour
 

@@ -8,9 +8,9 @@ from cvrp_model import VehicleType
 from cvrp_model.model.problem import DEPOT
 from cvrp_model.model.schedule import Visit, schedule
 
-from ...checking import DayPlan, Trip
-from ...day import DepotProblem, Place
-from ...outcome import Outcome
+from ...records.day import DepotProblem, Place
+from ...records.outcome import Outcome
+from ...records.plan import DayPlan, Trip
 from ..projection import route_colour
 from .wording import amount, window
 

@@ -2,8 +2,8 @@
 
 import math
 
-from ...checking import DayPlan
-from ...day import depots_caveat
+from ...records.day import depots_caveat
+from ...records.plan import DayPlan
 
 _DISTANCES = {
     "great-circle": "Distances are straight lines over the globe, not roads: real driving is longer.",

@@ -2,7 +2,7 @@
 
 from urllib.parse import urlsplit, urlunsplit
 
-from ...settings import Settings
+from ...settings.options import Settings
 
 
 def public_address(url: str) -> str:

@@ -7,11 +7,11 @@ import numpy as np
 
 from cvrp_model.model.arrays import Floats, Ints, read_only
 
-from ...day import Place, SetAside
 from ...faults import Fault
 from ...read.raw import Findings, Table
-from ...settings import Rounding
-from ..geometry import rounded
+from ...records.day import Place, SetAside
+from ...records.geometry import rounded
+from ...settings.options import Rounding
 from ..network import Network, points_of
 from ..stops import Stop
 from .block import keys_of

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from cvrp_model.model.arrays import Floats, Ints
 
-from ...outcome import ServiceError
+from ...records.outcome import ServiceError
 from .block import Block, Keys
 from .cache import Cache
 from .server import Server, TooBigError

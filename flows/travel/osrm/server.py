@@ -11,8 +11,8 @@ import numpy as np
 
 from cvrp_model.model.arrays import Floats
 
-from ...day import LatLon
-from ...outcome import ServiceError
+from ...records.day import LatLon
+from ...records.outcome import ServiceError
 from .address import public_address
 from .block import NO_ROAD, Block, Keys, keys_of, lon_lat
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from cvrp_model.model.problem import DEPOT
 
-from ...checking import DayPlan, Trip
-from ...day import LatLon
-from ...outcome import ServiceError
+from ...records.day import LatLon
+from ...records.outcome import ServiceError
+from ...records.plan import DayPlan, Trip
 from .block import keys_of
 from .server import Server, TooBigError
 

@@ -3,9 +3,9 @@
 from dataclasses import replace
 from pathlib import Path
 
-from cvrp_flows.checking import check_day
 from cvrp_flows.publish import Run, publish_plan
-from cvrp_flows.settings import Settings
+from cvrp_flows.records.plan import check_day
+from cvrp_flows.settings.options import Settings
 
 from cvrp_model import Problem, Route, Status, VehicleType
 from cvrp_model.model.plan import Plan

@@ -3,7 +3,7 @@
 import pytest
 from cvrp_flows.faults import InvalidInputError
 from cvrp_flows.read import read_input
-from cvrp_flows.settings import Settings
+from cvrp_flows.settings.options import Settings
 from cvrp_flows.travel import build_day
 from cvrp_flows.validate import validate_input
 

@@ -7,10 +7,10 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 from cvrp_flows.faults import InvalidInputError
-from cvrp_flows.overrides import overrides_from_flags, resolve_settings
 from cvrp_flows.read import limits, read_input
-from cvrp_flows.settings import Settings
-from cvrp_flows.snapshot import input_digest, is_input_file
+from cvrp_flows.read.snapshot import input_digest, is_input_file
+from cvrp_flows.settings.options import Settings
+from cvrp_flows.settings.overrides import overrides_from_flags, resolve_settings
 
 from .inputs import day_of, refusal, validated, write_tables
 

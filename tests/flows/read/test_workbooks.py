@@ -4,10 +4,10 @@ import zipfile
 import openpyxl
 import pytest
 import xlsxwriter
-from cvrp_flows.overrides import PlanOptions
 from cvrp_flows.read import limits, read_input
-from cvrp_flows.settings import Settings
-from cvrp_flows.snapshot import input_signature, is_input_file, take_snapshot
+from cvrp_flows.read.snapshot import input_signature, is_input_file, take_snapshot
+from cvrp_flows.settings.options import Settings
+from cvrp_flows.settings.overrides import PlanOptions
 
 from .inputs import day_of, refusal, write_tables
 

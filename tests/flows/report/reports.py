@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from cvrp_flows.checking import DayPlan, check_day
-from cvrp_flows.day import Day, DepotProblem, Place
-from cvrp_flows.outcome import plan_outcome
+from cvrp_flows.records.day import Day, DepotProblem, Place
+from cvrp_flows.records.outcome import plan_outcome
+from cvrp_flows.records.plan import DayPlan, check_day
 from cvrp_flows.report.page import render_report
-from cvrp_flows.settings import Settings
+from cvrp_flows.settings.options import Settings
 
 from cvrp_model import Plan, Problem, Route, Status, VehicleType, check
 

@@ -4,7 +4,7 @@ import re
 
 import pytest
 from cvrp_flows.faults import Fault, InvalidInputError
-from cvrp_flows.outcome import failure_outcome
+from cvrp_flows.records.outcome import failure_outcome
 from cvrp_flows.report.page import render_report
 
 from cvrp_model import Unserved, VehicleType

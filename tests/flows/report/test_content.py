@@ -4,15 +4,15 @@ import html
 import re
 from dataclasses import replace
 
-from cvrp_flows.checking import DayPlan, check_day
 from cvrp_flows.faults import Fault, InvalidInputError
-from cvrp_flows.outcome import Baseline, UnservedCustomer, failure_outcome
 from cvrp_flows.read import read_input
+from cvrp_flows.records.outcome import Baseline, UnservedCustomer, failure_outcome
+from cvrp_flows.records.plan import DayPlan, check_day
 from cvrp_flows.report.page import render_report
 from cvrp_flows.report.page.charts import solve_charts, time_axis
 from cvrp_flows.report.page.places import map_data
 from cvrp_flows.report.projection import route_colour
-from cvrp_flows.settings import Settings
+from cvrp_flows.settings.options import Settings
 
 from cvrp_model import Plan, Progress, Status, VehicleType
 

@@ -5,13 +5,13 @@ from datetime import UTC, datetime, timedelta
 from unittest.mock import Mock
 
 import pytest
+from cvrp_flows.read.snapshot import input_signature
 from cvrp_flows.serve.catch_up import change_is_unplanned, missed_night
 from cvrp_flows.serve.deployment import deployment_of
 from cvrp_flows.serve.job import Job
 from cvrp_flows.serve.memory import Memory
 from cvrp_flows.serve.runs import Runs
 from cvrp_flows.serve.watcher import Watcher
-from cvrp_flows.snapshot import input_signature
 from prefect.states import Cancelling, Completed, Crashed, Failed, Running, Scheduled
 
 NOW = datetime(2026, 3, 29, 5, tzinfo=UTC)

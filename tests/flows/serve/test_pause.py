@@ -5,12 +5,12 @@ from unittest.mock import Mock
 
 import pytest
 from cvrp_flows.orchestration.plan import plan_routes
+from cvrp_flows.read.snapshot import input_signature
 from cvrp_flows.serve.deployment import deployment_of
 from cvrp_flows.serve.job import Job
 from cvrp_flows.serve.memory import Memory
 from cvrp_flows.serve.runs import Runs
 from cvrp_flows.serve.service import Service
-from cvrp_flows.snapshot import input_signature
 from prefect.flow_engine import run_flow
 from prefect.states import Completed, Running
 

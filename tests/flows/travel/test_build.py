@@ -3,8 +3,8 @@ import math
 
 import numpy as np
 import pytest
-from cvrp_flows.day import Place
-from cvrp_flows.travel.geometry import euclidean, great_circle_km, rounded
+from cvrp_flows.records.day import Place
+from cvrp_flows.records.geometry import euclidean, great_circle_km, rounded
 from cvrp_flows.travel.network import square_matrix
 
 from cvrp_model import VehicleType

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from .day import Day
-from .outcome import Baseline, Outcome
-from .settings import Settings
-from .validate import ValidInput
+from ..records.day import Day
+from ..records.outcome import Baseline, Outcome
+from ..settings.options import Settings
+from ..validate import ValidInput
 
 _IDS_SHOWN = 5
 
@@ -23,7 +23,7 @@ class CostedPlan:
 
 def cost_baseline(day: Day, file: Path, valid: ValidInput, settings: Settings) -> CostedPlan:
     """Raises `InvalidInputError` if the file cannot be read as a plan."""
-    from .audit import Source, audit_plan
+    from . import Source, audit_plan
 
     audit = audit_plan(day, file, Source(valid, settings))
     served = frozenset(customer for route in audit.routes for customer in route.customers)

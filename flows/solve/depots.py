@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from cvrp_model import Options, Plan, Progress, solve
 
-from .day import Day, DepotProblem
-from .monitor import Monitor, ProgressLines
-from .settings import Settings
+from ..records.day import Day, DepotProblem
+from ..records.monitor import Monitor, ProgressLines
+from ..settings.options import Settings
 
 # After a stop, a depot that had not begun gets this much, so that the day can still have a whole plan.
 _ITERATIONS_AFTER_STOP = 200

@@ -4,7 +4,7 @@ import numpy as np
 
 from cvrp_model.model.arrays import Floats
 
-from ..settings import Rounding
+from ..settings.options import Rounding
 
 EARTH_RADIUS_KM = 6371.0088  # the IUGG mean radius
 

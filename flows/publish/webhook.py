@@ -6,8 +6,8 @@ from typing import Literal
 
 import httpx
 
-from .outcome import Outcome
-from .report import summary_lines
+from ..records.outcome import Outcome
+from ..report import summary_lines
 
 Event = Literal["failed", "unserved", "crashed", "cancelled"]
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 from cvrp_model import Previous, Route
 from cvrp_model.postcheck.route import check_route
 
-from .day import Day, DepotProblem, Origin
-from .faults import Fault, InvalidInputError
-from .outcome import VehicleRoute
-from .settings import Settings
+from ..faults import Fault, InvalidInputError
+from ..records.day import Day, DepotProblem, Origin
+from ..records.outcome import VehicleRoute
+from ..settings.options import Settings
 
 _UNLOCK = "Undo the change to the input, or remove the lock."
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from .faults import Fault, InvalidInputError
-from .read.raw import Findings, Table
-from .settings import Trigger
+from ..faults import Fault, InvalidInputError
+from ..read.raw import Findings, Table
+from ..settings.options import Trigger
 
 _NOON = 12
 

@@ -9,9 +9,9 @@ from typing import Any
 from cvrp_model.model.problem import DEPOT
 from cvrp_model.model.schedule import schedule
 
-from ..checking import DayPlan, Trip
-from ..day import Day, DepotProblem, Place
-from ..export.tables import AXES
+from ..records.day import Day, DepotProblem, Place
+from ..records.plan import DayPlan, Trip
+from .tables import AXES
 
 Row = dict[str, Any]
 

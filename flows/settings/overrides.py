@@ -15,8 +15,8 @@ from pydantic.fields import FieldInfo
 
 from cvrp_model import InvalidProblemError
 
-from .faults import Fault, InvalidInputError
-from .settings import Settings
+from ..faults import Fault, InvalidInputError
+from .options import Settings
 
 SETTINGS_FILE = "plan.toml"
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")

@@ -9,9 +9,9 @@ import numpy as np
 
 from cvrp_model.model.arrays import Floats
 
-from ..day import InputKind, SetAside
 from ..faults import Check, Fault
 from ..read.raw import Table
+from .day import InputKind, SetAside
 
 if TYPE_CHECKING:
     import pyarrow as pa

@@ -10,7 +10,7 @@ from typing import Literal
 from cvrp_model import Previous, Problem
 from cvrp_model.model.wording import counted
 
-from .settings import Rounding
+from ..settings.options import Rounding
 
 Coordinates = Literal["latlon", "xy"]
 InputKind = Literal["tables", "vrplib", "solomon"]

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from .faults import Fault, InvalidInputError
+from ..faults import Fault, InvalidInputError
 
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel carries the checkout's data/ inside this package.

@@ -1,11 +1,11 @@
 """The limit on a depot's stops, checked before any matrix exists."""
 
 from ..faults import InvalidInputError
-from ..read.schema import MAX_STOPS
-from ..settings import Settings
-from ..travel.network import network_of
-from ..travel.stops import stops_by_depot, stops_of
-from .valid import ValidInput
+from ..records.columns import MAX_STOPS
+from ..records.valid import ValidInput
+from ..settings.options import Settings
+from .network import network_of
+from .stops import stops_by_depot, stops_of
 
 
 def refuse_too_many_stops(valid: ValidInput, settings: Settings) -> None:

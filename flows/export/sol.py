@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from .checking import DayPlan, Trip
+from ..records.plan import DayPlan, Trip
 
 
 def sol_text(plan: DayPlan) -> str:

@@ -7,11 +7,11 @@ from pydantic import BaseModel, ConfigDict
 
 from cvrp_model import InvalidProblemError, ModelRefusedError
 
+from ..faults import SET_ASIDE, InvalidInputError, set_aside_warning
+from ..settings.options import Settings
 from .changes import Change, Replanning, changes_between
-from .checking import DayPlan, NoPlanError, PostCheckError
 from .day import Day
-from .faults import SET_ASIDE, InvalidInputError, set_aside_warning
-from .settings import Settings
+from .plan import DayPlan, NoPlanError, PostCheckError
 
 OutcomeStatus = Literal["optimal", "feasible", "infeasible", "unknown", "invalid", "failed", "valid", "violated"]
 # Why a run left the plan in force as it was.

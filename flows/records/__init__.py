@@ -1,0 +1,1 @@
+"""What passes between the stages: tables, the day, its plan and the outcome."""

@@ -1,0 +1,1 @@
+"""Each option, defined once, and where its value comes from."""

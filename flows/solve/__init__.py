@@ -1,0 +1,1 @@
+"""The solve stage: from where each depot starts, and the depots side by side."""
