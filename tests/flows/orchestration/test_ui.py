@@ -15,8 +15,8 @@ from prefect import get_client
 from prefect.deployments.runner import EntrypointType
 from prefect.flow_engine import run_flow
 
-from ..browser import page_confined_to
-from .inputs import write_files
+from ...browser import page_confined_to
+from ..inputs import write_files
 
 MARKUP = "</script><b>x ![](x) | `y` [z](z)"
 

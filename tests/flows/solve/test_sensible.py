@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas
 import pytest
 
-from .inputs import write_files
+from ..inputs import write_files
 
 CASES = Path(__file__).parents[1] / "cases"
 

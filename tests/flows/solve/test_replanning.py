@@ -23,7 +23,7 @@ from cvrp_flows.solve.starting import start_from
 from cvrp_flows.travel import build_day
 from cvrp_flows.validate import validate_input
 
-from .inputs import DATE, publish_small, small_day, write_files
+from ..inputs import DATE, publish_small, small_day, write_files
 
 CUSTOMERS = "id,x,y,demand\nA,10,0,1\nB,11,0,1\nC,-10,0,1\n"
 CROSSED = {"van-2": "AC", "van-3": "B"}  # Costs 62, where 42 is possible.

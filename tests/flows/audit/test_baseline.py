@@ -3,7 +3,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from .inputs import write_files
+from ..inputs import write_files
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ import polars
 import pytest
 from cvrp_flows.publish import sweep_drafts
 
-from .inputs import DATE, publish_small
+from ..inputs import DATE, publish_small
 
 NEXT_DAY = DATE + datetime.timedelta(days=1)
 

@@ -8,8 +8,8 @@ import pytest
 from cvrp_model import Plan, Problem, Route, Status, VehicleType
 from cvrp_model.postcheck.plans import check_routes
 
-from ..exhaustive import optimum
-from ..random_problems import RULES, assert_matches_optimum, random_problem
+from .exhaustive import optimum
+from .random_problems import RULES, assert_matches_optimum, random_problem
 
 
 def street(*vehicles, **rules):

@@ -9,7 +9,7 @@ from cvrp_flows.settings.options import Settings
 
 from cvrp_model import Plan, Progress, Route, Status
 
-from .inputs import SMALL_PLAN, small_day
+from ..inputs import SMALL_PLAN, small_day
 
 
 def twice():

@@ -9,8 +9,8 @@ from cvrp_model import Plan, Problem, Route, Status, Unserved, VehicleType, chec
 from cvrp_model.postcheck.arcs import arcs_of
 from cvrp_model.postcheck.plans import Arc, Rule, check_arcs, check_routes
 
-from ..exhaustive import route_cost
-from ..random_problems import random_problem
+from ...exhaustive import route_cost
+from ...random_problems import random_problem
 
 NEVER = math.inf
 POSITIONS = np.array([0, 10, 20, -10, -30])

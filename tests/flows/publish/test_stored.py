@@ -5,7 +5,7 @@ from pathlib import Path
 from cvrp_flows.publish import PlanFigures, Run, plan_before, prune_runs, sweep_drafts
 from cvrp_flows.publish.stored import plan_in_force
 
-from .inputs import DATE, publish_small
+from ..inputs import DATE, publish_small
 
 DAY = datetime.timedelta(days=1)
 

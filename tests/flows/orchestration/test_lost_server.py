@@ -13,7 +13,7 @@ import pytest
 from cvrp_flows.orchestration.server import temporary_server
 from filelock import FileLock
 
-from .inputs import DATE, write_long_solve
+from ..inputs import DATE, write_long_solve
 
 # Far less than Prefect's own retries take, and enough for a busy machine.
 HANG_SECONDS = 120

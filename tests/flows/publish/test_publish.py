@@ -14,7 +14,7 @@ from cvrp_flows.publish import Run, publish_plan
 from cvrp_flows.records.plan import check_day
 from cvrp_flows.settings.options import Settings
 
-from .inputs import DATE, publish_small, small_day
+from ..inputs import DATE, publish_small, small_day
 
 FORMAT_1 = Path(__file__).with_name("format-1")
 

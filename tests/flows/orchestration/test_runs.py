@@ -17,7 +17,7 @@ from prefect.client.schemas.filters import FlowRunFilter
 from prefect.flow_engine import run_flow
 from prefect.states import Scheduled
 
-from .inputs import DATE, SECRET, write_files
+from ..inputs import DATE, SECRET, write_files
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from .inputs import write_long_solve
+from ..inputs import write_long_solve
 
 pty = pytest.importorskip("pty")
 

@@ -23,7 +23,7 @@ from PIL import Image, ImageColor
 from prefect import flow
 from prefect.client.schemas.filters import ArtifactFilter, ArtifactFilterFlowRunId
 
-from .inputs import DATE, SMALL_PLAN, small_day
+from ..inputs import DATE, SMALL_PLAN, small_day
 
 MARKUP = "</script><b>x ![](x) | ```\n\n[y](y)"
 BEFORE = SimpleNamespace(date=DATE, run_id="r", cost=100.0, distance=27.0, vehicles_used=0, customers_served=4)

@@ -15,8 +15,8 @@ from cvrp_flows.travel import build_day
 
 from cvrp_model import Plan, Route, Status
 
-from .inputs import DATE
-from .read.inputs import day_of, refusal, validated, write_tables
+from ..inputs import DATE
+from ..read.inputs import day_of, refusal, validated, write_tables
 
 C1 = "id,x,y,demand\nC1,3,4,2\n"
 A = f"id,customer_id,date,demand\nA,C1,{DATE},1\n"

@@ -5,7 +5,7 @@ from importlib.metadata import version
 import pytest
 from cvrp_flows.settings.options import Settings
 
-from .inputs import write_files, write_long_solve
+from ..inputs import write_files, write_long_solve
 
 LINE = """NAME : line
 TYPE : CVRP

@@ -4,7 +4,7 @@ import pandas as pd
 from cvrp_flows.faults import Fault, InvalidInputError
 from cvrp_flows.publish import Run, documents, keep_failure
 
-from .inputs import publish_small
+from ..inputs import publish_small
 
 
 def test_a_failed_run_has_a_report(tmp_path):

@@ -5,7 +5,7 @@ import pytest
 from cvrp_flows.compare import Entry, compare_entries, text_table
 from prefect.client.schemas.filters import ArtifactFilter
 
-from .inputs import write_files
+from ..inputs import write_files
 
 FORMULATIONS = ["explicit-dfj", "implicit-dfj", "mtz", "time-windows", "auto"]
 

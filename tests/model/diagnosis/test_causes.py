@@ -10,8 +10,8 @@ from cvrp_model.diagnosis.causes import explain_no_plan, explain_unserved, prove
 from cvrp_model.diagnosis.servable import servable
 from cvrp_model.engine.reach import best_trips, dead_end_gates
 
-from ..exhaustive import cheapest_routes, optimum
-from ..random_problems import RULES, random_problem
+from ...exhaustive import cheapest_routes, optimum
+from ...random_problems import RULES, random_problem
 
 NEVER = math.inf
 IDS = ["depot", "A", "B"]

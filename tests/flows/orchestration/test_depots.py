@@ -24,7 +24,7 @@ from cvrp_flows.validate import validate_input
 from prefect.client.schemas.filters import FlowRunFilter, LogFilter
 from prefect.client.schemas.sorting import LogSort
 
-from .inputs import write_files
+from ..inputs import write_files
 
 DEPOTS, EACH = 3, 50
 

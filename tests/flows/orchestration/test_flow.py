@@ -10,7 +10,7 @@ from prefect.settings import PREFECT_API_URL, temporary_settings
 
 import cvrp_model
 
-from .inputs import write_files
+from ..inputs import write_files
 
 STAGES = ["read", "validate", "travel matrix", "solve east", "solve west", "check", "publish", "report"]
 
