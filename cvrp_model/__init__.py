@@ -3,16 +3,23 @@
 The names below are the public interface. The modules behind them may change.
 """
 
+from .model import wording
 from .model.errors import InvalidProblemError, ModelRefusedError
-from .model.options import Options
+from .model.options import DfjForm, Formulation, Options
 from .model.plan import Plan, Progress, Route, Status, Unserved
 from .model.previous import Previous
-from .model.problem import Problem
+from .model.problem import DEPOT, Problem
+from .model.schedule import Visit, schedule
 from .model.vehicles import VehicleType
+from .model.verdict import Rule
 from .postcheck.plans import check
+from .postcheck.route import check_route
 from .solve import solve
 
 __all__ = [
+    "DEPOT",
+    "DfjForm",
+    "Formulation",
     "InvalidProblemError",
     "ModelRefusedError",
     "Options",
@@ -21,9 +28,14 @@ __all__ = [
     "Problem",
     "Progress",
     "Route",
+    "Rule",
     "Status",
     "Unserved",
     "VehicleType",
+    "Visit",
     "check",
+    "check_route",
+    "schedule",
     "solve",
+    "wording",
 ]

@@ -21,6 +21,7 @@ from .model.options import Options
 from .model.plan import Plan, Progress, Route, Status
 from .model.previous import Previous
 from .model.problem import Problem
+from .reshaping.fleet import MergedFleet
 from .reshaping.replanning import Replanning
 from .ties import Overtime, reserved_seconds, settle_ties
 
@@ -61,28 +62,32 @@ def solve(
 def _solve(
     problem: Problem, options: Options, start: Sequence[Route], on_progress: Listener | None, stop: threading.Event
 ) -> Plan:
+    fleet = MergedFleet(problem)
     if obstacles := proven_obstacles(problem):
         plan = Plan(Status.INFEASIBLE, reasons=obstacles)
         if unservable_customers(problem):  # The reasons name each of them, and what to change.
             return plan
     else:
-        board = Scoreboard(problem, options.seconds, stop, start, options.gap, reserved_seconds(problem, options))
+        reserve = reserved_seconds(problem, options)
+        board = Scoreboard(fleet.problem, options.seconds, stop, fleet.merged(start), options.gap, reserve)
         if problem.allow_unserved:
             lost = whole_priorities(problem)[list(unservable_customers(problem))].sum()
             board.limit_priority(board.priority_limit - int(lost))
         board.offer(())  # No routes at all is a plan where nobody has to be served.
-        board.offer(start)
+        board.offer(board.start)
         _run(lambda: _solve_with(options, board), board, on_progress, stop)
         if board.optimal or not options.textbook:  # What a textbook model leaves unfinished is shown as it is.
             overtime = Overtime(board, options, stop)
             _run(lambda: settle_ties(board, options, overtime), board, on_progress, stop, overtime.is_over)
         with board.held():  # A solver may have outlived its grace.
-            plan = _plan(board, interrupted=stop.is_set())
+            plan = _plan(problem, board, fleet, interrupted=stop.is_set())
         if board.infeasible and _roads_are_to_blame(problem, options, plan.solve_seconds, stop):
             plan = replace(plan, reasons=(ROADS_ALONE,))
     if plan.found or not problem.customers:
         return plan
-    return replace(plan, reasons=(*plan.reasons, *_remedies(problem, options, plan.solve_seconds, on_progress, stop)))
+    return replace(
+        plan, reasons=(*plan.reasons, *_remedies(fleet.problem, options, plan.solve_seconds, on_progress, stop))
+    )
 
 
 def _solve_with(options: Options, board: Scoreboard) -> None:
@@ -178,8 +183,8 @@ def _watch(
         solver.result()
 
 
-def _plan(board: Scoreboard, interrupted: bool) -> Plan:
-    problem, optimal, best = board.problem, board.optimal, board.best
+def _plan(problem: Problem, board: Scoreboard, fleet: MergedFleet, interrupted: bool) -> Plan:
+    optimal, best = board.optimal, board.best
     if best is None:
         return Plan(
             Status.INFEASIBLE if board.infeasible else Status.UNKNOWN,
@@ -188,13 +193,14 @@ def _plan(board: Scoreboard, interrupted: bool) -> Plan:
             interrupted=interrupted,
             model=board.model,
         )
+    routes = fleet.spread(best.routes)
     return Plan(
         Status.OPTIMAL if optimal else Status.FEASIBLE,
-        tuple(sorted(best.routes)),
+        routes,
         cost=best.cost,
         distance=best.distance,
         lower_bound=best.cost if optimal else board.progress.lower_bound,
-        unserved=explain_unserved(problem, best.routes, proven=board.served_priority == board.priority_limit),
+        unserved=explain_unserved(problem, routes, proven=board.served_priority == board.priority_limit),
         solve_seconds=board.elapsed,
         interrupted=interrupted,
         history=tuple(board.history),

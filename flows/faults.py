@@ -2,10 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
-
-if TYPE_CHECKING:
-    from .records.day import SetAside
+from typing import Any
 
 # How the reason begins for a customer who is unserved because of a faulty row.
 SET_ASIDE = "Set aside: "
@@ -33,11 +30,6 @@ class Fault:
         return f"{where}: {message}" if where else message
 
 
-def set_aside_warning(left: "SetAside") -> str:
-    """For an outcome without a plan, which has no list of the unserved."""
-    return f"{left.place.id} is not planned. {left.reason}"
-
-
 @dataclass(frozen=True)
 class Check:
     """The result of one expectation. `column` is None where it concerns the whole table."""
@@ -60,3 +52,7 @@ class InvalidInputError(Exception):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.faults, self.warnings, self.checks)
+
+
+class ServiceError(Exception):
+    """Something that a run relies on is not working. The message says what to do."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
@@ -99,3 +100,13 @@ def _whole_units(amounts: Sequence[float], limits: Sequence[float]) -> tuple[lis
 
 def _decimal(value: float) -> Fraction:
     return Fraction(Decimal(f"{value:.15g}"))
+
+
+def alike_types(problem: Problem) -> list[int]:
+    """For each vehicle type, the first that differs from it in name and count alone. Usual types stay apart."""
+    usual = set(problem.usual_type) if problem.move_cost else set()
+    first: dict[object, int] = {}
+    return [
+        kind if kind in usual else first.setdefault(replace(vehicle, name="", count=None), kind)
+        for kind, vehicle in enumerate(problem.vehicles)
+    ]

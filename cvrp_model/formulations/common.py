@@ -122,7 +122,7 @@ class ArcModel(Program):
             route = Route(self.type_of[k], _follow(first, successor))
             if self.tightened and self.network.routes_needed(route.customers) > 1:
                 cuts.append(self.connect(route.customers))
-            elif check_route(self.problem, route, 0)[1]:
+            elif not check_route(self.problem, route).valid:
                 cuts.append(self._not_all(_arcs(route, k)))
         while successor:
             cuts.append(self.connect(_follow(next(iter(successor)), successor), self.dfj_form))

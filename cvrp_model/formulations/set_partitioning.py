@@ -77,7 +77,7 @@ def choose_routes(
     with suppress(OutOfTimeError):
         clock.check()
         hints = () if complete else clock.watch(board.hints)
-        known |= {route: _route_cost(problem, route) for route in hints if not check_route(problem, route, 0)[1]}
+        known |= {route: _route_cost(problem, route) for route in hints if check_route(problem, route).valid}
         columns = Columns(problem, [*routes, *known], [*costs, *known.values()])
         for goal in goals(clock):
             with suppress(OutOfTimeError):

@@ -3,13 +3,11 @@
 import math
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from ..postcheck.route import check_route
 from .errors import InvalidProblemError
 from .plan import Route
 from .problem import Problem
-from .vehicles import VehicleType
 
 
 @dataclass(frozen=True)
@@ -24,7 +22,7 @@ class Previous:
     move_cost: float = 0.0
 
     def require_fit(self, problem: Problem) -> None:
-        if faults := list(self._faults(problem)) or list(self._lock_faults(problem)):
+        if faults := list(self._faults(problem)):
             raise InvalidProblemError(*faults)
 
     def _faults(self, problem: Problem) -> Iterator[str]:
@@ -41,22 +39,6 @@ class Previous:
             count = problem.vehicles[kind].count if kind in range(len(problem.vehicles)) else 0
             if count is not None and routes > count:
                 yield f"The previous plan has {routes} routes of type {kind}, whose count is {count}. Leave some out."
-
-    def _lock_faults(self, problem: Problem) -> Iterator[str]:
-        for index in sorted(self.locked):
-            if self.routes[index].customers:
-                for violation in check_route(problem, self.routes[index], index)[1]:
-                    yield f"A locked route is no longer valid. {violation.message} Unlock it, or undo the change."
-            elif problem.exact_fleet:
-                yield f"Route {index + 1} is locked and empty, but in an exact fleet every vehicle serves someone."
-
-
-def interchangeable_types(problem: Problem) -> list[int]:
-    """For each vehicle type, the first that differs from it in name and count alone. Usual types stay apart."""
-    if problem.move_cost:
-        return list(range(len(problem.vehicles)))
-    first: dict[VehicleType, int] = {}
-    return [first.setdefault(replace(each, name="", count=None), kind) for kind, each in enumerate(problem.vehicles)]
 
 
 def predecessors(routes: Sequence[Route], before: Sequence[Route], kind_of: Sequence[int]) -> dict[int, int]:

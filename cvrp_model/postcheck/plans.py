@@ -57,12 +57,11 @@ def check_routes(problem: Problem, routes: Iterable[Route], claimed_cost: float 
             text = f"Route {index + 1} has vehicle type {route.vehicle_type}, but the types are 0 to {types[-1]}."
             violations.append(Violation(Rule.MALFORMED, text, index))
         elif stops:
-            length, broken = check_route(problem, Route(route.vehicle_type, stops), index)
-            vehicle = problem.vehicles[route.vehicle_type]
+            alone = check_route(problem, Route(route.vehicle_type, stops), index)
             used[route.vehicle_type] += 1
-            violations += broken
-            lengths.append(length)
-            costs.append(vehicle.fixed_cost + vehicle.cost_per_distance * length if length < math.inf else math.inf)
+            violations += alone.violations
+            lengths.append(alone.distance)
+            costs.append(alone.cost)
     cost, distance = math.fsum(costs), math.fsum(lengths)  # The same whatever the order of the routes
     violations += _coverage_faults(problem, visitors)
     violations += _fleet_faults(problem, used)

@@ -9,7 +9,7 @@ from ..model.plan import Route
 from ..model.problem import DEPOT, TOLERANCE, Problem
 from ..model.schedule import Visit, exact, exact_sum, timetable
 from ..model.vehicles import VehicleType
-from ..model.verdict import Rule, Violation
+from ..model.verdict import Rule, Verdict, Violation
 from ..model.wording import amount, clock, listed, number
 
 
@@ -19,8 +19,8 @@ class _Fault(NamedTuple):
     customer: int | None = None
 
 
-def check_route(problem: Problem, route: Route, index: int) -> tuple[float, list[Violation]]:
-    """The route's distance and its broken rules. Its vehicle type and its customers must exist."""
+def check_route(problem: Problem, route: Route, index: int = 0) -> Verdict:
+    """One route on its own, as that at `index` of a plan. Its vehicle type and its customers must exist."""
     vehicle, visits = problem.vehicles[route.vehicle_type], timetable(problem, route)
     distance = sum(visit.leg_distance for visit in visits)
     faults = [
@@ -30,7 +30,9 @@ def check_route(problem: Problem, route: Route, index: int) -> tuple[float, list
         *_working_time_faults(problem, vehicle, visits[0].departure, visits[-1].arrival),
     ]
     where = f"Route {index + 1} ({vehicle.name})"
-    return distance, [Violation(rule, f"{where} {text}.", index, customer) for rule, text, customer in faults]
+    violations = tuple(Violation(rule, f"{where} {text}.", index, customer) for rule, text, customer in faults)
+    cost = vehicle.fixed_cost + vehicle.cost_per_distance * distance if distance < math.inf else math.inf
+    return Verdict((route,), violations, cost, distance)
 
 
 def _cargo_faults(problem: Problem, vehicle: VehicleType, customers: Sequence[int]) -> Iterator[_Fault]:

@@ -5,17 +5,20 @@ becomes a type of its own, which its customers are used to. So no solver needs t
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from ..engine.rules import alike_types
 from ..model.arrays import read_only
+from ..model.errors import InvalidProblemError
 from ..model.plan import Plan, Progress, Route
-from ..model.previous import Previous, interchangeable_types, predecessors
+from ..model.previous import Previous, predecessors
 from ..model.problem import Problem
 from ..model.vehicles import VehicleType
 from ..postcheck.plans import check_routes
+from ..postcheck.route import check_route
 
 
 class Replanning:
@@ -23,6 +26,8 @@ class Replanning:
 
     def __init__(self, problem: Problem, previous: Previous) -> None:
         previous.require_fit(problem)
+        if faults := list(_lock_faults(problem, previous)):
+            raise InvalidProblemError(*faults)
         self._problem, self._previous = problem, previous
         self._locked = {index: previous.routes[index] for index in sorted(previous.locked)}
         self._settled = check_routes(problem, [route for route in self._locked.values() if route.customers])
@@ -93,7 +98,7 @@ class Replanning:
     def _matched(self, routes: Sequence[Route]) -> list[tuple[Route, int | None]]:
         """Give each route the previous vehicle that shared most customers with it, among those just as good."""
         before, vehicles = self._previous.routes, self._problem.vehicles
-        model = interchangeable_types(self._problem)
+        model = alike_types(self._problem)
         match = predecessors(routes, before, model)
         used = Counter(before[old].vehicle_type for old in [*match.values(), *self._locked])
 
@@ -113,6 +118,15 @@ class Replanning:
             )
             for new, route in enumerate(routes)
         ]
+
+
+def _lock_faults(problem: Problem, previous: Previous) -> Iterator[str]:
+    for index in sorted(previous.locked):
+        if previous.routes[index].customers:
+            for violation in check_route(problem, previous.routes[index], index).violations:
+                yield f"A locked route is no longer valid. {violation.message} Unlock it, or undo the change."
+        elif problem.exact_fleet:
+            yield f"Route {index + 1} is locked and empty, but in an exact fleet every vehicle serves someone."
 
 
 def _with_nodes(problem: Problem, nodes: list[int]) -> Problem:

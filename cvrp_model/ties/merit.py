@@ -6,8 +6,9 @@ from collections.abc import Iterable, Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
+from ..engine.rules import alike_types
 from ..model.plan import Route
-from ..model.previous import interchangeable_types, predecessors
+from ..model.previous import predecessors
 from ..model.problem import Problem
 from ..model.schedule import timetable
 from ..postcheck.route import check_route
@@ -41,7 +42,7 @@ class Judge:
     def __init__(self, problem: Problem, in_force: Sequence[Route], work: float) -> None:
         self.problem, self.in_force, self._work = problem, in_force, work
         self.was_at = {stop: (old, at) for old, route in enumerate(in_force) for at, stop in enumerate(route.customers)}
-        self.kind_of = interchangeable_types(problem)
+        self.kind_of = alike_types(problem)
         self._staying = set(self.was_at)
         self._merits: dict[Route, Merit] = {}
 
@@ -61,7 +62,7 @@ class Judge:
 
     def is_valid(self, route: Route) -> bool:
         self.spend(2 * len(route.customers) + 10)
-        return not check_route(self.problem, route, 0)[1]
+        return check_route(self.problem, route).valid
 
     def prefers(self, new: Iterable[Route], old: Iterable[Route]) -> bool:
         ours, theirs = ([math.fsum(field) for field in zip(*map(self.merit, side), strict=True)] for side in (new, old))

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from cvrp_model import wording
+
 from ..records.day import Day
 from ..records.outcome import Baseline, Outcome
+from ..records.valid import ValidInput
 from ..settings.options import Settings
-from ..validate import ValidInput
-
-_IDS_SHOWN = 5
 
 
 @dataclass(frozen=True)
@@ -53,9 +53,4 @@ def _differences(outcome: Outcome, other: CostedPlan) -> list[str]:
         return ["It was costed on this run's input, and the plan in force is frozen on an earlier one."]
     served = {customer for route in outcome.routes for customer in route.customers}
     sides = {"Only the baseline serves": other.served - served, "Only the new plan serves": served - other.served}
-    return [f"{side} {_some(sorted(ids))}." for side, ids in sides.items() if ids]
-
-
-def _some(ids: list[str]) -> str:
-    rest = f" and {len(ids) - _IDS_SHOWN:,} more" if len(ids) > _IDS_SHOWN else ""
-    return ", ".join(ids[:_IDS_SHOWN]) + rest
+    return [f"{side} {wording.listed_briefly(sorted(ids))}." for side, ids in sides.items() if ids]

@@ -5,10 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from cvrp_model import Route
-from cvrp_model.model.wording import number
-from cvrp_model.postcheck.plans import Rule, check_routes
-from cvrp_model.postcheck.route import check_route
+from cvrp_model import Plan, Route, Rule, Status, check, check_route, wording
 
 from ..records.day import Day, DepotProblem
 from ..records.outcome import BrokenRule, UnservedCustomer, VehicleCost, VehicleRoute
@@ -144,8 +141,8 @@ def _stop_faults(day: Day, tours: Sequence[Tour], source: Source | None) -> Iter
 
 def _post_check(depot: DepotProblem, driven: Sequence[tuple[Tour, Route]]) -> Iterator[BrokenRule]:
     """Who is served is judged across the depots, so the library's view of one depot is left out."""
-    for fault in check_routes(depot.problem, [route for _, route in driven]).violations:
-        if fault.rule in (Rule.MISSING_CUSTOMER, Rule.REPEATED_CUSTOMER):
+    for fault in check(depot.problem, Plan(Status.FEASIBLE, tuple(route for _, route in driven))).violations:
+        if fault.rule in (Rule.MISSING_CUSTOMER, Rule.REPEATED_CUSTOMER, Rule.UNSERVED):
             continue
         if fault.route is None:
             yield BrokenRule(rule=fault.rule, message=fault.message, depot_id=depot.depot_id)
@@ -159,9 +156,8 @@ def _post_check(depot: DepotProblem, driven: Sequence[tuple[Tour, Route]]) -> It
 
 def _vehicle_cost(depot: DepotProblem, tour: Tour, route: Route) -> VehicleCost:
     cost = distance = None
-    if len(route.customers) == len(tour.customers) and (length := check_route(depot.problem, route, 0)[0]) < math.inf:
-        vehicle = depot.problem.vehicles[route.vehicle_type]
-        cost, distance = vehicle.fixed_cost + vehicle.cost_per_distance * length, length
+    if len(route.customers) == len(tour.customers) and (alone := check_route(depot.problem, route)).cost < math.inf:
+        cost, distance = alone.cost, alone.distance
     return VehicleCost(depot_id=depot.depot_id, vehicle_id=tour.vehicle_id, cost=cost, distance=distance)
 
 
@@ -170,6 +166,6 @@ def _remarks(day: Day, plan: WrittenPlan, cost: float | None) -> Iterator[str]:
         yield f"{plan.file} was made for {plan.date}, and is checked against {day.date}."
     if cost is not None and plan.stated_cost is not None and abs(cost - plan.stated_cost) > _COST_LINE_TOLERANCE:
         yield (
-            f"{plan.file} states a cost of {number(plan.stated_cost)}, but the true cost is {number(cost)} "
-            f"with --rounding {day.rounding}. It may use another rounding or unit."
+            f"{plan.file} states a cost of {wording.number(plan.stated_cost)}, but the true cost is "
+            f"{wording.number(cost)} with --rounding {day.rounding}. It may use another rounding or unit."
         )

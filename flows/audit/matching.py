@@ -1,14 +1,14 @@
 """Which of a day's vehicles and places a written plan means."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
 from ..read.raw import unreadable
 from ..records.day import Day, DepotProblem
+from ..records.valid import ValidInput
 from ..settings.options import Settings
 from ..travel import build_day
-from ..validate import ValidInput
 from .written import WrittenPlan, WrittenRoute
 
 
@@ -62,21 +62,12 @@ def tours_of(day: Day, plan: WrittenPlan) -> list[Tour]:
 def _named_tour(day: Day, route: WrittenRoute) -> Tour:
     name = route.vehicle_id
     depots = {index: depot for index, depot in enumerate(day.depots) if route.depot_id in (None, depot.depot_id)}
-    found = [(index, kind) for index, depot in depots.items() for kind in _types_with(depot, name)]
+    found = [(index, vehicle[0]) for index, depot in depots.items() if (vehicle := depot.find_vehicle(name))]
     if len(found) == 1:
         return Tour(name, (), found[0])
     if found:
         return Tour(name, (), None, "is at several depots. Add a depot_id column")
     return Tour(name, (), None, _advice(list(depots.values()), route))
-
-
-def _types_with(depot: DepotProblem, vehicle_id: str) -> Iterator[int]:
-    name, _, number = vehicle_id.rpartition("-")
-    index = int(number) - 1 if number.isdecimal() and len(number) < 10 else -1
-    for kind, (vehicle, own_id) in enumerate(zip(depot.problem.vehicles, depot.vehicle_ids, strict=True)):
-        exists = index >= 0 and (vehicle.count is None or index < vehicle.count)
-        if own_id == vehicle_id or (vehicle.name == name and exists and depot.vehicle_id(kind, index) == vehicle_id):
-            yield kind
 
 
 def _advice(depots: Sequence[DepotProblem], route: WrittenRoute) -> str:

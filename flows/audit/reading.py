@@ -12,8 +12,9 @@ from ..faults import InvalidInputError
 from ..read.cells import parse_grid
 from ..read.folder import read_grid
 from ..read.headers import column_for
-from ..read.raw import Findings, Grid, Table, unreadable
+from ..read.raw import Grid, unreadable
 from ..records.columns import Column, TableSchema
+from ..records.tables import Findings, Table
 from ..settings.options import Settings
 from ..settings.overrides import WORKBOOK_SUFFIXES
 from .sol_file import read_sol

@@ -5,7 +5,8 @@ from pathlib import Path
 
 from ..faults import Fault, InvalidInputError
 from ..read.decoding import read_text
-from ..read.raw import Findings, unreadable
+from ..read.raw import unreadable
+from ..records.tables import Findings
 from .written import WrittenPlan, WrittenRoute
 
 _ROUTE = re.compile(r"route\s*#?\s*(\d{1,9})\s*:((?:\s*\b\d{1,9}\b)*)", re.IGNORECASE | re.ASCII)

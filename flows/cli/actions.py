@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Any
 from cvrp_model import ModelRefusedError
 
 from ..audit.baseline import cost_baseline, with_baseline
+from ..audit.checking import check_day
 from ..export.sol import sol_text
 from ..faults import Fault, InvalidInputError
-from ..read import read_input
+from ..intake import load_day, load_input
 from ..records.outcome import Outcome, failure_outcome, plan_outcome
-from ..records.plan import NoPlanError, check_day
+from ..records.plan import NoPlanError
 from ..settings.overrides import overrides_from_flags, resolve_settings
 from ..solve.depots import solve_day
 from ..solve.starting import start_afresh
-from ..travel import build_day, require_roads_possible
-from ..validate import validate_input
+from ..travel import require_travel_possible
 from .console import Console
 from .samples import write_sample
 from .session import run_on_server
@@ -49,8 +49,8 @@ def plan(console: Console, input_path: Path, out: Path, flags: Flags) -> None:
 
 def solve(console: Console, input_path: Path, sol: Path | None, flags: Flags) -> None:
     settings = resolve_settings(input_path, overrides_from_flags(flags))
-    valid = validate_input(read_input(input_path, settings), settings)
-    day = start_afresh(build_day(valid, settings, console.say), settings, "cvrp solve has no plan in force")
+    valid, day = load_day(input_path, settings, console.say)
+    day = start_afresh(day, settings, "cvrp solve has no plan in force")
     if sol:
         _require_sol_possible(sol, len(day.depots))
     baseline = cost_baseline(day, settings.baseline, valid, settings) if settings.baseline else None
@@ -72,8 +72,8 @@ def solve(console: Console, input_path: Path, sol: Path | None, flags: Flags) ->
 
 def validate(console: Console, input_path: Path, flags: Flags) -> None:
     settings = resolve_settings(input_path, overrides_from_flags(flags))
-    valid = validate_input(read_input(input_path, settings), settings)
-    require_roads_possible(valid, settings)
+    valid = load_input(input_path, settings)
+    require_travel_possible(valid, settings)
     console.finish(Outcome(status="valid", date=valid.date, warnings=list(valid.warnings)))
 
 

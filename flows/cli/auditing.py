@@ -5,11 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from ..audit import Source, judge, read_plan
-from ..read import read_input
+from ..intake import load_day
 from ..records.outcome import Outcome
 from ..settings.overrides import overrides_from_flags, resolve_settings
-from ..travel import build_day
-from ..validate import validate_input
 from .console import Console
 
 
@@ -19,8 +17,7 @@ def check(console: Console, input_path: Path, plan_path: Path, flags: Mapping[st
     plan = read_plan(plan_path, settings.date, settings)
     if plan.date and flags.get("date") is None:
         settings = settings.model_copy(update={"date": plan.date})
-    valid = validate_input(read_input(input_path, settings), settings)
-    day = build_day(valid, settings, console.say)
+    valid, day = load_day(input_path, settings, console.say)
     audit = judge(day, plan, Source(valid, settings))
     console.finish(
         Outcome(

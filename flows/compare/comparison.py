@@ -7,11 +7,11 @@ from typing import Literal, get_args
 
 from pydantic import BaseModel
 
-from cvrp_model import ModelRefusedError, Plan
-from cvrp_model.model.options import Formulation
+from cvrp_model import Formulation, ModelRefusedError, Plan
 
+from ..audit.checking import check_day
 from ..records.day import Day
-from ..records.plan import NoPlanError, check_day
+from ..records.plan import NoPlanError
 from ..settings.options import Settings
 
 _AGREEMENT = 1e-6

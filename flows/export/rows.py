@@ -6,8 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from cvrp_model.model.problem import DEPOT
-from cvrp_model.model.schedule import schedule
+from cvrp_model import DEPOT, schedule
 
 from ..records.day import Day, DepotProblem, Place
 from ..records.plan import DayPlan, Trip

@@ -7,8 +7,7 @@ from prefect.artifacts import create_markdown_artifact, create_table_artifact
 
 from ..export.rows import Row
 from ..faults import Check, Fault
-from ..publish import PlanFigures
-from ..records.outcome import Outcome
+from ..records.outcome import Outcome, PlanFigures
 from ..records.plan import DayPlan
 from ..report import summary_markdown
 from ..report.change import change_markdown

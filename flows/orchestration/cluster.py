@@ -16,9 +16,9 @@ from prefect_dask.task_runners import DaskTaskRunner
 
 from cvrp_model import Plan
 
+from ..faults import ServiceError
 from ..records.day import Day
 from ..records.monitor import Monitor
-from ..records.outcome import ServiceError
 from ..settings.options import Settings
 from ..solve.depots import depot_jobs, share_cores
 from .connection import server_answers

@@ -13,9 +13,9 @@ from prefect.states import Completed, Failed
 
 from ..compare import Comparison, Entry, compare_entries, entry_for, markdown_table, methods, text_table
 from ..compare.chart import chart_png
+from ..intake import load_day
 from ..publish import Run
 from ..publish.atomic import create_folder
-from ..read import read_input
 from ..records.day import Day, depots_caveat
 from ..records.monitor import Monitor, current_monitor
 from ..records.outcome import failure_outcome
@@ -24,8 +24,6 @@ from ..settings.options import Settings
 from ..settings.overrides import Overrides, PlanOptions, resolve_settings
 from ..solve.depots import solve_day
 from ..solve.starting import start_afresh
-from ..travel import build_day
-from ..validate import validate_input
 from .connection import ServerLostError
 from .ending import keeps_its_ending
 from .notices import say
@@ -82,7 +80,7 @@ def compare_formulations(
 def prepare(input_path: Path, options: Overrides) -> tuple[Day, Settings]:
     # Any formulation but auto goes with textbook, and each row sets its own.
     settings = resolve_settings(input_path, options.model_copy(update={"formulation": "mtz"}))
-    day = build_day(validate_input(read_input(input_path, settings), settings), settings, say)
+    _, day = load_day(input_path, settings, say)
     return start_afresh(day, settings, "a comparison has no plan in force"), settings
 
 

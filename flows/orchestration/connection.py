@@ -13,7 +13,7 @@ from prefect.settings import (
     temporary_settings,
 )
 
-from ..records.outcome import ServiceError
+from ..faults import ServiceError
 
 # Prefect repeats a request after about 2, 6, 14, 30 and 62 s, and goes through all that again for the next one.
 _PATIENCE_SECONDS = 10

@@ -9,9 +9,9 @@ from prefect.task_runners import ThreadPoolTaskRunner
 
 from cvrp_model import Plan
 
+from ..faults import ServiceError
 from ..records.day import Day
 from ..records.monitor import Monitor, current_monitor, standing
-from ..records.outcome import ServiceError
 from ..report import printable
 from ..settings.options import Settings
 from ..solve.depots import DepotJob, share_cores

@@ -12,9 +12,9 @@ from prefect.states import Completed, Failed
 from cvrp_model import Plan
 
 from ..audit.baseline import CostedPlan, cost_baseline, with_baseline
+from ..audit.checking import check_day
 from ..faults import Check, Fault
 from ..publish import (
-    PlanFigures,
     Run,
     day_lock,
     findings,
@@ -31,14 +31,15 @@ from ..publish.webhook import event_of, notify
 from ..read.snapshot import Snapshot, take_snapshot
 from ..records.day import Day
 from ..records.occasion import Occasion
-from ..records.outcome import Outcome
-from ..records.plan import DayPlan, check_day
+from ..records.outcome import Outcome, PlanFigures
+from ..records.plan import DayPlan
+from ..records.valid import ValidInput
 from ..report import failure_message, summary_lines
 from ..settings.options import Settings, Trigger
 from ..settings.overrides import Overrides, PlanOptions, webhook_url
 from ..travel import build_day, without_credentials
 from ..travel.osrm.streets import with_streets
-from ..validate import ValidInput, validate_input
+from ..validate import validate_input
 from .artifacts import attach_artifacts
 from .depots import solve_depots
 from .ending import keeps_its_ending

@@ -14,8 +14,7 @@ from typing import Any
 import httpx
 from prefect.settings import PREFECT_API_AUTH_STRING, PREFECT_API_URL, get_current_settings, temporary_settings
 
-from ..faults import Fault, InvalidInputError
-from ..records.outcome import ServiceError
+from ..faults import Fault, InvalidInputError, ServiceError
 
 # Creating Prefect's database takes half a minute on a busy machine.
 _START_SECONDS = 180

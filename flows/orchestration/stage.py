@@ -10,7 +10,8 @@ from prefect import State, get_run_logger, task
 from prefect.cache_policies import NO_CACHE
 from prefect.utilities.annotations import opaque
 
-from ..records.outcome import ServiceError, failure_outcome
+from ..faults import ServiceError
+from ..records.outcome import failure_outcome
 from .notices import say
 
 P = ParamSpec("P")

@@ -4,11 +4,10 @@ from .locks import day_lock
 from .run import Run, findings, keep_failure, publish_plan
 from .standing import frozen_plan, standing_plan
 from .starting import with_plan_in_force
-from .stored import PlanFigures, plan_before
+from .stored import plan_before
 from .tidy import prune_runs, sweep_drafts
 
 __all__ = [
-    "PlanFigures",
     "Run",
     "day_lock",
     "findings",

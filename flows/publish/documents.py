@@ -8,11 +8,12 @@ from ..export.geojson import routes_geojson
 from ..export.tables import PlanTables
 from ..export.workbook import routes_xlsx
 from ..faults import Check, Fault
-from ..read import RawInput
 from ..records.day import Day
 from ..records.outcome import Outcome
 from ..records.plan import DayPlan
-from ..validate import ValidInput
+from ..records.tables import RawInput
+from ..records.valid import ValidInput
+from ..report import page
 
 REPORT = "report.html"
 EXPORTS: dict[str, Callable[[PlanTables], bytes]] = {
@@ -42,9 +43,7 @@ class Documents:
         raw: RawInput | None,
     ) -> None:
         def render() -> bytes:
-            from ..report.page import render_report  # It imports this package.
-
-            return render_report(self.outcome, plan=plan, checks=checks, faults=faults, valid=valid, raw=raw)
+            return page.render_report(self.outcome, plan=plan, checks=checks, faults=faults, valid=valid, raw=raw)
 
         self._add(REPORT, render)
 

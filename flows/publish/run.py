@@ -15,12 +15,12 @@ from ..audit.baseline import CostedPlan, with_baseline
 from ..export.rows import Row, route_rows, unserved_rows, vehicle_rows
 from ..export.tables import PlanTables
 from ..faults import Check, Fault, InvalidInputError
-from ..read import RawInput
 from ..records.day import Day
 from ..records.outcome import Outcome, failure_outcome, plan_outcome
 from ..records.plan import DayPlan
+from ..records.tables import RawInput
+from ..records.valid import ValidInput
 from ..settings.options import Settings, Trigger
-from ..validate import ValidInput
 from . import schemas
 from .atomic import create_folder, drafts_folder, replace_file
 from .documents import Documents

@@ -12,23 +12,11 @@ import pyarrow.parquet as pq
 
 from ..export.rows import Row
 from ..records.changes import Change
-from ..records.outcome import Outcome, UnservedCustomer, VehicleRoute
+from ..records.outcome import Outcome, PlanFigures, UnservedCustomer, VehicleRoute
 from .documents import REPORT
 
 _DAMAGE = (OSError, pa.ArrowException, ValueError, KeyError, TypeError)
 _STOP_COLUMNS = ["depot_id", "vehicle_id", "vehicle_type", "customer_id", "leg_distance"]
-
-
-@dataclass(frozen=True)
-class PlanFigures:
-    """`cost` is None where the run's folder is damaged or gone."""
-
-    date: datetime.date
-    run_id: str
-    cost: float | None
-    distance: float
-    vehicles_used: int
-    customers_served: int
 
 
 @dataclass(frozen=True)

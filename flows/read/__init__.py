@@ -3,12 +3,13 @@
 from dataclasses import replace
 from pathlib import Path
 
+from ..records.tables import Findings, RawInput
 from ..settings.options import Settings
 from ..settings.overrides import WORKBOOK_SUFFIXES
 from .decoding import read_text
 from .folder import read_folder, read_sheets
 from .names import Names, names_for
-from .raw import Findings, RawInput, unreadable
+from .raw import unreadable
 from .solomon import is_solomon, read_solomon
 from .vrplib import read_vrplib
 

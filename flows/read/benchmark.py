@@ -7,7 +7,7 @@ from typing import Any
 
 from ..faults import Fault
 from ..records.columns import LARGEST_NUMBER
-from .raw import Table
+from ..records.tables import Table
 
 Line = tuple[int, list[str]]
 

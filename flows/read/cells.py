@@ -6,10 +6,11 @@ from dataclasses import replace
 from typing import Any
 
 from ..records.columns import Column, Kind, TableSchema
+from ..records.tables import Findings, Table
 from ..settings.options import Settings
 from .headers import match_headers, normalise
 from .numbers import AmbiguousCellError, CellError, count_parser, number_parser, parse_degrees
-from .raw import UNCOMPUTED, Findings, Grid, Notation, Table
+from .raw import UNCOMPUTED, Grid, Notation
 from .text import plain_id, tidy
 from .times import closing_time_doubt, date_parser, time_parser
 

@@ -8,10 +8,11 @@ from pathlib import Path
 
 from ..faults import Fault
 from ..records.columns import TableSchema
+from ..records.tables import Findings
 from .decoding import read_text
 from .headers import HEADER_WITHIN_ROWS, header_score, no_header
 from .limits import check_extent
-from .raw import Findings, Grid, unreadable
+from .raw import Grid, unreadable
 
 _DELIMITERS = ",;\t|"
 _LONGEST_HEADER = 20_000

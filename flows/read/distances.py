@@ -5,10 +5,11 @@ from dataclasses import replace
 
 from ..faults import Fault
 from ..records.columns import TableSchema
+from ..records.tables import Findings, Table
 from ..settings.options import Settings, how_to_set
 from .headers import is_matrix_header
 from .limits import check_extent
-from .raw import Findings, Grid, Table, unreadable
+from .raw import Grid, unreadable
 from .text import plain_id
 
 _CHOICE = (

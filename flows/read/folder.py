@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ..faults import Fault, InvalidInputError
 from ..records.columns import SCHEMAS, TableSchema
+from ..records.tables import Findings, RawInput, Table
 from ..settings.options import Settings
 from ..settings.overrides import SETTINGS_FILE, WORKBOOK_SUFFIXES
 from .cells import parse_grid
@@ -15,7 +16,7 @@ from .distances import as_pairs, settle_directions
 from .headers import normalise
 from .names import Names
 from .parquet import read_parquet
-from .raw import Findings, Grid, RawInput, Table, unreadable
+from .raw import Grid, unreadable
 from .workbook import Workbook, read_workbook
 
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt")

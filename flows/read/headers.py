@@ -7,7 +7,8 @@ from difflib import get_close_matches
 
 from ..faults import Fault, InvalidInputError
 from ..records.columns import SCHEMAS, Column, TableSchema
-from .raw import Findings, Grid, unreadable
+from ..records.tables import Findings
+from .raw import Grid, unreadable
 from .text import plain_id
 
 HEADER_WITHIN_ROWS = 30

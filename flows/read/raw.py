@@ -1,29 +1,16 @@
-"""What reading gives: typed tables that remember where each value came from."""
+"""A file's cells as text, before they mean anything."""
 
 import datetime
 from collections.abc import Sequence, Set
-from dataclasses import dataclass, field
-from typing import Any
-
-from cvrp_model.model.arrays import Floats
+from dataclasses import dataclass
 
 from ..faults import Fault, InvalidInputError
-from ..records.columns import COORDINATE_PAIRS, SCHEMAS, Column
-from ..records.day import InputKind
 from ..settings.options import Settings
 
 # What Excel's serial dates count from, unless a workbook says otherwise.
 DAY_ZERO = datetime.date(1899, 12, 30)
 # Stands in a grid for a formula that was saved without its result.
 UNCOMPUTED = "#FORMULA"
-
-
-@dataclass
-class Findings:
-    """Collects faults and warnings, so that the user gets them all at once."""
-
-    faults: list[Fault] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
 
 
 def unreadable(file: str, problem: str, remedy: str, row: int | None = None) -> InvalidInputError:
@@ -50,57 +37,3 @@ class Notation:
 
     grid: Grid
     settings: Settings
-
-
-@dataclass(frozen=True, repr=False)
-class Table:
-    """Columns under their names in the schema. A cell is None where it was empty or could not be parsed.
-
-    Plain lists, because building an Arrow array imports pandas, which a benchmark file should not wait for.
-    """
-
-    name: str
-    file: str
-    rows: Sequence[int]
-    columns: dict[str, list[Any]]
-
-    def __len__(self) -> int:
-        return len(self.rows)
-
-    def __contains__(self, column: str) -> bool:
-        return column in self.columns
-
-    def values(self, column: str, default: Any = None) -> list[Any]:
-        """The column with `default` for its empty cells, also where the table lacks it."""
-        return [default if value is None else value for value in self.columns.get(column, [None] * len(self))]
-
-    @property
-    def declared(self) -> list[Column]:
-        return [column for name in self.columns if (column := SCHEMAS[self.name].column(name))]
-
-    @property
-    def coordinate_pairs(self) -> list[tuple[str, str]]:
-        return [pair for pair in COORDINATE_PAIRS if all(name in self for name in pair)]
-
-    def loads(self, column: str) -> list[str]:
-        """The further kinds of load: the NAME of each `demand_NAME` or `capacity_NAME`."""
-        return [name.removeprefix(f"{column}_") for name in self.columns if name.startswith(f"{column}_")]
-
-    def fault(self, index: int, column: str | None, problem: str, remedy: str) -> Fault:
-        labels = self.columns.get(SCHEMAS[self.name].label) if self.name in SCHEMAS else None
-        return Fault(problem, remedy, self.file, self.rows[index], labels[index] if labels else None, column)
-
-
-@dataclass(frozen=True, repr=False)
-class RawInput:
-    """`broken` names the tables that are there but could not be read.
-
-    `matrix` holds a benchmark file's explicit distances: the depot first, then the customers in their table's order.
-    """
-
-    kind: InputKind
-    tables: dict[str, Table]
-    faults: tuple[Fault, ...] = ()
-    warnings: tuple[str, ...] = ()
-    broken: frozenset[str] = frozenset()
-    matrix: Floats | None = None

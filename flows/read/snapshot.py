@@ -14,11 +14,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..faults import InvalidInputError
-from ..records.outcome import ServiceError
+from ..faults import InvalidInputError, ServiceError
+from ..records.tables import RawInput
 from ..settings.options import Settings
 from ..settings.overrides import SETTINGS_FILE, Overrides, resolve_settings, settings_file
-from . import Names, RawInput, names_for, read_input
+from . import Names, names_for, read_input
 
 # No shorter than the coarsest file system clock (FAT's), so that any later write shows in the signature.
 REST_SECONDS = 2.0

@@ -3,8 +3,9 @@
 import re
 
 from ..faults import InvalidInputError
+from ..records.tables import RawInput
 from .benchmark import BenchmarkFile, Line
-from .raw import RawInput, unreadable
+from .raw import unreadable
 
 _COLUMNS = ("x", "y", "demand", "window_start", "window_end", "service_minutes")
 _HEADING = re.compile(r"VEHICLE|NUMBER CAPACITY|CUSTOMER|CUST NO\..*|EOF", re.IGNORECASE)

@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from cvrp_model.model.arrays import Floats, read_only
-
+from ..records.arrays import Floats, read_only
 from ..records.columns import LARGEST_NUMBER
 from .benchmark import BenchmarkFile, Line
 

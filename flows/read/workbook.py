@@ -12,10 +12,11 @@ from xml.etree import ElementTree
 from python_calamine import CalamineError, CalamineWorkbook
 
 from ..records.columns import TableSchema
+from ..records.tables import Findings
 from .headers import HEADER_WITHIN_ROWS, header_score, no_header
 from .limits import check_bytes, check_extent, check_size
 from .names import Names
-from .raw import DAY_ZERO, UNCOMPUTED, Findings, Grid, unreadable
+from .raw import DAY_ZERO, UNCOMPUTED, Grid, unreadable
 from .text import spell_all
 
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]+)(\d+)["'][^>]*(?<!/)>""")

@@ -7,8 +7,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Literal
 
-from cvrp_model import Previous, Problem
-from cvrp_model.model.wording import counted
+from cvrp_model import Previous, Problem, wording
 
 from ..settings.options import Rounding
 
@@ -38,6 +37,11 @@ class SetAside:
 
     place: Place
     reason: str
+
+    @property
+    def warning(self) -> str:
+        """For an outcome without a plan, which has no list of the unserved."""
+        return f"{self.place.id} is not planned. {self.reason}"
 
 
 @dataclass(frozen=True)
@@ -106,8 +110,9 @@ class Day:
 def depots_caveat(chosen: int) -> str:
     """To go with every status and bound of a day on which we chose depots."""
     return (
-        f"{counted(chosen, 'customer')} without a depot_id went to the nearest depot with the skills and the room. "
-        "The status and the bound hold for that assignment only. To change it, fill in depot_id in the customers table."
+        f"{wording.counted(chosen, 'customer')} without a depot_id went to the nearest depot with the skills and "
+        "the room. The status and the bound hold for that assignment only. To change it, fill in depot_id in the "
+        "customers table."
     )
 
 

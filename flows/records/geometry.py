@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from cvrp_model.model.arrays import Floats
-
 from ..settings.options import Rounding
+from .arrays import Floats
 
 EARTH_RADIUS_KM = 6371.0088  # the IUGG mean radius
 

@@ -5,8 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from cvrp_model import Plan, Progress
-from cvrp_model.model.wording import percent_at_most
+from cvrp_model import Plan, Progress, wording
 
 Listener = Callable[[Progress], None]
 
@@ -75,5 +74,5 @@ def standing(progress: Progress | Plan) -> str:
     cost = "no plan yet" if progress.cost is None else f"cost {progress.cost:,.2f}"
     if not progress.lower_bound:
         return cost
-    gap = "" if progress.gap is None else f", gap {percent_at_most(progress.gap)}"
+    gap = "" if progress.gap is None else f", gap {wording.percent_at_most(progress.gap)}"
     return f"{cost}, bound {progress.lower_bound:,.2f}{gap}"

@@ -6,8 +6,8 @@ from typing import Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from ..faults import Fault, InvalidInputError
-from ..read.raw import Findings, Table
 from ..settings.options import Trigger
+from .tables import Findings, Table
 
 _NOON = 12
 

@@ -1,13 +1,14 @@
 """How a command or a run ended: the object that `--json` prints, and the exit code."""
 
 import datetime
+from dataclasses import dataclass
 from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict
 
 from cvrp_model import InvalidProblemError, ModelRefusedError
 
-from ..faults import SET_ASIDE, InvalidInputError, set_aside_warning
+from ..faults import SET_ASIDE, InvalidInputError, ServiceError
 from ..settings.options import Settings
 from .changes import Change, Replanning, changes_between
 from .day import Day
@@ -27,10 +28,6 @@ _EXIT_CODES = {
     "unknown": 3,
     "violated": 3,
 }
-
-
-class ServiceError(Exception):
-    """Something that a run relies on is not working. The message says what to do."""
 
 
 class VehicleRoute(BaseModel):
@@ -139,7 +136,7 @@ def plan_outcome(plan: DayPlan, settings: Settings) -> Outcome:
     ]
     left_out = [name for name, _ in unserved]
     unserved += [(left.place.id, left.reason) for left in plan.day.set_aside]
-    listed = set(map(set_aside_warning, plan.day.set_aside))
+    listed = {left.warning for left in plan.day.set_aside}
     origin = plan.day.origin
     drivers = {customer: (route.depot_id, route.vehicle_id) for route in routes for customer in route.customers}
     changes = changes_between(origin.drivers, drivers) if origin else []
@@ -200,3 +197,15 @@ def _cause(error: BaseException) -> Outcome:
         case _:
             message = f"Unexpected {type(error).__name__}: {error}. Set CVRP_DEBUG=1 to see where, and report it."
     return Outcome(status="failed", errors=[message])
+
+
+@dataclass(frozen=True)
+class PlanFigures:
+    """`cost` is None where the run's folder is damaged or gone."""
+
+    date: datetime.date
+    run_id: str
+    cost: float | None
+    distance: float
+    vehicles_used: int
+    customers_served: int

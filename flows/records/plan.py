@@ -1,13 +1,13 @@
-"""The check stage: the only way from the solvers' plans to a `DayPlan`, which is what gets published."""
+"""A day's checked plan, with the vehicle that drives each route."""
 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count
 
-from cvrp_model import Plan, Route, Status, check
+from cvrp_model import Plan, Route, Status
 
-from .day import Day, DepotProblem, depots_caveat
+from .day import Day, DepotProblem
 
 
 class NoPlanError(Exception):
@@ -49,7 +49,7 @@ class DayPlan:
 
     def trips(self) -> Iterator[Trip]:
         for depot, plan in self.by_depot():
-            for vehicle, route in sorted(_crew(depot, plan).items()):
+            for vehicle, route in sorted(crew_of(depot, plan).items()):
                 yield Trip(depot, depot.vehicle_id(*vehicle), route)
 
     @property
@@ -66,47 +66,14 @@ class DayPlan:
         )
 
 
-def check_day(day: Day, plans: Sequence[Plan]) -> DayPlan:
-    """Raises `NoPlanError` unless every depot has a plan, and `PostCheckError` if one of them breaks a rule."""
-    solved = list(zip(day.depots, plans, strict=True))
-
-    def at(depot: DepotProblem, message: object) -> str:
-        return f"Depot {depot.depot_id}: {message}" if len(solved) > 1 else str(message)
-
-    if missing := [(depot, plan) for depot, plan in solved if not plan.found]:
-        reasons = [at(depot, reason) for depot, plan in missing for reason in plan.reasons]
-        raise NoPlanError(
-            Status.INFEASIBLE if any(plan.status is Status.INFEASIBLE for plan in plans) else Status.UNKNOWN,
-            [*reasons, depots_caveat(day.depots_chosen)] if day.depots_chosen else reasons,
-            sum(plan.solve_seconds for plan in plans),
-            any(plan.interrupted for plan in plans),
-        )
-    if broken := [at(depot, fault) for depot, plan in solved for fault in _violations(depot, plan)]:
-        raise PostCheckError(" ".join(["The plan failed the post-check. Please report this as a bug.", *broken]))
-    return DayPlan(day, tuple(plans))
-
-
-def _violations(depot: DepotProblem, plan: Plan) -> Sequence[object]:
-    if (violations := check(depot.problem, plan).violations) or not depot.previous:
-        return violations
-    crew, earlier = _crew(depot, plan), _earlier_vehicles(depot)
-    if len(crew) != len(plan.routes) or any(route.vehicle_type != kind for (kind, _), route in crew.items()):
-        return ["The routes do not each have a vehicle of their own."]
-    return [
-        f"The locked route of {depot.vehicle_id(*earlier[index])} was changed."
-        for index in depot.previous.locked
-        if crew.get(earlier[index], Route(0, ())).customers != depot.previous.routes[index].customers
-    ]
-
-
-def _earlier_vehicles(depot: DepotProblem) -> list[tuple[int, int]]:
+def earlier_vehicles(depot: DepotProblem) -> list[tuple[int, int]]:
     routes = depot.previous.routes if depot.previous else ()
     return [(route.vehicle_type, number) for route, number in zip(routes, depot.previous_numbers, strict=True)]
 
 
-def _crew(depot: DepotProblem, plan: Plan) -> dict[tuple[int, int], Route]:
+def crew_of(depot: DepotProblem, plan: Plan) -> dict[tuple[int, int], Route]:
     """Each route by its vehicle's type and number. A new route takes a vehicle that had none, while there is one."""
-    earlier = _earlier_vehicles(depot)
+    earlier = earlier_vehicles(depot)
     pairs = list(zip(plan.routes, plan.continues or [None] * len(plan.routes), strict=True))
     crew = {earlier[index]: route for route, index in pairs if index is not None}
     taken = {*crew, *(earlier[index] for index in (depot.previous.locked if depot.previous else ()))}

@@ -7,11 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cvrp_model.model.arrays import Floats
-
 from ..faults import Check, Fault
-from ..read.raw import Table
+from .arrays import Floats
 from .day import InputKind, SetAside
+from .tables import Table
 
 if TYPE_CHECKING:
     import pyarrow as pa

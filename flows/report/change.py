@@ -1,7 +1,6 @@
 """A plan beside the one before it."""
 
-from ..publish import PlanFigures
-from ..records.outcome import Outcome
+from ..records.outcome import Outcome, PlanFigures
 
 
 def change_markdown(outcome: Outcome, before: PlanFigures) -> str:

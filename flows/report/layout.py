@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from cvrp_model.model.problem import DEPOT
+from cvrp_model import DEPOT
 
 from ..records.day import Day, DepotProblem, line_through
 from ..records.plan import DayPlan, Trip

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 
-from cvrp_model.model.wording import percent_at_most
+from cvrp_model import wording
 
 from ..records.day import depots_caveat
 from ..records.outcome import Baseline, Outcome
@@ -139,7 +139,7 @@ def _quality(outcome: Outcome) -> str:
         return f"proven optimal{rows}{proof_scope(outcome)}"
     if outcome.gap is None:
         return "no lower bound"
-    return f"no plan saves more than {percent_at_most(outcome.gap)}{proof_scope(outcome)}"
+    return f"no plan saves more than {wording.percent_at_most(outcome.gap)}{proof_scope(outcome)}"
 
 
 def _first(lines: Sequence[str], count: int) -> list[str]:

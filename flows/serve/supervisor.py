@@ -14,8 +14,8 @@ from filelock import FileLock, Timeout
 from prefect.client.orchestration import get_client
 from prefect.settings import get_current_settings
 
+from ..faults import ServiceError
 from ..orchestration.server import full_server
-from ..records.outcome import ServiceError
 from . import runner_process
 from .job import INPUT_CHANGED, Job
 from .runs import Runs

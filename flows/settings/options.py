@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, SecretStr, field_validator
 from pydantic_core import PydanticCustomError
 
-from cvrp_model.model.options import DfjForm, Formulation, Options
+from cvrp_model import DfjForm, Formulation, Options
 
 Fleet = Literal["max", "exact"]
 Rounding = Literal["nearest", "dimacs", "none"]

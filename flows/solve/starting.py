@@ -3,8 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from cvrp_model import Previous, Route
-from cvrp_model.postcheck.route import check_route
+from cvrp_model import Previous, Route, check_route
 
 from ..faults import Fault, InvalidInputError
 from ..records.day import Day, DepotProblem, Origin
@@ -85,7 +84,7 @@ def _why_invalid(day: Day, route: VehicleRoute) -> Iterator[str]:
     elif route.customers:
         today = Route(vehicle[0], tuple(nodes[customer] for customer in route.customers))
         where = f"Route 1 ({depot.problem.vehicles[vehicle[0]].name}) "
-        for violation in check_route(depot.problem, today, 0)[1]:
+        for violation in check_route(depot.problem, today).violations:
             yield f"it {violation.message.removeprefix(where).removesuffix('.')} (rule: {violation.rule.value})"
 
 

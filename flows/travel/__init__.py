@@ -2,6 +2,6 @@
 
 from .build import build_day
 from .osrm.address import without_credentials
-from .request import require_roads_possible
+from .request import require_travel_possible
 
-__all__ = ["build_day", "require_roads_possible", "without_credentials"]
+__all__ = ["build_day", "require_travel_possible", "without_credentials"]

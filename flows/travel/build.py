@@ -1,29 +1,24 @@
 """Puts each depot's stops, fleet and matrices together."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from cvrp_model import Problem
 
 from ..faults import InvalidInputError
-from ..read.raw import Findings, Table
-from ..records.columns import MAX_STOPS
 from ..records.day import Coordinates, Day, DepotProblem, Place
 from ..records.monitor import tell_watcher
+from ..records.tables import Findings, Table
+from ..records.valid import ValidInput
 from ..settings.options import Rounding, Settings
 from .fleet import fleet_of
 from .network import Network, network_of
-from .request import require_roads_possible
+from .request import refuse_too_many, require_roads_possible
 from .stops import Stop, further_loads, stops_by_depot, stops_of
-
-if TYPE_CHECKING:
-    from ..validate import ValidInput
 
 _CITY_SPEED = 30.0
 # A unit of distance then takes a minute, as benchmark files assume.
@@ -63,7 +58,7 @@ def _day_on(network: Network, stops: list[Stop], valid: ValidInput, settings: Se
     speed = settings.speed or (_CITY_SPEED if coordinates == "latlon" else _UNIT_SPEED)
     travel = _Travel(network, settings.rounding or _usual_rounding(valid), speed)
     shares = stops_by_depot(stops, tables, network)
-    _refuse_too_many(shares, valid)
+    refuse_too_many(shares, valid)
     depots = tuple(_depot_problem(depot, stops, valid, travel, settings) for depot, stops in enumerate(shares))
     warnings = [
         f"Depot {depot.depot_id} has customers, but no vehicles."
@@ -101,17 +96,6 @@ def _usual_rounding(valid: ValidInput) -> Rounding:
     if valid.kind == "solomon":
         return "dimacs"
     return "nearest" if valid.kind == "vrplib" and valid.matrix is None else "none"
-
-
-def _refuse_too_many(shares: list[list[Stop]], valid: ValidInput) -> None:
-    remedy = "Split its customers over several depots or days."
-    faults = [
-        valid.parsed["depots"].fault(depot, None, f"it has {len(stops)} stops, and the limit is {MAX_STOPS}.", remedy)
-        for depot, stops in enumerate(shares)
-        if len(stops) > MAX_STOPS
-    ]
-    if faults:
-        raise InvalidInputError(faults, valid.warnings, valid.checks)
 
 
 def _depot_problem(

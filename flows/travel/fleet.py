@@ -4,7 +4,7 @@ import math
 
 from cvrp_model import VehicleType
 
-from ..read.raw import Table
+from ..records.tables import Table
 
 # These columns mean the same as the fields of VehicleType, whose defaults stand for an empty cell.
 _RULES = (

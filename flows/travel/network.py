@@ -5,11 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cvrp_model.model.arrays import Floats, Ints, read_only
-
-from ..read.raw import Table
+from ..records.arrays import Floats, Ints, read_only
 from ..records.day import DistanceSource
 from ..records.geometry import euclidean, great_circle_km, rounded
+from ..records.tables import Table
 from ..settings.options import Rounding
 
 # Small enough for a block's temporaries to stay in the processor's cache.

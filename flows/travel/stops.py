@@ -7,9 +7,8 @@ from decimal import Decimal
 
 import numpy as np
 
-from cvrp_model.model.arrays import Flags, Ints
-
-from ..read.raw import Table
+from ..records.arrays import Flags, Ints
+from ..records.tables import Table
 from .fleet import fleet_of
 from .network import Network
 

@@ -3,13 +3,12 @@
 from dataclasses import replace
 from pathlib import Path
 
-from ..faults import Check, Fault, InvalidInputError, set_aside_warning
-from ..read.raw import Findings, RawInput, Table
+from ..faults import Check, Fault, InvalidInputError
 from ..records.occasion import Occasion
+from ..records.tables import Findings, RawInput, Table
 from ..records.valid import ValidInput
 from ..settings.options import Settings
 from ..settings.overrides import WORKBOOK_SUFFIXES
-from ..travel.size import refuse_too_many_stops
 from . import engine
 from .fleet import fleet_warnings
 from .geography import check_geography
@@ -46,7 +45,6 @@ def validate_input(raw: RawInput, settings: Settings, occasion: Occasion | None 
     if findings.faults:
         in_order = sorted(findings.faults, key=lambda fault: (fault.file or "", fault.row or 0))
         valid = _without_faulty_rows(valid, in_order, settings.allow_unserved)
-    refuse_too_many_stops(valid, settings)
     return valid
 
 
@@ -62,7 +60,7 @@ def _without_faulty_rows(whole: ValidInput, faults: list[Fault], allowed: bool) 
         hinted = replace(faults[-1], remedy=f"{faults[-1].remedy} --allow-unserved plans without the faulty rows.")
         raise InvalidInputError([*faults[:-1], hinted], whole.warnings, whole.checks)
     findings = Findings(warnings=list(whole.warnings))
-    findings.warnings += [set_aside_warning(left) for left in rest.set_aside]
+    findings.warnings += [left.warning for left in rest.set_aside]
     findings.warnings += [
         f"{fault} It is ignored: no stop of {whole.date} is known to need it." for fault in rest.elsewhere
     ]

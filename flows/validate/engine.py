@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Any
 
-from ..read.raw import Table
+from ..records.tables import Table
 from .suites import Rule
 
 # Great Expectations keeps its current context in a global.

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterator
 
-from cvrp_model.model.wording import amount, clock, listed, listed_briefly
+from cvrp_model import wording
 
-from ..read.raw import Table
+from ..records.tables import Table
 
 _HOURS_IN_A_DAY = 24
 
@@ -32,7 +32,7 @@ def _unmatched_skills(customers: Table, vehicles: Table) -> Iterator[str]:
     for skill in sorted({skill for needs in customers.values("requires", ()) for skill in needs}):
         if twins := sorted(repr(other) for other in offered - {skill} if other.casefold() == skill.casefold()):
             yield (
-                f"{customers.file} requires {skill!r}, and {vehicles.file} has {listed(twins)}. "
+                f"{customers.file} requires {skill!r}, and {vehicles.file} has {wording.listed(twins)}. "
                 "Case matters: spell them alike if they are one skill."
             )
         elif skill not in offered:
@@ -48,12 +48,12 @@ def _shifts_while_closed(vehicles: Table, depots: Table) -> Iterator[str]:
         early = [name for index, name in based.items() if ends[index] < opens]
         late = [name for index, name in based.items() if starts[index] > closes]
         for names, when in (
-            (early, f"ends before depot {depot} opens at {clock(opens)}"),
-            (late, f"starts after depot {depot} closes at {clock(closes)}"),
+            (early, f"ends before depot {depot} opens at {wording.clock(opens)}"),
+            (late, f"starts after depot {depot} closes at {wording.clock(closes)}"),
         ):
             if names:
                 yield (
-                    f"{vehicles.file}: {listed_briefly(names)} cannot be used, because the shift {when}. "
+                    f"{vehicles.file}: {wording.listed_briefly(names)} cannot be used, because the shift {when}. "
                     "Change the shift or the depot's hours."
                 )
 
@@ -63,10 +63,11 @@ def _tiny_limits(vehicles: Table) -> Iterator[str]:
     for column in ("max_minutes", "max_distance"):
         limits = vehicles.values(column, math.inf)
         if names := [name for index, name in fleet.items() if limits[index] == 0]:
-            yield f"{vehicles.file}: {column} 0 keeps {listed_briefly(names)} at the depot. Empty means no limit."
+            kept = wording.listed_briefly(names)
+            yield f"{vehicles.file}: {column} 0 keeps {kept} at the depot. Empty means no limit."
     longest = max(vehicles.values("max_minutes", 0), default=0)
     if 0 < longest <= _HOURS_IN_A_DAY:
         yield (
-            f"{vehicles.file}: max_minutes {amount(longest)} was read as minutes. "
-            f"If hours are meant, write {amount(longest * 60)}."
+            f"{vehicles.file}: max_minutes {wording.amount(longest)} was read as minutes. "
+            f"If hours are meant, write {wording.amount(longest * 60)}."
         )

@@ -5,10 +5,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from cvrp_model.model.arrays import Floats
-
-from ..read.raw import Findings, Table
+from ..records.arrays import Floats
 from ..records.geometry import euclidean, great_circle_km
+from ..records.tables import Findings, Table
 
 _Located = tuple[Table, int, tuple[float, float]]
 _Measure = Callable[[Floats, Floats], Floats]

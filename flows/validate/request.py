@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Iterator
 
 from ..faults import Fault
-from ..read.raw import Findings, RawInput, Table
+from ..records.tables import Findings, RawInput, Table
 from ..settings.options import Settings
 
 

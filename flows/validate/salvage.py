@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from ..faults import SET_ASIDE, Fault, InvalidInputError
-from ..read.raw import Table
 from ..records.day import Place, SetAside
+from ..records.tables import Table
 
 _FAULTS_IN_REASON = 5
 

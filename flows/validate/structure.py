@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ..faults import Fault
-from ..read.raw import Findings, RawInput, Table
 from ..records.columns import COORDINATE_PAIRS, SCHEMAS
+from ..records.tables import Findings, RawInput, Table
 
 
 def has_distances(raw: RawInput) -> bool:

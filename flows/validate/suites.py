@@ -6,9 +6,9 @@ from difflib import get_close_matches
 from functools import cache
 from typing import Any
 
-from ..read.raw import Table
 from ..read.times import clock
 from ..records.columns import SCHEMAS, Column
+from ..records.tables import Table
 
 _DAY = 24 * 60
 # Looking for a similar id costs a pass over all ids, so only the first few unknown ones get a suggestion.

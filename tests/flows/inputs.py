@@ -5,10 +5,10 @@ import random
 from types import SimpleNamespace
 
 import pyarrow as pa
+from cvrp_flows.audit.checking import check_day
 from cvrp_flows.faults import Check
 from cvrp_flows.publish import Run, publish_plan
 from cvrp_flows.records.day import Day, DepotProblem, Place
-from cvrp_flows.records.plan import check_day
 from cvrp_flows.settings.options import Settings
 
 from cvrp_model import Plan, Problem, Route, Status, Unserved, VehicleType

@@ -3,10 +3,10 @@
 import csv
 
 import pytest
+from cvrp_flows.audit.checking import check_day
 from cvrp_flows.read import read_input
 from cvrp_flows.records.monitor import Monitor
 from cvrp_flows.records.outcome import plan_outcome
-from cvrp_flows.records.plan import check_day
 from cvrp_flows.report.page.document import render_report
 from cvrp_flows.settings.options import Settings
 from cvrp_flows.solve.depots import solve_day

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from cvrp_model.model.wording import percent_at_most
+from cvrp_model import wording as model_wording
 
 from ...faults import Check, Fault
 from ...records.outcome import Outcome
@@ -25,8 +25,8 @@ from .places import TILE_SERVER, map_data, sketches
 from .sheets import driver_sheets, left_out
 
 if TYPE_CHECKING:
-    from ...read.raw import RawInput
-    from ...validate import ValidInput
+    from ...records.tables import RawInput
+    from ...records.valid import ValidInput
 
 
 def render_report(
@@ -106,7 +106,7 @@ def _templates() -> Environment:
         clock=wording.clock,
         duration=wording.duration,
         figure=wording.figure,
-        gap=percent_at_most,
+        gap=model_wording.percent_at_most,
     )
     templates.globals.update(time_axis=time_axis, counted=wording.counted, inf=float("inf"))
     return templates

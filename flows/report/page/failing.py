@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from ...faults import Fault
-from ...read.raw import Table
+from ...records.tables import Table
 from .wording import clock
 
 _FAULTS_SHOWN = 1000

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from cvrp_model.model.problem import DEPOT
+from cvrp_model import DEPOT
 
 from ...records.day import Place
 from ...records.plan import DayPlan

@@ -4,9 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from cvrp_model import VehicleType
-from cvrp_model.model.problem import DEPOT
-from cvrp_model.model.schedule import Visit, schedule
+from cvrp_model import DEPOT, VehicleType, Visit, schedule
 
 from ...records.day import DepotProblem, Place
 from ...records.outcome import Outcome

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cvrp_model.model.arrays import Floats
+from ...records.arrays import Floats
 
 # A point as one number: its latitude and longitude in millionths of a degree, which is OSRM's own precision.
 Keys = NDArray[np.int64]

@@ -5,12 +5,11 @@ from contextlib import closing, contextmanager
 
 import numpy as np
 
-from cvrp_model.model.arrays import Floats, Ints, read_only
-
 from ...faults import Fault
-from ...read.raw import Findings, Table
+from ...records.arrays import Floats, Ints, read_only
 from ...records.day import Place, SetAside
 from ...records.geometry import rounded
+from ...records.tables import Findings, Table
 from ...settings.options import Rounding
 from ..network import Network, points_of
 from ..stops import Stop

@@ -8,9 +8,8 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import NDArray
 
-from cvrp_model.model.arrays import Floats, Ints
-
-from ...records.outcome import ServiceError
+from ...faults import ServiceError
+from ...records.arrays import Floats, Ints
 from .block import Block, Keys
 from .cache import Cache
 from .server import Server, TooBigError

@@ -9,10 +9,9 @@ from urllib.parse import unquote, urlsplit
 import httpx
 import numpy as np
 
-from cvrp_model.model.arrays import Floats
-
+from ...faults import ServiceError
+from ...records.arrays import Floats
 from ...records.day import LatLon
-from ...records.outcome import ServiceError
 from .address import public_address
 from .block import NO_ROAD, Block, Keys, keys_of, lon_lat
 

@@ -6,10 +6,10 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from cvrp_model.model.problem import DEPOT
+from cvrp_model import DEPOT
 
+from ...faults import ServiceError
 from ...records.day import LatLon
-from ...records.outcome import ServiceError
 from ...records.plan import DayPlan, Trip
 from .block import keys_of
 from .server import Server, TooBigError

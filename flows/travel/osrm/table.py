@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from cvrp_model.model.arrays import Floats, Ints
-
+from ...records.arrays import Floats, Ints
 from .block import NO_ROAD, Block, Keys
 
 _DECIMETRES_A_KM, _TENTHS_A_MINUTE = 10_000, 600

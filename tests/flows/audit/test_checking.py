@@ -1,9 +1,10 @@
 from dataclasses import replace
 
 import pytest
+from cvrp_flows.audit.checking import check_day
 from cvrp_flows.records.monitor import standing
 from cvrp_flows.records.outcome import plan_outcome
-from cvrp_flows.records.plan import NoPlanError, PostCheckError, check_day
+from cvrp_flows.records.plan import NoPlanError, PostCheckError
 from cvrp_flows.report.summary import proof_scope, summary_lines
 from cvrp_flows.settings.options import Settings
 

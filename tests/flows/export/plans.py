@@ -3,8 +3,8 @@
 from dataclasses import replace
 from pathlib import Path
 
+from cvrp_flows.audit.checking import check_day
 from cvrp_flows.publish import Run, publish_plan
-from cvrp_flows.records.plan import check_day
 from cvrp_flows.settings.options import Settings
 
 from cvrp_model import Problem, Route, Status, VehicleType

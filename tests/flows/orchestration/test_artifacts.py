@@ -10,10 +10,10 @@ from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
+from cvrp_flows.audit.checking import check_day
 from cvrp_flows.faults import Check, Fault
 from cvrp_flows.orchestration.artifacts import attach_artifacts
 from cvrp_flows.records.outcome import Outcome, plan_outcome
-from cvrp_flows.records.plan import check_day
 from cvrp_flows.report.change import change_markdown
 from cvrp_flows.report.layout import Layout, RouteLine, lay_out
 from cvrp_flows.report.picture import map_png

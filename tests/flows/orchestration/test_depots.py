@@ -12,11 +12,11 @@ from pathlib import Path
 import distributed
 import pandas as pd
 import pytest
+from cvrp_flows.audit.checking import check_day
 from cvrp_flows.orchestration import cluster as cluster_module
 from cvrp_flows.orchestration.plan import RunFailedError, plan_routes
 from cvrp_flows.read import read_input
 from cvrp_flows.records.monitor import Monitor, current_monitor
-from cvrp_flows.records.plan import check_day
 from cvrp_flows.settings.options import Settings
 from cvrp_flows.solve.depots import share_cores, solve_day
 from cvrp_flows.travel import build_day

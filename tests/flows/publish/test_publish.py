@@ -10,8 +10,8 @@ from pathlib import Path
 
 import pandas as pd
 import pyarrow.parquet as pq
+from cvrp_flows.audit.checking import check_day
 from cvrp_flows.publish import Run, publish_plan
-from cvrp_flows.records.plan import check_day
 from cvrp_flows.settings.options import Settings
 
 from ..inputs import DATE, publish_small, small_day
@@ -98,7 +98,7 @@ def test_a_kill_just_before_the_replace_leaves_the_old_plan_and_needs_no_cleanin
         "import os, pathlib, sys; from tests.flows.inputs import publish_small;"
         "pathlib.Path.replace = lambda *_: os._exit(9); publish_small(pathlib.Path(sys.argv[1]), 'killed')"
     )
-    assert subprocess.run([sys.executable, "-c", script, tmp_path], cwd=Path(__file__).parents[2]).returncode == 9
+    assert subprocess.run([sys.executable, "-c", script, tmp_path], cwd=Path(__file__).parents[3]).returncode == 9
     assert len(list(Path(old.routes_file).parent.iterdir())) == 1
     assert runs_in_force(tmp_path) == {old.run_id: 7}
     new = publish_small(tmp_path, "new")

@@ -2,8 +2,9 @@ import datetime
 import shutil
 from pathlib import Path
 
-from cvrp_flows.publish import PlanFigures, Run, plan_before, prune_runs, sweep_drafts
+from cvrp_flows.publish import Run, plan_before, prune_runs, sweep_drafts
 from cvrp_flows.publish.stored import plan_in_force
+from cvrp_flows.records.outcome import PlanFigures
 
 from ..inputs import DATE, publish_small
 

@@ -4,7 +4,7 @@ import pytest
 from cvrp_flows.faults import InvalidInputError
 from cvrp_flows.read import read_input
 from cvrp_flows.settings.options import Settings
-from cvrp_flows.travel import build_day
+from cvrp_flows.travel import build_day, require_travel_possible
 from cvrp_flows.validate import validate_input
 
 TABLES = {
@@ -47,7 +47,9 @@ def write_benchmark(folder, text):
 
 
 def validated(path, **options):
-    return validate_input(read_input(path, Settings(**options)), Settings(**options))
+    valid = validate_input(read_input(path, Settings(**options)), Settings(**options))
+    require_travel_possible(valid, Settings(**options))
+    return valid
 
 
 def day_of(path, **options):

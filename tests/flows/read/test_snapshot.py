@@ -3,9 +3,9 @@ import sys
 import time
 
 import pytest
+from cvrp_flows.faults import ServiceError
 from cvrp_flows.read import snapshot
 from cvrp_flows.read.snapshot import input_signature, is_input_file, take_snapshot
-from cvrp_flows.records.outcome import ServiceError
 from cvrp_flows.settings.overrides import PlanOptions
 
 

@@ -2,8 +2,8 @@ import datetime
 
 import pytest
 from cvrp_flows.faults import InvalidInputError
-from cvrp_flows.read.raw import Findings, Table
 from cvrp_flows.records.occasion import Occasion
+from cvrp_flows.records.tables import Findings, Table
 
 
 def december(number):

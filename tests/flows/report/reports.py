@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
+from cvrp_flows.audit.checking import check_day
 from cvrp_flows.records.day import Day, DepotProblem, Place
 from cvrp_flows.records.outcome import plan_outcome
-from cvrp_flows.records.plan import DayPlan, check_day
+from cvrp_flows.records.plan import DayPlan
 from cvrp_flows.report.page import render_report
 from cvrp_flows.settings.options import Settings
 

@@ -4,10 +4,11 @@ import html
 import re
 from dataclasses import replace
 
+from cvrp_flows.audit.checking import check_day
 from cvrp_flows.faults import Fault, InvalidInputError
 from cvrp_flows.read import read_input
 from cvrp_flows.records.outcome import Baseline, UnservedCustomer, failure_outcome
-from cvrp_flows.records.plan import DayPlan, check_day
+from cvrp_flows.records.plan import DayPlan
 from cvrp_flows.report.page import render_report
 from cvrp_flows.report.page.charts import solve_charts, time_axis
 from cvrp_flows.report.page.places import map_data

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pyarrow.parquet as pq
 import pytest
+from cvrp_flows.audit.checking import check_day
 from cvrp_flows.faults import InvalidInputError
 from cvrp_flows.orchestration import plan as flow_module
 from cvrp_flows.orchestration.launch import outcome_of
@@ -14,7 +15,7 @@ from cvrp_flows.read import read_input
 from cvrp_flows.records.monitor import Monitor
 from cvrp_flows.records.occasion import Occasion
 from cvrp_flows.records.outcome import VehicleRoute, failure_outcome, plan_outcome
-from cvrp_flows.records.plan import NoPlanError, PostCheckError, check_day
+from cvrp_flows.records.plan import NoPlanError, PostCheckError
 from cvrp_flows.report import summary_lines
 from cvrp_flows.settings.options import Settings
 from cvrp_flows.settings.overrides import overrides_from_flags, resolve_settings

@@ -8,7 +8,7 @@ import pytest
 
 from ..inputs import write_files
 
-CASES = Path(__file__).parents[1] / "cases"
+CASES = Path(__file__).parents[2] / "cases"
 
 
 def routes_of(result):

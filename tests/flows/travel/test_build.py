@@ -75,7 +75,7 @@ def test_lat_and_lon_give_kilometres_at_city_speed(tmp_path):
 
 
 def test_too_many_stops_are_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr("cvrp_flows.travel.build.MAX_STOPS", 1)
+    monkeypatch.setattr("cvrp_flows.travel.request.MAX_STOPS", 1)
     assert "(hub): it has 2 stops, and the limit is 1" in str(refusal(write_tables(tmp_path)))
 
 

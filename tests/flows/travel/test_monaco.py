@@ -11,8 +11,8 @@ import httpx
 import numpy as np
 import pyarrow.parquet as pq
 import pytest
+from cvrp_flows.audit.checking import check_day
 from cvrp_flows.records.geometry import great_circle_km
-from cvrp_flows.records.plan import check_day
 from cvrp_flows.report.layout import lay_out
 from cvrp_flows.report.page.places import map_data
 from cvrp_flows.travel.osrm.block import Block, keys_of

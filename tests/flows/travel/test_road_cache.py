@@ -5,7 +5,7 @@ from contextlib import closing
 
 import numpy as np
 import pytest
-from cvrp_flows.records.outcome import ServiceError
+from cvrp_flows.faults import ServiceError
 from cvrp_flows.travel.osrm import cache, roads
 from cvrp_flows.travel.osrm.block import keys_of
 

@@ -2,8 +2,8 @@ import base64
 import math
 
 import pytest
-from cvrp_flows.records.outcome import ServiceError
-from cvrp_flows.records.plan import check_day
+from cvrp_flows.audit.checking import check_day
+from cvrp_flows.faults import ServiceError
 from cvrp_flows.report.page.wording import assumptions
 from cvrp_flows.travel.osrm import roads, server
 from cvrp_flows.travel.osrm.streets import with_streets

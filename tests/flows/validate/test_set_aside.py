@@ -4,10 +4,10 @@ from pathlib import Path
 import openpyxl
 import pyarrow.parquet as pq
 import pytest
+from cvrp_flows.audit.checking import check_day
 from cvrp_flows.publish import Run, publish_plan
 from cvrp_flows.publish.stored import plan_in_force
 from cvrp_flows.publish.webhook import event_of
-from cvrp_flows.records.plan import check_day
 from cvrp_flows.report import summary_lines
 from cvrp_flows.report.tables import unserved_table
 from cvrp_flows.settings.options import Settings

@@ -7,9 +7,9 @@ import sys
 
 import pytest
 
-STEP = "from cvrp_model.compiled import kernel\n@kernel\ndef step(x):\n    return x + {}\n"
+STEP = "from cvrp_model.engine.compiled import kernel\n@kernel\ndef step(x):\n    return x + {}\n"
 ENTRY = """
-from cvrp_model.compiled import entry_point
+from cvrp_model.engine.compiled import entry_point
 from step import step
 @entry_point
 def run(x):

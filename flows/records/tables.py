@@ -1,0 +1,72 @@
+"""What reading gives: typed tables that remember where each value came from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..faults import Fault
+from .arrays import Floats
+from .columns import COORDINATE_PAIRS, SCHEMAS, Column
+from .day import InputKind
+
+
+@dataclass
+class Findings:
+    """Collects faults and warnings, so that the user gets them all at once."""
+
+    faults: list[Fault] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True, repr=False)
+class Table:
+    """Columns under their names in the schema. A cell is None where it was empty or could not be parsed.
+
+    Plain lists, because building an Arrow array imports pandas, which a benchmark file should not wait for.
+    """
+
+    name: str
+    file: str
+    rows: Sequence[int]
+    columns: dict[str, list[Any]]
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __contains__(self, column: str) -> bool:
+        return column in self.columns
+
+    def values(self, column: str, default: Any = None) -> list[Any]:
+        """The column with `default` for its empty cells, also where the table lacks it."""
+        return [default if value is None else value for value in self.columns.get(column, [None] * len(self))]
+
+    @property
+    def declared(self) -> list[Column]:
+        return [column for name in self.columns if (column := SCHEMAS[self.name].column(name))]
+
+    @property
+    def coordinate_pairs(self) -> list[tuple[str, str]]:
+        return [pair for pair in COORDINATE_PAIRS if all(name in self for name in pair)]
+
+    def loads(self, column: str) -> list[str]:
+        """The further kinds of load: the NAME of each `demand_NAME` or `capacity_NAME`."""
+        return [name.removeprefix(f"{column}_") for name in self.columns if name.startswith(f"{column}_")]
+
+    def fault(self, index: int, column: str | None, problem: str, remedy: str) -> Fault:
+        labels = self.columns.get(SCHEMAS[self.name].label) if self.name in SCHEMAS else None
+        return Fault(problem, remedy, self.file, self.rows[index], labels[index] if labels else None, column)
+
+
+@dataclass(frozen=True, repr=False)
+class RawInput:
+    """`broken` names the tables that are there but could not be read.
+
+    `matrix` holds a benchmark file's explicit distances: the depot first, then the customers in their table's order.
+    """
+
+    kind: InputKind
+    tables: dict[str, Table]
+    faults: tuple[Fault, ...] = ()
+    warnings: tuple[str, ...] = ()
+    broken: frozenset[str] = frozenset()
+    matrix: Floats | None = None
