@@ -7,9 +7,9 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from ..export.escaping import unescape_cell
 from ..faults import InvalidInputError
 from ..read.cells import parse_grid
+from ..read.escaping import unescape_cell
 from ..read.folder import read_grid
 from ..read.headers import column_for
 from ..read.raw import Grid, unreadable

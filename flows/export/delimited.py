@@ -4,7 +4,7 @@ import csv
 import datetime
 import io
 
-from .escaping import escape_cell
+from ..read.escaping import escape_cell
 from .tables import PlanTables
 
 

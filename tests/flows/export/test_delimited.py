@@ -7,7 +7,7 @@ import re
 import pandas as pd
 import pytest
 from cvrp_flows.audit.reading import read_plan
-from cvrp_flows.export.escaping import escape_cell, unescape_cell
+from cvrp_flows.read.escaping import escape_cell, unescape_cell
 
 from ..inputs import small_day
 from .plans import AWKWARD, publish, publish_named
