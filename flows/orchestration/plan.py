@@ -1,8 +1,6 @@
 """The flow that plans a day: read → validate → travel matrix → solve → check → publish → report."""
 
-from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 
 from prefect import State, flow, get_run_logger
@@ -13,17 +11,15 @@ from cvrp_model import Plan
 
 from ..audit.baseline import CostedPlan, cost_baseline, with_baseline
 from ..audit.checking import check_day
-from ..faults import Check, Fault
 from ..publish import (
     Run,
+    Trail,
     day_lock,
-    findings,
     frozen_plan,
-    keep_failure,
+    kept_plan,
     plan_before,
     prune_runs,
     publish_plan,
-    standing_plan,
     sweep_drafts,
     with_plan_in_force,
 )
@@ -31,7 +27,7 @@ from ..publish.webhook import event_of, notify
 from ..read.snapshot import Snapshot, take_snapshot
 from ..records.day import Day
 from ..records.occasion import Occasion
-from ..records.outcome import Outcome, PlanFigures
+from ..records.outcome import Outcome
 from ..records.plan import DayPlan
 from ..records.valid import ValidInput
 from ..report import failure_message, summary_lines
@@ -78,39 +74,32 @@ def plan_routes(
         trigger: What started the run. With schedule, orders that are all for past days fail as stale data.
         timezone: The time zone that decides the planned day, such as Europe/Berlin. Default: the machine's.
     """
-    run = Run(input_path.absolute(), out.absolute(), str(flow_run.id), trigger=trigger)
-    raw = settings = stored = valid = day = plan = before = failure = None
+    trail = Trail(Run(input_path.absolute(), out.absolute(), str(flow_run.id), trigger=trigger))
     try:
-        occasion = Occasion.of(trigger, flow_run.scheduled_start_time, timezone)
-        snapshot = read(run, options, occasion)
-        run = replace(run, input_digest=snapshot.digest, input_read_at=snapshot.read_at)
-        raw, settings = snapshot.raw, snapshot.settings
-        stored = without_credentials(settings)
-        valid = validate(snapshot, occasion)
-        with day_lock(run.out, valid.date, say):
-            standing = standing_plan(run, replace(snapshot, settings=stored), valid.date)
-            if not (outcome := standing or frozen_plan(run, occasion, settings, valid.date)):
-                before = plan_before(run.out, valid.date)
-                day = with_plan_in_force(travel_matrix(valid, settings), run.out, settings)
-                baseline = read_baseline(day, settings.baseline, valid, settings) if settings.baseline else None
-                plans = solve_depots(day, settings)
-                plan = check(day, plans)
-                plan = streets(plan, settings.roads) if settings.roads else plan
-                outcome = publish(run, occasion, plan, valid, stored, baseline)
-                if outcome.kept == "frozen":
-                    plan = before = None
-            elif settings.baseline:
-                day = travel_matrix(valid, settings)
-                outcome = with_baseline(outcome, read_baseline(day, settings.baseline, valid, settings))
+        outcome = _pipeline(trail, options, Occasion.of(trigger, flow_run.scheduled_start_time, timezone))
     except Exception as error:
-        outcome, plan, failure = keep_failure(run, error, stored, valid, day, raw), None, error
-    outcome = _follow_up(run, outcome, options, settings)
-    # A report that fails is a failed task, and changes nothing about what was published.
-    with suppress(Exception):
-        report(outcome, plan, *findings(valid, failure), before)
+        outcome = trail.fail(error)
+    outcome = _follow_up(trail, outcome, options)
+    with suppress(Exception):  # A report that fails is a failed task, and changes nothing about what was published.
+        report(trail, outcome)
     if outcome.exit_code:
         return Failed(message=failure_message(outcome), data=RunFailedError(outcome))
     return Completed(message=summary_lines(outcome)[0], data=outcome)
+
+
+def _pipeline(trail: Trail, options: Overrides, occasion: Occasion) -> Outcome:
+    snapshot = trail.has_read(read(trail.run, options, occasion))
+    settings = snapshot.settings
+    valid = trail.valid = validate(snapshot, occasion)
+    with day_lock(trail.run.out, valid.date, say):
+        if kept := kept_plan(trail.run, snapshot, occasion, valid.date):
+            return with_baseline(kept, _baseline(valid, settings))
+        day = trail.day = with_plan_in_force(travel_matrix(valid, settings), trail.run.out, settings)
+        baseline = _baseline(valid, settings, day)
+        plans = solve_depots(day, settings)
+        plan = check(day, plans)
+        plan = streets(plan, settings.roads) if settings.roads else plan
+        return publish(trail, occasion, plan, valid, settings, baseline)
 
 
 @stage("read")
@@ -153,24 +142,33 @@ def streets(plan: DayPlan, url: str) -> DayPlan:
 
 @stage("publish")
 def publish(
-    run: Run, occasion: Occasion, plan: DayPlan, valid: ValidInput, settings: Settings, baseline: CostedPlan | None
+    trail: Trail, occasion: Occasion, plan: DayPlan, valid: ValidInput, settings: Settings, baseline: CostedPlan | None
 ) -> Outcome:
-    if frozen := frozen_plan(run, occasion, settings, valid.date):  # The time may have come during the solve.
+    if frozen := frozen_plan(trail.run, occasion, settings, valid.date):  # The time may have come during the solve.
         return with_baseline(frozen, baseline)
-    return publish_plan(run, plan, valid, settings, baseline)
+    trail.before = trail.before or plan_before(trail.run.out, valid.date)
+    outcome = publish_plan(trail.run, plan, valid, without_credentials(settings), baseline)
+    trail.plan = plan
+    return outcome
 
 
 @stage("report", retried=False)
-def report(
-    outcome: Outcome, plan: DayPlan | None, checks: Sequence[Check], faults: Sequence[Fault], before: PlanFigures | None
-) -> None:
-    logger = get_run_logger()
+def report(trail: Trail, outcome: Outcome) -> None:
+    logger, (checks, faults) = get_run_logger(), trail.findings
     (logger.error if outcome.exit_code else logger.info)("\n".join(summary_lines(outcome)))
-    attach_artifacts(outcome, plan=plan, checks=checks, faults=faults, before=before)
+    attach_artifacts(outcome, plan=trail.plan, checks=checks, faults=faults, before=trail.before)
 
 
-def _follow_up(run: Run, outcome: Outcome, options: Overrides, settings: Settings | None) -> Outcome:
+def _baseline(valid: ValidInput, settings: Settings, day: Day | None = None) -> CostedPlan | None:
+    """A run that solves nothing needs the travel matrix for this alone."""
+    if not settings.baseline:
+        return None
+    return read_baseline(day or travel_matrix(valid, settings), settings.baseline, valid, settings)
+
+
+def _follow_up(trail: Trail, outcome: Outcome, options: Overrides) -> Outcome:
     """Trouble here is a warning. A failed run prunes too, as the cause may be a full disk."""
+    run, settings = trail.run, trail.settings
     if settings and settings.keep_days is not None:
         outcome = outcome.with_warnings(*prune_runs(run, settings.keep_days))
     if (event := event_of(outcome)) and (url := webhook_url(run.input_path, options)):

@@ -9,11 +9,17 @@ from ..read.snapshot import Snapshot, input_digest
 from ..records.occasion import Occasion
 from ..records.outcome import Outcome
 from ..settings.options import OPERATIONAL, Settings
+from ..travel import without_credentials
 from .run import Run
 from .stored import plan_in_force
 
 
-def standing_plan(run: Run, snapshot: Snapshot, date: datetime.date) -> Outcome | None:
+def kept_plan(run: Run, snapshot: Snapshot, occasion: Occasion, date: datetime.date) -> Outcome | None:
+    """The plan in force, if this run has no reason or no right to replace it."""
+    return _standing_plan(run, snapshot, date) or frozen_plan(run, occasion, snapshot.settings, date)
+
+
+def _standing_plan(run: Run, snapshot: Snapshot, date: datetime.date) -> Outcome | None:
     """The plan in force, if this run must leave it. One whose records are damaged is planned again."""
     stored = plan_in_force(run.out, date)
     if not stored or not (outcome := stored.outcome()):
@@ -50,7 +56,7 @@ def _solves_the_same(summary: Row, snapshot: Snapshot) -> bool:
         return False
     # The day is the same, whether it was asked for or followed from the clock.
     aside = {*OPERATIONAL, "date"}
-    return settings.model_dump(exclude=aside) == snapshot.settings.model_dump(exclude=aside)
+    return settings.model_dump(exclude=aside) == without_credentials(snapshot.settings).model_dump(exclude=aside)
 
 
 def _is_newer(summary: Row, run: Run, snapshot: Snapshot) -> bool:
