@@ -8,9 +8,6 @@ import click
 from .console import Console
 from .flags import SettingsCommand
 
-_SOLVING = ("formulation", "textbook", "dfj_form", "time_limit", "iterations", "seed", "threads", "no_bound", "gap")
-_PUBLISHING = ("baseline", "force", "webhook", "keep_days", "dask", "move_cost", "lock", "freeze_at")
-
 _PATH = click.Path(path_type=Path, readable=False)
 _input = click.argument("input_path", metavar="INPUT", type=_PATH)
 _json = click.option(
@@ -108,7 +105,7 @@ def validate(console: Console, /, input_path: Path, **flags: Any) -> None:
     actions.validate(console, input_path, flags)
 
 
-@cvrp.command(cls=SettingsCommand, without=("formulation", *_PUBLISHING))
+@cvrp.command(cls=SettingsCommand, steps=("DAY", "SOLVE"), without=("formulation",))
 @_input
 @click.option(
     "--out", metavar="DIR", type=_PATH, help="Also write the table and the chart to a folder in DIR/comparisons."
@@ -125,7 +122,7 @@ def compare(console: Console, /, input_path: Path, out: Path | None, **flags: An
     comparing.compare(console, input_path, out, flags)
 
 
-@cvrp.command(cls=SettingsCommand, without=(*_SOLVING, *_PUBLISHING))
+@cvrp.command(cls=SettingsCommand, steps=("DAY",))
 @_input
 @click.argument("plan_path", metavar="PLAN", type=_PATH)
 @_json

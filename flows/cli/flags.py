@@ -14,10 +14,10 @@ _METAVARS = {int: "N", float: "NUMBER", datetime.date: "YYYY-MM-DD", datetime.ti
 class SettingsCommand(click.Command):
     """Its flags are made on demand, which keeps pydantic and NumPy out of `cvrp --help`."""
 
-    def __init__(self, *args: Any, without: Collection[str] = (), **kwargs: Any) -> None:
-        """`without` names the settings that would do nothing in this command."""
+    def __init__(self, *args: Any, steps: Collection[str] = (), without: Collection[str] = (), **kwargs: Any) -> None:
+        """It has the options of every `Step`, or of those that `steps` names, but none of `without`."""
         super().__init__(*args, **kwargs)
-        self._without = without
+        self._steps, self._without = steps, without
 
     def get_params(self, ctx: click.Context) -> list[click.Parameter]:
         inherited = super().get_params(ctx)
@@ -25,7 +25,24 @@ class SettingsCommand(click.Command):
 
     @cached_property
     def _flags(self) -> list[click.Option]:
-        return [flag for flag in _flags() if flag.name not in self._without]
+        from ..settings.options import Step, options_of
+
+        others = (name for step in Step if self._steps and step.name not in self._steps for name in options_of(step))
+        left_out = {*self._without, *others}
+        return [flag for flag in _flags() if flag.name not in left_out]
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        from ..settings.options import Purpose, Settings, use_of
+
+        sections: dict[str, list[tuple[str, str]]] = {"Options": [], **{purpose: [] for purpose in Purpose}}
+        for parameter in self.get_params(ctx):
+            if record := parameter.get_help_record(ctx):
+                name = str(parameter.name)
+                sections[use_of(name).purpose if name in Settings.model_fields else "Options"].append(record)
+        for heading, records in sections.items():
+            if records:
+                with formatter.section(heading):
+                    formatter.write_dl(records)
 
 
 def _flags() -> Iterator[click.Option]:

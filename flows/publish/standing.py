@@ -8,7 +8,7 @@ from ..export.rows import Row
 from ..read.snapshot import Snapshot, input_digest
 from ..records.occasion import Occasion
 from ..records.outcome import Outcome
-from ..settings.options import OPERATIONAL, Settings
+from ..settings.options import Settings, Step, options_of
 from ..travel import without_credentials
 from .run import Run
 from .stored import plan_in_force
@@ -55,7 +55,7 @@ def _solves_the_same(summary: Row, snapshot: Snapshot) -> bool:
     except ValidationError:
         return False
     # The day is the same, whether it was asked for or followed from the clock.
-    aside = {*OPERATIONAL, "date"}
+    aside = {*options_of(Step.RUN), "date"}
     return settings.model_dump(exclude=aside) == without_credentials(snapshot.settings).model_dump(exclude=aside)
 
 

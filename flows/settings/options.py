@@ -2,8 +2,10 @@
 
 import datetime
 from contextlib import suppress
+from dataclasses import fields
+from enum import Enum, StrEnum, auto
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, SecretStr, field_validator
 from pydantic_core import PydanticCustomError
@@ -14,8 +16,43 @@ Fleet = Literal["max", "exact"]
 Rounding = Literal["nearest", "dimacs", "none"]
 Trigger = Literal["manual", "schedule", "data"]
 
-# These say how a run is carried out, and have no bearing on its plan.
-OPERATIONAL = frozenset({"baseline", "force", "webhook", "keep_days", "dask", "freeze_at"})
+
+class Purpose(StrEnum):
+    """The headings of `--help`, in their order."""
+
+    EVERYDAY = "Everyday options"
+    AGAIN = "Planning a day again"
+    READING = "Reading the input"
+    SOLVING = "How to solve"
+    UNATTENDED = "Running unattended"
+
+
+class Step(Enum):
+    """What an option bears on. A command offers the options of the steps that it takes."""
+
+    DAY = auto()  # What the day is, and which plans are valid
+    SOLVE = auto()
+    REPLAN = auto()
+    RUN = auto()  # How a run is carried out, which has no bearing on its plan
+
+
+class Use(NamedTuple):
+    purpose: Purpose
+    step: Step
+
+
+def option(purpose: Purpose, step: Step, **details: Any) -> Any:
+    field = Field(**details)
+    field.metadata.append(Use(purpose, step))
+    return field
+
+
+def use_of(name: str) -> Use:
+    return next(each for each in Settings.model_fields[name].metadata if isinstance(each, Use))
+
+
+def options_of(step: Step) -> set[str]:
+    return {name for name in Settings.model_fields if use_of(name).step is step}
 
 
 def how_to_set(name: str, value: str) -> str:
@@ -38,90 +75,174 @@ class Settings(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
-    formulation: Formulation = Field(
-        default="auto", description="How to solve: auto plans a real day, the others suit up to a few dozen customers."
+    formulation: Formulation = option(
+        Purpose.SOLVING,
+        Step.SOLVE,
+        default="auto",
+        description="How to solve: auto plans a real day, the others suit up to a few dozen customers.",
     )
-    textbook: bool = Field(default=False, description="Run the formulation as published: no warm start, no tightening.")
-    dfj_form: DfjForm = Field(
-        default="crossing", description="Write the DFJ constraints on the arcs crossing a set's border, or inside it."
+    textbook: bool = option(
+        Purpose.SOLVING,
+        Step.SOLVE,
+        default=False,
+        description="Run the formulation as published: no warm start, no tightening.",
     )
-    time_limit: float | None = Field(
+    dfj_form: DfjForm = option(
+        Purpose.SOLVING,
+        Step.SOLVE,
+        default="crossing",
+        description="Write the DFJ constraints on the arcs crossing a set's border, or inside it.",
+    )
+    time_limit: float | None = option(
+        Purpose.EVERYDAY,
+        Step.SOLVE,
         default=None,
         gt=0,
         description="Seconds for each depot; a proof ends it early. Default: 60, none with iterations.",
     )
-    iterations: int | None = Field(
-        default=None, gt=0, lt=2**63, description="Stop the search by count, so that the same seed gives the same plan."
+    iterations: int | None = option(
+        Purpose.SOLVING,
+        Step.SOLVE,
+        default=None,
+        gt=0,
+        lt=2**63,
+        description="Stop the search by count, so that the same seed gives the same plan.",
     )
-    seed: int = Field(default=0, ge=0, lt=2**63, description="Seed of the search's random choices.")
-    threads: int | None = Field(default=None, gt=0, description="Threads to solve with. Default: every core.")
-    no_bound: bool = Field(default=False, description="With auto: give the search all the time, for no lower bound.")
-    gap: Annotated[float, BeforeValidator(_fraction)] | None = Field(
-        default=None, description="Stop once it is proven that no plan saves more than this, such as 1% or 0.01."
+    seed: int = option(
+        Purpose.SOLVING, Step.SOLVE, default=0, ge=0, lt=2**63, description="Seed of the search's random choices."
     )
-    fleet: Fleet = Field(
-        default="max", description="With max, vehicles may stay home. With exact, each serves someone."
+    threads: int | None = option(
+        Purpose.SOLVING, Step.SOLVE, default=None, gt=0, description="Threads to solve with. Default: every core."
     )
-    vehicles: int | None = Field(
-        default=None, gt=0, description="Number of vehicles, for benchmark files. Default: the file's, else unlimited."
+    no_bound: bool = option(
+        Purpose.SOLVING,
+        Step.SOLVE,
+        default=False,
+        description="With auto: give the search all the time, for no lower bound.",
     )
-    rounding: Rounding | None = Field(
+    gap: Annotated[float, BeforeValidator(_fraction)] | None = option(
+        Purpose.SOLVING,
+        Step.SOLVE,
+        default=None,
+        description="Stop once it is proven that no plan saves more than this, such as 1% or 0.01.",
+    )
+    fleet: Fleet = option(
+        Purpose.EVERYDAY,
+        Step.DAY,
+        default="max",
+        description="With max, vehicles may stay home. With exact, each serves someone.",
+    )
+    vehicles: int | None = option(
+        Purpose.EVERYDAY,
+        Step.DAY,
+        default=None,
+        gt=0,
+        description="Number of vehicles, for benchmark files. Default: the file's, else unlimited.",
+    )
+    rounding: Rounding | None = option(
+        Purpose.READING,
+        Step.DAY,
         default=None,
         description="Round distances; dimacs truncates to one decimal. "
         "Default: nearest for VRPLIB, dimacs for Solomon, none for tables.",
     )
-    date: datetime.date | None = Field(
+    date: datetime.date | None = option(
+        Purpose.EVERYDAY,
+        Step.DAY,
         default=None,
         description="The day to plan. Default: the orders' only date, else today until noon, then tomorrow.",
     )
-    speed: float | None = Field(
+    speed: float | None = option(
+        Purpose.EVERYDAY,
+        Step.DAY,
         default=None,
         gt=0,
         description="Distance units an hour, where no travel time is given. Default: 30 with lat/lon, else 60.",
     )
-    roads: str | None = Field(
-        default=None, description="The URL of an OSRM server, which gives distances and driving times along the roads."
+    roads: str | None = option(
+        Purpose.EVERYDAY,
+        Step.DAY,
+        default=None,
+        description="The URL of an OSRM server, which gives distances and driving times along the roads.",
     )
-    encoding: str | None = Field(
-        default=None, description="The code page of files that are not Unicode, such as cp1250. Default: cp1252."
+    encoding: str | None = option(
+        Purpose.READING,
+        Step.DAY,
+        default=None,
+        description="The code page of files that are not Unicode, such as cp1250. Default: cp1252.",
     )
-    decimal: Literal["point", "comma"] | None = Field(
-        default=None, description="The decimal mark, where a column does not show what 1,250 or 1.250 means."
+    decimal: Literal["point", "comma"] | None = option(
+        Purpose.READING,
+        Step.DAY,
+        default=None,
+        description="The decimal mark, where a column does not show what 1,250 or 1.250 means.",
     )
-    date_order: Literal["day-first", "month-first"] | None = Field(
-        default=None, description="The order of day and month, where a column does not show what 01/02/2026 means."
+    date_order: Literal["day-first", "month-first"] | None = option(
+        Purpose.READING,
+        Step.DAY,
+        default=None,
+        description="The order of day and month, where a column does not show what 01/02/2026 means.",
     )
-    distances: Literal["mirror", "directed"] | None = Field(
-        default=None, description="With mirror, a distance given one way holds both ways. With directed, it is one-way."
+    distances: Literal["mirror", "directed"] | None = option(
+        Purpose.READING,
+        Step.DAY,
+        default=None,
+        description="With mirror, a distance given one way holds both ways. With directed, it is one-way.",
     )
-    allow_unserved: bool = Field(default=False, description="Plan what can be served, and list the rest.")
-    move_cost: float = Field(
-        default=0, ge=0, le=1e9, description="When a day is planned again, the charge for a customer moved or dropped."
+    allow_unserved: bool = option(
+        Purpose.EVERYDAY, Step.DAY, default=False, description="Plan what can be served, and list the rest."
     )
-    lock: tuple[str, ...] = Field(
-        default=(), description="Vehicles whose routes in the plan in force stay as they are. Repeat the flag for each."
+    move_cost: float = option(
+        Purpose.AGAIN,
+        Step.REPLAN,
+        default=0,
+        ge=0,
+        le=1e9,
+        description="When a day is planned again, the charge for a customer moved or dropped.",
     )
-    freeze_at: datetime.time | None = Field(
-        default=None, description="From this time on the planned day, such as 05:00, only manual runs replace its plan."
+    lock: tuple[str, ...] = option(
+        Purpose.AGAIN,
+        Step.REPLAN,
+        default=(),
+        description="Vehicles whose routes in the plan in force stay as they are. Repeat the flag for each.",
     )
-    baseline: Path | None = Field(
-        default=None, description="Report what the plan saves against this one: a routes table or a .sol file."
+    freeze_at: datetime.time | None = option(
+        Purpose.AGAIN,
+        Step.RUN,
+        default=None,
+        description="From this time on the planned day, such as 05:00, only manual runs replace its plan.",
     )
-    force: bool = Field(
-        default=False, description="Solve even if nothing has changed, and let an empty plan replace one with routes."
+    baseline: Path | None = option(
+        Purpose.EVERYDAY,
+        Step.RUN,
+        default=None,
+        description="Report what the plan saves against this one: a routes table or a .sol file.",
     )
-    webhook: SecretStr | None = Field(
+    force: bool = option(
+        Purpose.AGAIN,
+        Step.RUN,
+        default=False,
+        description="Solve even if nothing has changed, and let an empty plan replace one with routes.",
+    )
+    webhook: SecretStr | None = option(
+        Purpose.UNATTENDED,
+        Step.RUN,
         default=None,
         description="A URL that is told of failures and of unserved customers. Default: the variable CVRP_WEBHOOK.",
     )
-    keep_days: int | None = Field(
+    keep_days: int | None = option(
+        Purpose.UNATTENDED,
+        Step.RUN,
         default=None,
         ge=0,
         le=100_000,
         description="Delete run folders older than this many days, but none whose plan is in force. Default: keep all.",
     )
-    dask: str | None = Field(
-        default=None, description="Solve the depots on a Dask cluster: a scheduler's address, or local."
+    dask: str | None = option(
+        Purpose.SOLVING,
+        Step.RUN,
+        default=None,
+        description="Solve the depots on a Dask cluster: a scheduler's address, or local.",
     )
 
     @field_validator("encoding")
@@ -146,14 +267,5 @@ class Settings(BaseModel):
         return time
 
     def solver_options(self) -> Options:
-        return Options(
-            formulation=self.formulation,
-            textbook=self.textbook,
-            dfj_form=self.dfj_form,
-            time_limit=self.time_limit,
-            iterations=self.iterations,
-            seed=self.seed,
-            threads=self.threads,
-            bound=not self.no_bound,
-            gap=self.gap or 0.0,
-        )
+        same_name = self.model_dump(include={field.name for field in fields(Options)}, exclude_none=True)
+        return Options(**same_name, bound=not self.no_bound)

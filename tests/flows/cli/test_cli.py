@@ -104,3 +104,17 @@ def test_init_never_overwrites(cvrp, tmp_path):
     write_files(tmp_path, vehicles="mine")
     assert cvrp("init", tmp_path).exit_code == 2
     assert [file.read_text() for file in tmp_path.iterdir()] == ["mine"]
+
+
+def test_help_groups_the_options_by_purpose_with_the_everyday_ones_first(cvrp):
+    page = cvrp("plan", "--help").stdout
+    marks = ["--out", "Everyday options:", "--time-limit", "Planning a day again:", "--lock", "How to solve:", "--seed"]
+    assert sorted(marks, key=page.index) == marks
+    assert "How to solve:" not in cvrp("check", "--help").stdout
+
+
+def test_a_sample_has_a_heading_for_every_rule(cvrp, tmp_path):
+    cvrp("init", tmp_path)
+    header, first, *_ = (tmp_path / "vehicles.csv").read_text().splitlines()
+    assert {"fixed_cost", "shift_end", "max_stops"} < set(header.split(","))
+    assert first.rstrip(",") == "van,900,9"
