@@ -12,7 +12,7 @@ from ..model.arrays import Floats, Ints
 from ..model.plan import Route, Unserved
 from ..model.problem import DEPOT, Problem
 from ..model.schedule import exact, exact_sum
-from ..model.vehicles import VehicleType
+from ..model.vehicles import LIMITS, VehicleType
 from ..model.wording import amount, counted, listed, listed_briefly
 from .servable import rounded_demand, servable
 
@@ -160,16 +160,17 @@ def _rules_in_force(problem: Problem) -> list[str]:
     loads, customers = whole_loads(problem), len(problem.customers)
     in_service = [vehicle.count != 0 for vehicle in problem.vehicles]
     rules = {
-        "capacity": (loads.capacity[in_service] < loads.demand.sum(axis=0)).any(),
+        "capacity": (loads.capacity[in_service] < loads.demand.sum(axis=0))[:, : len(problem.load_names)].any(),
         "the exact fleet": problem.exact_fleet,
         "the number of vehicles": not problem.exact_fleet
         and any((each.count or customers) < customers for each in fleet),
         "missing roads": has_missing_roads(problem),
         "time windows": np.isfinite(problem.window_end[1:]).any(),
         "the depot's hours": problem.window_end[DEPOT] < math.inf,
-        "shifts": any(vehicle.shift_end < math.inf for vehicle in fleet),
-        "max_minutes": any(vehicle.max_minutes < math.inf for vehicle in fleet),
-        "max_distance": any(vehicle.max_distance < math.inf for vehicle in fleet),
+        **{
+            name.replace("shift_end", "shifts"): any(getattr(each, name) < math.inf for each in fleet)
+            for name in LIMITS
+        },
         "skills": any(problem.requires),
     }
     return [rule for rule, in_force in rules.items() if in_force]

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..engine.scoreboard import Scoreboard
 from ..model.problem import DEPOT, Problem
+from ..model.vehicles import LIMITS
 from ..model.verdict import Verdict
 from ..model.wording import listed_briefly
 from ..search import Budget, Search
@@ -83,7 +84,7 @@ def _relaxations(problem: Problem) -> Iterator[tuple[str, dict[str, Any]]]:
         if np.isfinite(problem.window_end[nodes]).any():
             start, end = np.where(nodes, 0.0, problem.window_start), np.where(nodes, math.inf, problem.window_end)
             yield words, {"window_start": start, "window_end": end}
-    for name in ("shift_end", "max_minutes", "max_distance"):
+    for name in LIMITS:
         if any(getattr(vehicle, name) < math.inf for vehicle in problem.vehicles):
             lifted: dict[str, Any] = {name: math.inf}
             yield f"without the vehicles' {name}", {"vehicles": [replace(each, **lifted) for each in problem.vehicles]}

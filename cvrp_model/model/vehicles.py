@@ -8,6 +8,9 @@ from numbers import Integral
 from .arrays import frozen_floats
 from .errors import InvalidProblemError
 
+# The fields that limit a route, each of which is switched off by infinity.
+LIMITS = ("shift_end", "max_minutes", "max_distance")
+
 
 @dataclass(frozen=True)
 class VehicleType:
@@ -48,7 +51,7 @@ class VehicleType:
         for name in ("fixed_cost", "cost_per_distance", "shift_start"):
             if not 0 <= getattr(self, name) < math.inf:
                 yield f"{name} is {getattr(self, name)}. Give a finite number of 0 or more."
-        for name in ("max_minutes", "max_distance"):
+        for name in LIMITS[1:]:
             if not getattr(self, name) >= 0:
                 yield f"{name} is {getattr(self, name)}. Give a number of 0 or more."
         if not self.shift_end >= self.shift_start:

@@ -78,7 +78,7 @@ def build_instance(problem: Problem) -> Instance:
         MISSING_ROADS: no_road < np.inf,
         EXACT_FLEET: problem.exact_fleet,
         MIXED_FLEET: len(problem.vehicles) > 1,
-        SEVERAL_LOADS: len(problem.load_names) > 1,
+        SEVERAL_LOADS: loads.demand.shape[1] > 1,
         OPEN_ROUTES: not fleet.returns.all(),
         MOVE_COST: problem.move_cost > 0,
     }

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from ..faults import Fault, InvalidInputError
+from ..records.columns import SCHEMAS
 
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel carries the checkout's data/ inside this package.
@@ -21,5 +22,14 @@ def write_sample(name: str, folder: Path) -> list[Path]:
     folder.mkdir(parents=True, exist_ok=True)
     for source, target in zip(sources, targets, strict=True):
         with target.open("xb") as file:
-            file.write(source.read_bytes())
+            file.write(_with_every_rule(source) if source.stem in SCHEMAS else source.read_bytes())
     return targets
+
+
+def _with_every_rule(table: Path) -> bytes:
+    """An empty column for each rule that the sample does not use shows what there is to fill in."""
+    header, *rows = table.read_text(encoding="utf-8").splitlines()
+    unused = [column.name for column in SCHEMAS[table.stem].rules if column.name not in header.split(",")]
+    return "".join(
+        f"{line}\n" for line in [",".join([header, *unused]), *(row + "," * len(unused) for row in rows)]
+    ).encode()

@@ -1,8 +1,9 @@
-"""Every table and column of the input, declared once. Header matching, parsing and the suites derive from this."""
+"""Every table and column of the input, declared once. Reading, checking, storing and the model's input follow from this."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 Kind = Literal["text", "number", "degrees", "count", "time", "date", "flag", "list"]
 
@@ -17,6 +18,9 @@ class Column:
 
     `not_before` names a column of the same row, `refers_to` the tables whose ids are allowed. A column that is
     `per_load` may come again for each further kind of load, as `demand_volume`.
+
+    A `rule` goes to the model under its own name. Where its cell is empty, a vehicle has the default of `VehicleType`,
+    and a place has `default`. A `limit` of 0 keeps a vehicle at the depot.
     """
 
     name: str
@@ -30,6 +34,9 @@ class Column:
     refers_to: tuple[str, ...] = ()
     per_load: bool = False
     synonyms: tuple[str, ...] = ()
+    rule: bool = False
+    default: Any = None
+    limit: bool = False
 
     @property
     def is_id(self) -> bool:
@@ -56,6 +63,10 @@ class TableSchema:
     def spellings(self) -> dict[str, Column]:
         return {name.replace("_", ""): column for column in self.columns for name in (column.name, *column.synonyms)}
 
+    @property
+    def rules(self) -> list[Column]:
+        return [column for column in self.columns if column.rule]
+
     def column(self, name: str) -> Column | None:
         for column in self.columns:
             if column.name == name:
@@ -69,8 +80,8 @@ def _id(*synonyms: str) -> Column:
     return Column("id", "text", required=True, filled=True, synonyms=synonyms)
 
 
-def _amount(name: str, *synonyms: str) -> Column:
-    return Column(name, "number", least=0, synonyms=synonyms)
+def _rule(name: str, kind: Kind = "number", **details: Any) -> Column:
+    return Column(name, kind, least=0 if kind in ("number", "count", "time") else None, rule=True, **details)
 
 
 def _period(name: str, *others: str) -> tuple[Column, Column]:
@@ -78,8 +89,10 @@ def _period(name: str, *others: str) -> tuple[Column, Column]:
         return tuple(f"{stem}_{end}" for stem in (name, *others) for end in ends)
 
     return (
-        Column(f"{name}_start", "time", least=0, synonyms=synonyms("start", "from", "begin", "open")),
-        Column(f"{name}_end", "time", least=0, not_before=f"{name}_start", synonyms=synonyms("end", "to", "close")),
+        _rule(f"{name}_start", "time", default=0.0, synonyms=synonyms("start", "from", "begin", "open")),
+        _rule(
+            f"{name}_end", "time", default=math.inf, not_before=f"{name}_start", synonyms=synonyms("end", "to", "close")
+        ),
     )
 
 
@@ -112,10 +125,14 @@ _CUSTOMERS = (
     *_COORDINATES,
     _DEMAND,
     *_WINDOW,
-    _amount("service_minutes", "service_min", "service_mins", "service_time_min", "service_time_minutes"),
+    _rule(
+        "service_minutes",
+        default=0.0,
+        synonyms=("service_min", "service_mins", "service_time_min", "service_time_minutes"),
+    ),
     _DEPOT_ID,
-    Column("requires", "list", synonyms=("required_skills",)),
-    Column("priority", "number", least=0, above_least=True),
+    _rule("requires", "list", default=(), synonyms=("required_skills",)),
+    _rule("priority", default=1.0, above_least=True),
 )
 _ORDERS = (
     Column("id", "text", synonyms=_numbered("order")),
@@ -136,10 +153,13 @@ _VEHICLES = (
     ),
     Column("count", "count", least=0, most=1_000_000, synonyms=("qty", "quantity", "number_of_vehicles")),
     _DEPOT_ID,
-    *map(_amount, ("fixed_cost", "cost_per_distance", "max_minutes", "max_distance")),
+    _rule("fixed_cost"),
+    _rule("cost_per_distance"),
+    _rule("max_minutes", limit=True),
+    _rule("max_distance", limit=True),
     *_period("shift"),
-    Column("returns", "flag"),
-    Column("skills", "list"),
+    _rule("returns", "flag"),
+    _rule("skills", "list"),
 )
 _DISTANCES = (
     _reference("from", "customers", "depots", synonyms=("from_id", "origin", "origin_id", "source")),

@@ -1,6 +1,5 @@
 """Puts each depot's stops, fleet and matrices together."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -10,6 +9,7 @@ import numpy as np
 from cvrp_model import Problem
 
 from ..faults import InvalidInputError
+from ..records.columns import SCHEMAS
 from ..records.day import Coordinates, Day, DepotProblem, Place
 from ..records.monitor import tell_watcher
 from ..records.tables import Findings, Table
@@ -111,21 +111,18 @@ def _depot_problem(
     fleet = fleet_of(valid.parsed["vehicles"], ids[0], loads, benchmark=valid.kind != "tables", size=settings.vehicles)
     numbers = np.array([depot, *(len(depots) + stop.customer for stop in stops)])
     distance, minutes = travel.network.matrices(numbers, travel.rounding)
+    rules: dict[str, Any] = {column.name: by_node(column.name, column.default) for column in SCHEMAS["customers"].rules}
     problem = Problem(
         distance,
         [(0.0,) * (1 + len(loads)), *(stop.demand for stop in stops)],
         [vehicle for vehicle, _ in fleet],
         travel_minutes=minutes,
         speed=travel.speed,
-        window_start=by_node("window_start", 0.0),
-        window_end=by_node("window_end", math.inf),
-        service_minutes=by_node("service_minutes", 0.0),
-        requires=by_node("requires", ()),
-        priority=by_node("priority", 1.0),
         exact_fleet=settings.fleet == "exact",
         allow_unserved=settings.allow_unserved,
         ids=ids,
         load_names=["load", *loads],
+        **rules,
     )
     axes = ("lat", "lon") if _coordinates(valid.parsed) == "latlon" else ("x", "y")
     points = [None if None in point else point for point in zip(by_node(axes[0]), by_node(axes[1]), strict=True)]

@@ -6,12 +6,6 @@ from cvrp_model import VehicleType
 
 from ..records.tables import Table
 
-# These columns mean the same as the fields of VehicleType, whose defaults stand for an empty cell.
-_RULES = (
-    *("fixed_cost", "cost_per_distance", "returns", "skills"),
-    *("shift_start", "shift_end", "max_minutes", "max_distance"),
-)
-
 
 def fleet_of(
     vehicles: Table, depot_id: str, loads: list[str], *, benchmark: bool, size: int | None
@@ -28,7 +22,7 @@ def fleet_of(
         alone = "count" not in row and not benchmark
         count = 1 if alone else row.get("count") if size is None else size
         capacity = [row["capacity"], *(row.get(f"capacity_{load}", math.inf) for load in loads)]
-        rules = {name: row[name] for name in _RULES if name in row}
+        rules = {column.name: row[column.name] for column in vehicles.declared if column.rule and column.name in row}
         fleet.append((VehicleType(capacity, count, name=row["id"], **rules), row["id"] if alone else None))
     # A problem needs a vehicle type. With none of it at hand, the solver says who cannot be served.
     return fleet or [(VehicleType([math.inf] * (1 + len(loads)), 0), None)]

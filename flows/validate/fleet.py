@@ -60,7 +60,7 @@ def _shifts_while_closed(vehicles: Table, depots: Table) -> Iterator[str]:
 
 def _tiny_limits(vehicles: Table) -> Iterator[str]:
     fleet = _in_service(vehicles)
-    for column in ("max_minutes", "max_distance"):
+    for column in (each.name for each in vehicles.declared if each.limit):
         limits = vehicles.values(column, math.inf)
         if names := [name for index, name in fleet.items() if limits[index] == 0]:
             kept = wording.listed_briefly(names)
