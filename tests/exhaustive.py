@@ -72,9 +72,13 @@ def _decimal(value):
 
 
 def _carries(problem, vehicle, customers):
-    return all(problem.requires[customer] <= set(vehicle.skills) for customer in customers) and all(
-        sum(_decimal(problem.demand[customer, kind]) for customer in customers) <= _decimal(capacity)
-        for kind, capacity in enumerate(vehicle.capacities)
+    return (
+        len(customers) <= vehicle.max_stops
+        and all(problem.requires[customer] <= set(vehicle.skills) for customer in customers)
+        and all(
+            sum(_decimal(problem.demand[customer, kind]) for customer in customers) <= _decimal(capacity)
+            for kind, capacity in enumerate(vehicle.capacities)
+        )
     )
 
 

@@ -22,6 +22,7 @@ def proven_obstacles(problem: Problem) -> tuple[str, ...]:
     obstacles = list(_exact_fleet_obstacles(problem)) if problem.exact_fleet else []
     if not problem.allow_unserved:
         obstacles += [*unservable_customers(problem).values(), *_total_load_obstacles(problem)]
+        obstacles = obstacles or list(_total_stops_obstacles(problem))
         obstacles = obstacles or list(_packing_obstacles(problem))
     return tuple(obstacles)
 
@@ -132,6 +133,15 @@ def _total_load_obstacles(problem: Problem) -> Iterator[str]:
                 f"The orders add up to {amount(total)} ({name}), but the capacity of the whole fleet is "
                 f"{amount(float(held))}. Add vehicles, or allow unserved customers."
             )
+
+
+def _total_stops_obstacles(problem: Problem) -> Iterator[str]:
+    fleet = [vehicle for vehicle in problem.vehicles if vehicle.count != 0 and vehicle.max_stops >= 1]
+    if (most := sum((vehicle.count or math.inf) * vehicle.max_stops for vehicle in fleet)) < len(problem.customers):
+        yield (
+            f"The day has {counted(len(problem.customers), 'customer')}, but max_stops allows the whole fleet only "
+            f"{amount(most)}. Raise it, add vehicles, or allow unserved customers."
+        )
 
 
 def _packing_obstacles(problem: Problem) -> Iterator[str]:

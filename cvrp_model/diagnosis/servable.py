@@ -95,6 +95,7 @@ def _cargo_barriers(problem: Problem, vehicle: VehicleType, demand: Floats) -> I
         )
 
     yield from map(too_large, problem.load_names, demand.T, vehicle.capacities)
+    yield _Barrier(np.full(len(demand), vehicle.max_stops < 1), lambda _: "max_stops is 0")
     lacking = {needs: sorted(needs.difference(vehicle.skills)) for needs in set(problem.requires)}
     if any(lacking.values()):
         yield _Barrier(

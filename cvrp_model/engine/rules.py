@@ -14,7 +14,10 @@ from ..model.problem import DEPOT, Problem
 
 
 class Loads(NamedTuple):
-    """Loads in whole units, so that sums are exact. A capacity is at most the total demand."""
+    """Loads in whole units, so that sums are exact. A capacity is at most the total demand.
+
+    Under `max_stops` there is a last kind, of which each customer takes one.
+    """
 
     demand: Ints  # [node, kind]
     capacity: Ints  # [vehicle type, kind]
@@ -40,6 +43,9 @@ def whole_loads(problem: Problem) -> Loads:
         _whole_units(problem.demand[:, kind].tolist(), [vehicle.capacities[kind] for vehicle in problem.vehicles])
         for kind in range(problem.demand.shape[1])
     ]
+    if any(vehicle.max_stops < len(problem.customers) for vehicle in problem.vehicles):
+        stops = [0.0, *[1.0] * len(problem.customers)]
+        kinds.append(_whole_units(stops, [vehicle.max_stops for vehicle in problem.vehicles]))
     demand, capacity = (np.ascontiguousarray(np.array(side, dtype=np.int64).T) for side in zip(*kinds, strict=True))
     return Loads(demand, capacity)
 

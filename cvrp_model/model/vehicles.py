@@ -9,7 +9,7 @@ from .arrays import frozen_floats
 from .errors import InvalidProblemError
 
 # The fields that limit a route, each of which is switched off by infinity.
-LIMITS = ("shift_end", "max_minutes", "max_distance")
+LIMITS = ("shift_end", "max_minutes", "max_distance", "max_stops")
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,7 @@ class VehicleType:
     max_distance: float = math.inf
     returns: bool = True
     skills: Collection[str] = frozenset()
+    max_stops: float = math.inf
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "capacity", self.capacities)

@@ -23,6 +23,7 @@ class Rule(StrEnum):
     SHIFT = "shift"
     MAX_MINUTES = "max_minutes"
     MAX_DISTANCE = "max_distance"
+    MAX_STOPS = "max_stops"
     COST = "cost"
     DISTANCE = "distance"
     LOWER_BOUND = "lower_bound"

@@ -40,6 +40,8 @@ def _cargo_faults(problem: Problem, vehicle: VehicleType, customers: Sequence[in
     for name, amounts, capacity in zip(problem.load_names, orders, vehicle.capacities, strict=True):
         if (load := exact_sum(amounts)) > exact(capacity):
             yield _Fault(Rule.CAPACITY, f"carries {amount(load)} ({name}), but its capacity is {amount(capacity)}")
+    if len(customers) > vehicle.max_stops:
+        yield _Fault(Rule.MAX_STOPS, f"makes {len(customers)} stops, but its max_stops is {number(vehicle.max_stops)}")
     for customer in customers:
         if lacking := problem.requires[customer].difference(vehicle.skills):
             text = f"lacks {listed(sorted(lacking))}, which {problem.ids[customer]} requires"

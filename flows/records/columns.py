@@ -157,6 +157,7 @@ _VEHICLES = (
     _rule("cost_per_distance"),
     _rule("max_minutes", limit=True),
     _rule("max_distance", limit=True),
+    _rule("max_stops", "count", limit=True, synonyms=("max_customers", "max_drops", "max_visits")),
     *_period("shift"),
     _rule("returns", "flag"),
     _rule("skills", "list"),

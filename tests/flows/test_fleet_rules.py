@@ -181,3 +181,18 @@ def test_the_published_mixed_fleet_solutions_have_their_best_known_cost(cvrp, sh
     for instance, cost in best.items():
         outcome = cvrp("check", instance, instance.with_suffix(".sol"), "--rounding", "none", "--json").json
         assert (outcome["status"], outcome["cost"]) == ("feasible", pytest.approx(cost, abs=0.1)), instance.name
+
+
+@METHODS
+def test_max_stops_takes_a_second_van(cvrp, tmp_path, formulation):
+    day = write_day(tmp_path, {"max_stops": 1}, {"id": "bike", "max_stops": 1, "cost_per_distance": 2})
+    plan, report = plan_and_report(day, formulation=formulation)
+    assert plan == (200, {"van": ["B"], "bike": ["A"]})
+    assert "<dt>Stops</dt><dd>1 of 1</dd>" in report
+    assert [broken["rule"] for broken in check_van(cvrp, day)["violations"]] == ["max_stops"]
+
+
+def test_too_few_stops_are_named(cvrp, tmp_path):
+    errors = cvrp("solve", write_day(tmp_path, {"max_stops": 1}), "--json").json["errors"]
+    assert "max_stops allows the whole fleet only 1" in errors[0]
+    assert "There is a plan without the vehicles' max_stops." in errors
