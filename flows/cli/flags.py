@@ -36,7 +36,7 @@ class SettingsCommand(click.Command):
 
         sections: dict[str, list[tuple[str, str]]] = {"Options": [], **{purpose: [] for purpose in Purpose}}
         for parameter in self.get_params(ctx):
-            if record := parameter.get_help_record(ctx):
+            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
                 name = str(parameter.name)
                 sections[use_of(name).purpose if name in Settings.model_fields else "Options"].append(record)
         for heading, records in sections.items():

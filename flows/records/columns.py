@@ -1,4 +1,4 @@
-"""Every table and column of the input, declared once. Reading, checking, storing and the model's input follow from this."""
+"""Every table and column of the input, declared once. Reading, checking, storing and solving follow from this."""
 
 import math
 from dataclasses import dataclass, replace
