@@ -1,1 +1,1 @@
-"""Lower bounds, and proofs of optimality. docs/bounds.md says why they hold."""
+"""Lower bounds, and proofs of optimality. docs/models/bounds.md says why they hold."""
