@@ -5,7 +5,7 @@ from pathlib import Path
 from ..faults import Fault, InvalidInputError
 from ..records.columns import SCHEMAS
 
-_PACKAGE = Path(__file__).resolve().parent
+_PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries the checkout's data/ inside this package.
 _SAMPLES = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent / "data"
 
