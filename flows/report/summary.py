@@ -83,7 +83,11 @@ def _facts(outcome: Outcome) -> Iterator[tuple[str, str]]:
     if outcome.cost is not None:
         served = sum(len(route.customers) for route in outcome.routes)
         # A plan that was only checked has no formulation, and no bound was sought for it.
-        yield "Cost", f"{outcome.cost:,.2f}" + (f" ({_quality(outcome)})" if outcome.formulation else "")
+        yield (
+            "Cost",
+            f"{outcome.cost:,.2f}"
+            + (f" ({_quality(outcome)})" if outcome.formulation or outcome.gap is not None else ""),
+        )
         yield "Distance", f"{outcome.distance:,.2f} {outcome.distance_unit}"
         yield "Vehicles", str(outcome.vehicles_used)
         yield "Served", f"{served:,} of {served + len(outcome.unserved):,} customers"

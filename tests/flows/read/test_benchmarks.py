@@ -116,7 +116,8 @@ def test_an_exact_fleet_needs_a_size(tmp_path):
 def test_a_benchmark_file_imports_nothing_slow(tmp_path):
     script = """
 import pathlib, sys
-from cvrp_flows import read, settings, travel, validate
+from cvrp_flows import read, travel, validate
+from cvrp_flows.settings import options as settings
 path, options = pathlib.Path(sys.argv[1]), settings.Settings()
 validate.preload(path)
 travel.build_day(validate.validate_input(read.read_input(path, options), options), options)
