@@ -3,6 +3,7 @@
 The names below are the public interface. The modules behind them may change.
 """
 
+from .ahead import compile_ahead
 from .model import wording
 from .model.errors import InvalidProblemError, ModelRefusedError
 from .model.options import DfjForm, Formulation, Options
@@ -35,6 +36,7 @@ __all__ = [
     "Visit",
     "check",
     "check_route",
+    "compile_ahead",
     "schedule",
     "solve",
     "wording",

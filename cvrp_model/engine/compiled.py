@@ -7,6 +7,7 @@ than the work itself whenever a named tuple of arrays is passed on.
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
@@ -14,6 +15,7 @@ import numpy as np
 from numba.core import event
 from numpy.typing import NDArray
 
+from .batches import Batch
 from .kernel_cache import with_cache
 from .quick_compiling import InlineOnlyCompiler, with_one_integer_type, without_collecting
 from .scoreboard import Scoreboard
@@ -40,33 +42,33 @@ def entry_point(function: _Function) -> _Function:
     return cast(_Function, with_cache(numba.njit(**_OPTIONS)(function)))
 
 
-def prepare(board: Scoreboard, function: Any, *arguments: object) -> None:
-    """Load an entry point for arguments like these, or compile it, announced and off the clock."""
-    signature = tuple(numba.typeof(argument) for argument in arguments)
-    if signature not in function.signatures:
-        with loading(board):
-            function.compile(signature)
+def prepare(board: Scoreboard, batch: Batch, *calls: tuple[Any, ...]) -> None:
+    """Load or compile entry points. Each call is one of them, followed by arguments like those that it will get."""
+    wanted = [(function, tuple(map(numba.typeof, arguments))) for function, *arguments in calls]
+    if any(signature not in function.signatures for function, signature in wanted):
+        with loading(board, batch):
+            for function, signature in wanted:
+                function.compile(signature)
 
 
 @contextmanager
-def loading(board: Scoreboard) -> Iterator[None]:
-    with (
-        board.clock_stopped() as announce,
-        _compiling,
-        event.install_listener("numba:compile", _Announcer(announce)),
-        without_collecting(),
-    ):
-        yield
+def loading(board: Scoreboard, batch: Batch) -> Iterator[None]:
+    """Off the clock, and announced if it takes compiling, here or in another process."""
+    with board.clock_stopped() as show, _compiling:
+        announce = partial(show, "Compiling the solver, once. This takes under a minute, outside the time limit.")
+        listening = event.install_listener("numba:compile", _Announcer(announce))
+        with batch.claimed(announce), listening, without_collecting():
+            yield
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]
     """Numba tells it of real compiling only, and not of loading from the cache."""
 
-    def __init__(self, announce: Callable[[str], None]) -> None:
+    def __init__(self, announce: Callable[[], None]) -> None:
         self._announce = announce
 
     def on_start(self, _: object) -> None:
-        self._announce("Compiling the solver, once. This takes under a minute, outside the time limit.")
+        self._announce()
 
     def on_end(self, _: object) -> None:
         pass

@@ -3,9 +3,7 @@
 This file has no bearing on the machine code, so it is no part of the cache folder's digest.
 """
 
-import hashlib
 import inspect
-import os
 import pickle
 import sys
 import zlib
@@ -14,22 +12,14 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-import numba
 from numba.core import caching, serialize
-from platformdirs import user_cache_dir
+
+from .batches import cache_folder, cache_root
 
 
 def with_cache(dispatcher: Any) -> Any:
     dispatcher._cache = _Cache(dispatcher.py_func)
     return dispatcher
-
-
-def awaits_compiling(package: Path) -> bool:
-    """Whether this package's kernels are missing from a cache that could take them."""
-    folder = _cache_folder(package)
-    with suppress(OSError):
-        folder.mkdir(parents=True, exist_ok=True)
-    return os.access(folder, os.W_OK) and not any(folder.rglob("*.nbi"))
 
 
 class _Locator(caching.UserProvidedCacheLocator):  # type: ignore[misc]
@@ -40,7 +30,7 @@ class _Locator(caching.UserProvidedCacheLocator):  # type: ignore[misc]
         return cls(function, file)
 
     def get_cache_path(self) -> str:
-        return str(_cache_folder(Path(self._py_file).parent) / self.get_suitable_cache_subpath(self._py_file))
+        return str(cache_folder(Path(self._py_file).parent) / self.get_suitable_cache_subpath(self._py_file))
 
 
 class _Compiled(caching.CompileResultCacheImpl):  # type: ignore[misc]
@@ -85,7 +75,7 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
             super().save_overload(signature, compiled)
         except OSError as error:
             _warn_once(
-                f"The compiled solver cannot be kept in {_cache_root()} ({error.strerror}), so the next run compiles "
+                f"The compiled solver cannot be kept in {cache_root()} ({error.strerror}), so the next run compiles "
                 "it again. Make room there, or set NUMBA_CACHE_DIR to a folder that can be written."
             )
 
@@ -95,22 +85,3 @@ def _warn_once(message: str) -> None:
     """Not through `warnings`: a filter could end the solve, and Great Expectations diverts them into a hidden log."""
     with suppress(OSError):  # It may lead to the same full disk.
         print(f"Warning: {message}", file=sys.stderr, flush=True)
-
-
-def _cache_root() -> Path:
-    return Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("cvrp"))
-
-
-@cache
-def _cache_folder(package: Path) -> Path:
-    """A folder for this exact source: Numba alone would miss a change in a kernel that an entry point calls.
-
-    Kernels call only those of their own package.
-    """
-    digest = hashlib.sha256(numba.__version__.encode())
-    for path in sorted(Path(__file__).parent.glob("*compil*.py")):
-        digest.update(path.read_bytes())
-    for path in sorted(package.glob("*.py")):
-        if b"compiled import" in (source := path.read_bytes()):
-            digest.update(source)
-    return _cache_root() / f"kernels-{digest.hexdigest()[:16]}"

@@ -63,7 +63,16 @@ class Instance(NamedTuple):
     largest_capacity: int  # Of the first kind of load
     reversible: bool  # A route is as good backwards
     rules: int
-    beyond_plain: tuple[bool, ...]  # Empty if `rules` is 0
+    beyond_plain: tuple[bool, ...]  # As long as the form's number, which makes that a part of the type
+
+    @property
+    def form(self) -> int:
+        return len(self.beyond_plain)
+
+
+def form_for(rules: int) -> int:
+    """Which form of the search minds these rules. Each form is compiled on its own, and has one of `SEARCH_BATCHES`."""
+    return 1 if rules else 0
 
 
 def build_instance(problem: Problem) -> Instance:
@@ -102,7 +111,7 @@ def build_instance(problem: Problem) -> Instance:
         largest_capacity=int(loads.capacity[:, 0].max()),
         reversible=distance_into is distance and not problem.has_time_limits,
         rules=rules,
-        beyond_plain=(True,) if rules else (),
+        beyond_plain=(True,) * form_for(rules),
     )
 
 

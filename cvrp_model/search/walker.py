@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from ..engine.batches import SEARCH_BATCHES
 from ..engine.compiled import Records, prepare
 from ..engine.scoreboard import Scoreboard
 from ..model.arrays import Flags
@@ -23,8 +24,12 @@ class Walker:
         self._instance = instance
         self._state = empty_state(instance, seed)
         self.pool = empty_pool(instance)
-        prepare(board, anneal, instance, self._state, self.pool, Round(0, 0.0, False, False), np.zeros(1, np.bool_))
-        prepare(board, load_plan, instance, self._state, np.zeros(0, np.int32), np.zeros(0, np.int32))
+        prepare(
+            board,
+            SEARCH_BATCHES[instance.form],
+            (anneal, instance, self._state, self.pool, Round(0, 0.0, False, False), np.zeros(1, np.bool_)),
+            (load_plan, instance, self._state, np.zeros(0, np.int32), np.zeros(0, np.int32)),
+        )
 
     def walk(self, this_round: Round, halt: Flags) -> int:
         """Returns the number of iterations made."""

@@ -14,7 +14,9 @@ from ..faults import Fault, InvalidInputError
 from ..intake import load_day, load_input
 from ..records.outcome import Outcome, failure_outcome, plan_outcome
 from ..records.plan import NoPlanError
+from ..settings.options import Settings
 from ..settings.overrides import overrides_from_flags, resolve_settings
+from ..solve.ahead import compiling_for
 from ..solve.depots import solve_day
 from ..solve.starting import start_afresh
 from ..travel import require_travel_possible
@@ -44,11 +46,17 @@ def plan(console: Console, input_path: Path, out: Path, flags: Flags) -> None:
 
         console.finish(outcome_of(ending.state).with_warnings(*ending.warnings))
 
-    run_on_server(console, input_path, run, show)
+    with compiling_for(input_path, options, console.say):
+        run_on_server(console, input_path, run, show)
 
 
 def solve(console: Console, input_path: Path, sol: Path | None, flags: Flags) -> None:
-    settings = resolve_settings(input_path, overrides_from_flags(flags))
+    options = overrides_from_flags(flags)
+    with compiling_for(input_path, options, console.say):
+        _solve(console, input_path, sol, resolve_settings(input_path, options))
+
+
+def _solve(console: Console, input_path: Path, sol: Path | None, settings: Settings) -> None:
     valid, day = load_day(input_path, settings, console.say)
     day = start_afresh(day, settings, "cvrp solve has no plan in force")
     if sol:

@@ -7,9 +7,12 @@ from typing import Any
 
 import tzlocal
 
+from cvrp_model import compile_ahead
+
 from ..faults import Fault, InvalidInputError
 from ..serve.job import Job
 from ..settings.overrides import overrides_from_flags, webhook_in_environment
+from ..solve.ahead import COMPILING
 from .console import Console
 from .session import quieten_prefect
 
@@ -36,7 +39,10 @@ def serve(
 
         require_schedule(cron, timezone)
         job = Job(input_path=input_path, out=out, options=options, cron=cron, timezone=timezone)
-        with webhook_in_environment(overrides):
+        # For every rule: the input and its settings may change before the first night.
+        with webhook_in_environment(overrides), compile_ahead() as compiling:
+            if compiling:
+                console.say(COMPILING)
             supervise(job, *address, console.say)
     except KeyboardInterrupt:
         console.say("Stopped.")

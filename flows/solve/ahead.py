@@ -1,0 +1,51 @@
+"""Before the solve stage: a guess at the day's rules, so that the solver compiles while the earlier stages run."""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cvrp_model import Problem, compile_ahead
+
+from ..faults import InvalidInputError
+from ..read import read_input
+from ..records.columns import SCHEMAS
+from ..settings.options import Settings
+from ..settings.overrides import Overrides, resolve_settings
+from ..travel.fleet import fleet_of
+from ..travel.stops import further_loads
+
+COMPILING = "Compiling the solver in the background. Only the first run does this."
+
+
+@contextmanager
+def compiling_for(input_path: Path, overrides: Overrides, say: Callable[[str], None]) -> Iterator[None]:
+    """Faults in the input are left for the stages to report."""
+    with ExitStack() as compilers:
+        with suppress(InvalidInputError, OSError):
+            settings = resolve_settings(input_path, overrides)
+            if compilers.enter_context(compile_ahead(settings.solver_options(), lambda: sketch(input_path, settings))):
+                say(COMPILING)
+        yield
+
+
+def sketch(input_path: Path, settings: Settings) -> Problem | None:
+    """The first depot with its fleet and the one customer who has the most rules, from tables not yet validated."""
+    with suppress(Exception):
+        if not (input_path.is_dir() or input_path.is_file()):  # A pipe can be read only once.
+            return None
+        raw = read_input(input_path, settings)
+        depots, customers, columns = raw.tables["depots"], raw.tables["customers"], SCHEMAS["customers"].rules
+        rows = zip(*(customers.values(column.name, column.default) for column in columns), strict=True)
+        fussiest = max(rows, key=lambda row: sum(v != column.default for v, column in zip(row, columns, strict=True)))
+        rules: dict[str, Any] = {
+            column.name: [depots.values(column.name, column.default)[0], value]
+            for column, value in zip(columns, fussiest, strict=True)
+        }
+        loads, benchmark = further_loads(raw.tables), raw.kind != "tables"
+        fleet = fleet_of(raw.tables["vehicles"], depots.values("id")[0], loads, benchmark=benchmark, size=None)
+        demand, vehicles = np.outer([0, 1], np.ones(1 + len(loads))), [vehicle for vehicle, _ in fleet]
+        return Problem(np.ones((2, 2)), demand, vehicles, exact_fleet=settings.fleet == "exact", **rules)
+    return None

@@ -1,0 +1,42 @@
+from pathlib import Path
+
+import pytest
+from cvrp_flows.intake import load_day
+from cvrp_flows.settings.options import Settings
+from cvrp_flows.solve.ahead import sketch
+
+from cvrp_model.reshaping.fleet import MergedFleet
+from cvrp_model.search.instance import build_instance
+
+PLAIN = {
+    "depots": "id,x,y\nD,0,0\n",
+    "customers": "id,x,y,demand\nA,1,0,1\nB,0,1,1\n",
+    "vehicles": "id,capacity\nv1,5\nv2,5\n",
+}
+
+
+def form_of(problem):
+    return build_instance(MergedFleet(problem).problem).form
+
+
+@pytest.mark.parametrize(
+    ("tables", "form"),
+    [
+        ({}, 0),
+        ({"customers": "id,x,y,demand,window_end\nA,1,0,1,\nB,0,1,1,\n"}, 0),
+        ({"customers": "id,x,y,demand,window_end\nA,1,0,1,\nB,0,1,1,10:00\n"}, 1),
+        ({"depots": "id,x,y,window_end\nD,0,0,18:00\n"}, 1),
+        ({"vehicles": "id,capacity\nv1,5\nv2,6\n"}, 1),
+        ({"vehicles": "id,capacity,returns\nv1,5,no\n"}, 1),
+    ],
+)
+def test_the_sketch_needs_the_same_search_as_the_day(tmp_path, tables, form):
+    for name, text in (PLAIN | tables).items():
+        (tmp_path / f"{name}.csv").write_text(text)
+    [depot] = load_day(tmp_path, Settings(), print)[1].depots
+    assert form_of(sketch(tmp_path, Settings())) == form_of(depot.problem) == form
+
+
+def test_the_sample_is_sketched_and_a_broken_input_is_not(tmp_path):
+    assert sketch(Path(__file__).parents[3] / "data" / "city-day", Settings()).has_time_limits
+    assert sketch(tmp_path, Settings()) is None
