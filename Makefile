@@ -4,11 +4,15 @@ INPUT ?= data/city-day
 OUT ?= out
 
 BIN := $(VENV)/bin
+CAN_PLAN := $(VENV)/.can-plan
 READY := $(VENV)/.ready
+
+# uv compiles no bytecode, so Python has to keep what it compiles, or every run would be as slow as the first.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: plan test lint setup
 
-plan: $(READY)
+plan: $(CAN_PLAN)
 	$(BIN)/cvrp plan "$(INPUT)" --out "$(OUT)"
 
 test: $(READY)
@@ -22,9 +26,10 @@ lint: $(READY)
 
 setup: $(READY)
 
-# Debian's Python makes environments without pip unless python3-venv is installed; the system's pip can then add it.
+$(CAN_PLAN): pyproject.toml constraints.txt
+	@$(PYTHON) scripts/install.py $(VENV)
+	@touch $@
+
 $(READY): pyproject.toml constraints.txt
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
-	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV) || $(PYTHON) -m pip --python $(BIN)/python install pip
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '.[dev]'
-	touch $@
+	@$(PYTHON) scripts/install.py $(VENV) dev
+	@touch $@ $(CAN_PLAN)
