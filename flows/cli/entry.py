@@ -1,5 +1,6 @@
 """From the arguments to the exit code, with no traceback on the way."""
 
+import gc
 import os
 import signal
 import sys
@@ -13,6 +14,9 @@ import click
 
 from .commands import cvrp
 from .console import Console
+
+# At Python's usual 700, the collector spends over a second on what the imports make, nearly all of which stays.
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def run(arguments: Sequence[str], stdout: TextIO, stderr: TextIO) -> int:
@@ -31,6 +35,7 @@ def run(arguments: Sequence[str], stdout: TextIO, stderr: TextIO) -> int:
 
 
 def main() -> NoReturn:
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     # We keep streams of our own. Native code may print, and Pyomo redirects the shared ones while a solver runs.
     stdout, stderr = _private_copy(sys.stdout), _private_copy(sys.stderr)
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())

@@ -30,6 +30,7 @@ def run_on_server(
     console: Console, input_path: Path, call_flow: Callable[[], "State"], show: Callable[["Ending"], None]
 ) -> None:
     quieten_prefect()
+    console.say("Loading Prefect.")
     from ..orchestration.server import prefect_server
 
     def import_meanwhile() -> None:

@@ -1,5 +1,6 @@
 """The solve stage as mapped tasks, one a depot."""
 
+import math
 from contextlib import nullcontext
 from typing import Any, cast
 
@@ -19,6 +20,9 @@ from ..solve.depots import DepotJob, share_cores
 
 def solve_depots(day: Day, settings: Settings) -> list[Plan]:
     monitor = current_monitor.get() or Monitor()
+    seconds = settings.solver_options().seconds
+    each = " a depot" if len(day.depots) > 1 else ""
+    monitor.say(f"Solving, for up to {seconds:g} s{each}." if seconds < math.inf else "Solving.")
     if settings.dask:
         return _solve_on_dask(day, settings, monitor)
     jobs, at_once = share_cores(day, settings)

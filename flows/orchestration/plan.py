@@ -117,6 +117,7 @@ def read(run: Run, options: Overrides, occasion: Occasion) -> Snapshot:
 
 @stage("validate")
 def validate(snapshot: Snapshot, occasion: Occasion) -> ValidInput:
+    say("Checking the input.")
     return validate_input(snapshot.raw, snapshot.settings, occasion)
 
 
@@ -147,6 +148,7 @@ def publish(
     if frozen := frozen_plan(trail.run, occasion, settings, valid.date):  # The time may have come during the solve.
         return with_baseline(frozen, baseline)
     trail.before = trail.before or plan_before(trail.run.out, valid.date)
+    say("Writing the plan, its report and its exports.")
     outcome = publish_plan(trail.run, plan, valid, without_credentials(settings), baseline)
     trail.plan = plan
     return outcome

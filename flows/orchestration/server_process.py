@@ -4,6 +4,7 @@ That happens however its parent ends, so not even a killed command leaves a serv
 With the arguments HOST PORT LOCK it is a full server with UI and scheduler, and without them a temporary one.
 """
 
+import gc
 import os
 import socket
 import sys
@@ -42,6 +43,7 @@ def serve(listener: socket.socket, temporary: bool) -> None:
     print(listener.getsockname()[1], flush=True)
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
 
+    gc.disable()  # Until it has started: nearly all that it makes by then stays.
     import uvicorn
     from prefect.server.api.server import create_app
     from prefect.settings import get_current_settings
@@ -55,6 +57,8 @@ def serve(listener: socket.socket, temporary: bool) -> None:
             # Two servers that create one database at the same time leave it half made.
             with FileLock(home / "cvrp-server-start.lock"):
                 await super().startup(sockets)
+            gc.freeze()
+            gc.enable()
 
     app = create_app(ephemeral=temporary, final=True)
     server = Server(uvicorn.Config(app, log_level="error", lifespan="on", timeout_graceful_shutdown=2))

@@ -1,12 +1,14 @@
 """The one place that talks to Great Expectations. Its context lives in memory: nothing is written or reported."""
 
 import os
+import sys
 import threading
 from collections.abc import Sequence
 from importlib import import_module
 from typing import Any
 
 from ..records.tables import Table
+from .deferring import deferring
 from .suites import Rule
 
 # Great Expectations keeps its current context in a global.
@@ -15,8 +17,12 @@ _ONE_AT_A_TIME = threading.Lock()
 
 def load() -> Any:
     """Imports Great Expectations, which takes seconds."""
+    if "great_expectations" in sys.modules:
+        return import_module("great_expectations")
     os.environ["GX_ANALYTICS_ENABLED"] = "false"
-    return import_module("great_expectations")
+    # A third of that is for statistical tests and their charts.
+    with deferring("scipy.stats", "altair"):
+        return import_module("great_expectations")
 
 
 def failing_rows(table: Table, rules: Sequence[Rule]) -> list[list[int]]:
