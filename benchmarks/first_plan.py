@@ -37,7 +37,7 @@ def wait_for_first_plan(revision: str, scratch: Path) -> float:
     seconds = time.monotonic() - started
     if make.returncode:
         sys.exit(f"make plan failed for {revision}.")
-    return seconds - float(re.search(r"^Solve +([\d.]+) s", said, re.MULTILINE)[1])
+    return seconds - float(re.search(r"^ *Solve +([\d.]+) s", said, re.MULTILINE)[1])
 
 
 def main() -> None:

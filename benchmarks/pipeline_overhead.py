@@ -1,4 +1,4 @@
-"""What the pipeline adds to the solve, with a Prefect server that is running already.
+"""What the pipeline adds to the solve, report and exports included, with a running Prefect server and without.
 
 Usage: python benchmarks/pipeline_overhead.py
 """
@@ -40,28 +40,26 @@ def write_input(folder: Path, customers: int, depots: int) -> None:
         pandas.DataFrame(columns).to_csv(folder / f"{name}.csv", index=False)
 
 
-def measure(url: str, customers: int, depots: int) -> tuple[float, float]:
-    """The seconds in all, and those of solving. Depots share the cores, so their solving times overlap."""
+def measure(url: str | None, customers: int, depots: int) -> float:
+    """The seconds beyond those of solving. Depots share the cores, so their solving times overlap."""
     with tempfile.TemporaryDirectory() as scratch:
         write_input(Path(scratch) / "input", customers, depots)
         time.sleep(5)  # Files that were written a moment ago are waited for.
         flags = ["--out", "out", "--time-limit", str(SECONDS_A_DEPOT), "--threads", str(CORES), "--json"]
-        environment, started = os.environ | {"PREFECT_API_URL": url}, time.monotonic()
+        environment, started = os.environ | ({"PREFECT_API_URL": url} if url else {}), time.monotonic()
         run = subprocess.run(
             [CVRP, "plan", "input", *flags], cwd=scratch, env=environment, capture_output=True, check=True
         )
-        return time.monotonic() - started, json.loads(run.stdout)["solve_seconds"] / min(depots, CORES)
+        return time.monotonic() - started - json.loads(run.stdout)["solve_seconds"] / min(depots, CORES)
 
 
 def main() -> None:
     with temporary_server() as url:
         measure(url, 50, 1)  # Compiles, if that is still to do.
-        print("| Customers | Depots | In all | Solving | Added by the pipeline |\n|---|---|---|---|---|")
+        print("| Customers | Depots | Added with a running server | With a temporary one |\n|--:|--:|--:|--:|")
         for customers, depots in ((1_000, 1), (10_000, 20)):
-            total, solving = measure(url, customers, depots)
-            print(
-                f"| {customers:,} | {depots} | {total:.1f} s | {solving:.1f} s | {total - solving:.1f} s |", flush=True
-            )
+            running, temporary = (measure(server, customers, depots) for server in (url, None))
+            print(f"| {customers:,} | {depots} | {running:.1f} s | {temporary:.1f} s |", flush=True)
 
 
 if __name__ == "__main__":

@@ -32,11 +32,12 @@ def pip_for(python):
 
 
 def find_uv(python):
-    search_path = os.pathsep.join([str(python.parent), os.environ.get("PATH", "")])
+    own = python.parent.parent / "uv"
+    search_path = os.pathsep.join([str(own / "bin"), os.environ.get("PATH", "")])
     if not shutil.which("uv", path=search_path):
         print("Fetching the installer uv.", flush=True)
-        fetch = [*PIP_INSTALL, "--only-binary", ":all:", "uv"]
-        if not succeeds(sys.executable, "-m", "pip", "--python", python, *fetch, capture_output=True):
+        fetch = [*PIP_INSTALL, "--only-binary", ":all:", "--no-compile", "--upgrade", "--target", own, "uv"]
+        if not succeeds(sys.executable, "-m", "pip", *fetch, capture_output=True):
             succeeds(*pip_for(python), *fetch)
     return shutil.which("uv", path=search_path)
 

@@ -27,7 +27,7 @@ from .root import MOST_NODES_FOR_SIMPLEX
 from .tree import MOST_ARCS
 
 # The search takes longer to compile, so where cores are short it goes first.
-_NICENESS = 5
+_NICENESS = 10
 _PROBLEM = Problem(np.ones((3, 3)), [0, 1, 1], [VehicleType(2)])
 _loaded: set[Batch] = set()
 

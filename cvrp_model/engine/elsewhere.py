@@ -38,6 +38,7 @@ def working_elsewhere(function: str, argument: Problem | int | None) -> Iterator
 
 def work() -> NoReturn:
     gc.disable()  # Nearly all that importing and compiling make is there to stay.
+    sys.modules["scipy"] = None  # type: ignore[assignment]  # Numba would import it, for algebra that no kernel uses.
     function, argument = pickle.load(sys.stdin.buffer)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     module, _, name = function.rpartition(".")

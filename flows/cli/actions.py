@@ -46,8 +46,8 @@ def plan(console: Console, input_path: Path, out: Path, flags: Flags) -> None:
 
         console.finish(outcome_of(ending.state).with_warnings(*ending.warnings))
 
-    with compiling_for(input_path, options, console.say):
-        run_on_server(console, input_path, run, show)
+    with compiling_for(input_path, options, console.say) as compiling:
+        run_on_server(console, input_path, run, show, giving_way=compiling)
 
 
 def solve(console: Console, input_path: Path, sol: Path | None, flags: Flags) -> None:

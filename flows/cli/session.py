@@ -27,7 +27,11 @@ def quieten_prefect() -> None:
 
 
 def run_on_server(
-    console: Console, input_path: Path, call_flow: Callable[[], "State"], show: Callable[["Ending"], None]
+    console: Console,
+    input_path: Path,
+    call_flow: Callable[[], "State"],
+    show: Callable[["Ending"], None],
+    giving_way: bool = False,
 ) -> None:
     quieten_prefect()
     console.say("Loading Prefect.")
@@ -39,7 +43,7 @@ def run_on_server(
         preload(input_path)
 
     monitor = TerminalMonitor(console)
-    with monitor.handling_signals(), prefect_server(import_meanwhile):
+    with monitor.handling_signals(), prefect_server(import_meanwhile, giving_way):
         from ..orchestration.ending import run_to_the_end
         from ..orchestration.records import wait_for_records
 

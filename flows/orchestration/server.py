@@ -19,6 +19,7 @@ from ..faults import Fault, InvalidInputError, ServiceError
 # Creating Prefect's database takes half a minute on a busy machine.
 _START_SECONDS = 180
 _STOP_SECONDS = 60
+_NICENESS = 10
 _TEMPORARY_SETTINGS = {
     "PREFECT_SERVER_UI_ENABLED": "false",
     # The database may be that of a running `cvrp serve`, whose triggers are not ours to act on.
@@ -49,20 +50,21 @@ class Server:
 
 
 @contextmanager
-def prefect_server(meanwhile: Callable[[], object] = lambda: None) -> Iterator[None]:
-    """`meanwhile` is called while a temporary server starts."""
+def prefect_server(meanwhile: Callable[[], object] = lambda: None, giving_way: bool = False) -> Iterator[None]:
+    """`meanwhile` is called while a temporary server starts. One that is `giving_way` lets other work go first."""
     if url := get_current_settings().api.url:
         _require_answer(url)
         yield
         return
-    with temporary_server(meanwhile) as url, _talking_to(url):
+    with temporary_server(meanwhile, giving_way) as url, _talking_to(url):
         yield
 
 
 @contextmanager
-def temporary_server(meanwhile: Callable[[], object] = lambda: None) -> Iterator[str]:
+def temporary_server(meanwhile: Callable[[], object] = lambda: None, giving_way: bool = False) -> Iterator[str]:
     """Yields the API's address. The records go to Prefect's usual database, where a later server shows them."""
-    with _started("temporary Prefect server", "127.0.0.1", [], os.environ | _TEMPORARY_SETTINGS, meanwhile) as server:
+    arguments, environment = [str(_NICENESS if giving_way else 0)], os.environ | _TEMPORARY_SETTINGS
+    with _started("temporary Prefect server", "127.0.0.1", arguments, environment, meanwhile) as server:
         yield server.api_url
 
 
@@ -100,7 +102,8 @@ def _started(
             stdout=subprocess.PIPE,
             stderr=log,
             env={**environment, "PREFECT_SERVER_ANALYTICS_ENABLED": "false"},
-            start_new_session=True,  # Out of the reach of Ctrl-C: the run still has records to store.
+            # Out of the reach of Ctrl-C: the run still has records to store. In a new session, Linux ignores niceness.
+            process_group=0,
         )
 
         def last_words() -> str:

@@ -1,7 +1,7 @@
 """A Prefect server, run as a script. It prints its port, and ends when its standard input closes.
 
 That happens however its parent ends, so not even a killed command leaves a server behind.
-With the arguments HOST PORT LOCK it is a full server with UI and scheduler, and without them a temporary one.
+With the arguments HOST PORT LOCK it is a full server with UI and scheduler, and with NICENESS alone a temporary one.
 """
 
 import gc
@@ -19,7 +19,9 @@ _JOIN = "To join a running server, set PREFECT_API_URL."
 
 
 def main() -> None:
-    if len(sys.argv) == 1:
+    if len(sys.argv) == 2:
+        if niceness := int(sys.argv[1]):
+            os.nice(niceness)
         serve(socket.create_server(("127.0.0.1", 0)), temporary=True)
         return
     host, port, lock = sys.argv[1:]

@@ -21,14 +21,17 @@ COMPILING = "Compiling the solver in the background. Only the first run does thi
 
 
 @contextmanager
-def compiling_for(input_path: Path, overrides: Overrides, say: Callable[[str], None]) -> Iterator[None]:
-    """Faults in the input are left for the stages to report."""
+def compiling_for(input_path: Path, overrides: Overrides, say: Callable[[str], None]) -> Iterator[bool]:
+    """Yields whether anything is being compiled. Faults in the input are left for the stages to report."""
+    compiling = False
     with ExitStack() as compilers:
         with suppress(InvalidInputError, OSError):
             settings = resolve_settings(input_path, overrides)
-            if compilers.enter_context(compile_ahead(settings.solver_options(), lambda: sketch(input_path, settings))):
-                say(COMPILING)
-        yield
+            ahead = compile_ahead(settings.solver_options(), lambda: sketch(input_path, settings))
+            compiling = compilers.enter_context(ahead)
+        if compiling:
+            say(COMPILING)
+        yield compiling
 
 
 def sketch(input_path: Path, settings: Settings) -> Problem | None:
