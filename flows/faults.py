@@ -1,11 +1,14 @@
 """What is wrong with an input: where, what, and what to do."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 # How the reason begins for a customer who is unserved because of a faulty row.
 SET_ASIDE = "Set aside: "
+SET_ASIDE_HINT = "--allow-unserved plans without the faulty rows."
+_FEWEST_IN_A_GROUP, _ROWS_NAMED = 3, 10
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,25 @@ class Fault:
         where = " ".join(part for part in parts if part)
         message = f"{self.problem} {self.remedy}".strip()
         return f"{where}: {message}" if where else message
+
+
+def by_cause(faults: Sequence[Fault]) -> Iterator[str]:
+    """One message for the rows that are wrong in the same way."""
+    groups: dict[object, list[Fault]] = {}
+    for index, fault in enumerate(faults):
+        wording = " ".join(
+            word for word in re.sub(r"'.*'|\".*\"", "", fault.problem).split() if not re.search(r"\d", word)
+        )
+        groups.setdefault((fault.file, fault.column, wording) if fault.row else index, []).append(fault)
+    grouped = {id(fault): group for group in groups.values() if len(group) >= _FEWEST_IN_A_GROUP for fault in group}
+    for fault in faults:
+        if (group := grouped.get(id(fault))) is None:
+            yield str(fault)
+        elif fault is group[0]:
+            rows = [f"{each.row} ({each.id})" if each.id else str(each.row) for each in group[1 : 1 + _ROWS_NAMED]]
+            rest = f" and {len(group) - 1 - len(rows):,} more" if len(group) - 1 > len(rows) else ""
+            hint = f" {SET_ASIDE_HINT}" if group[-1].remedy.endswith(SET_ASIDE_HINT) else ""
+            yield f"{fault} The same goes for the rows {', '.join(rows)}{rest}.{hint}"
 
 
 @dataclass(frozen=True)

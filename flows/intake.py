@@ -11,10 +11,6 @@ from .travel import build_day
 from .validate import validate_input
 
 
-def load_input(input_path: Path, settings: Settings) -> ValidInput:
-    return validate_input(read_input(input_path, settings), settings)
-
-
 def load_day(input_path: Path, settings: Settings, say: Callable[[str], None]) -> tuple[ValidInput, Day]:
-    valid = load_input(input_path, settings)
+    valid = validate_input(read_input(input_path, settings), settings)
     return valid, build_day(valid, settings, say)

@@ -3,12 +3,15 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import get_args
 
 from cvrp_model import Plan, Route, Rule, Status, check, check_route, wording
 
 from ..records.day import Day, DepotProblem
 from ..records.outcome import BrokenRule, UnservedCustomer, VehicleCost, VehicleRoute
+from ..settings.options import Rounding
+from ..travel import build_day
 from .matching import Source, Tour, tours_of
 from .written import WrittenPlan
 
@@ -77,7 +80,7 @@ def judge(day: Day, plan: WrittenPlan, source: Source | None = None) -> Audit:
         tuple(UnservedCustomer(customer_id=name, reason=why) for name, why in unserved if name not in served),
         tuple(routes),
         tuple(costs),
-        (*plan.warnings, *_remarks(day, plan, cost)),
+        (*plan.warnings, *_remarks(day, plan, cost, source)),
     )
 
 
@@ -161,11 +164,22 @@ def _vehicle_cost(depot: DepotProblem, tour: Tour, route: Route) -> VehicleCost:
     return VehicleCost(depot_id=depot.depot_id, vehicle_id=tour.vehicle_id, cost=cost, distance=distance)
 
 
-def _remarks(day: Day, plan: WrittenPlan, cost: float | None) -> Iterator[str]:
+def _remarks(day: Day, plan: WrittenPlan, cost: float | None, source: Source | None) -> Iterator[str]:
     if plan.date not in (None, day.date):
         yield f"{plan.file} was made for {plan.date}, and is checked against {day.date}."
     if cost is not None and plan.stated_cost is not None and abs(cost - plan.stated_cost) > _COST_LINE_TOLERANCE:
+        fitting = source and _rounding_that_fits(day, plan, source)
         yield (
             f"{plan.file} states a cost of {wording.number(plan.stated_cost)}, but the true cost is "
-            f"{wording.number(cost)} with --rounding {day.rounding}. It may use another rounding or unit."
+            f"{wording.number(cost)} with --rounding {day.rounding}. "
+            + (f"It fits --rounding {fitting}." if fitting else "It may use another rounding or unit.")
         )
+
+
+def _rounding_that_fits(day: Day, plan: WrittenPlan, source: Source) -> str | None:
+    for rounding in (each for each in get_args(Rounding) if each != day.rounding):
+        other = build_day(source.valid, source.settings.model_copy(update={"rounding": rounding}))
+        cost = judge(other, replace(plan, stated_cost=None)).cost
+        if cost is not None and abs(cost - (plan.stated_cost or 0)) <= _COST_LINE_TOLERANCE:
+            return str(rounding)
+    return None

@@ -11,8 +11,10 @@ from ..audit.baseline import cost_baseline, with_baseline
 from ..audit.checking import check_day
 from ..export.sol import sol_text
 from ..faults import Fault, InvalidInputError
-from ..intake import load_day, load_input
-from ..records.outcome import Outcome, failure_outcome, plan_outcome
+from ..intake import load_day
+from ..read import read_input
+from ..read.draft_settings import draft_settings
+from ..records.outcome import Outcome, columns_read, failure_outcome, plan_outcome
 from ..records.plan import NoPlanError
 from ..settings.options import Settings
 from ..settings.overrides import overrides_from_flags, resolve_settings
@@ -20,8 +22,9 @@ from ..solve.ahead import compiling_for
 from ..solve.depots import solve_day
 from ..solve.starting import start_afresh
 from ..travel import require_travel_possible
+from ..validate import validate_input
 from .console import Console
-from .samples import write_sample
+from .samples import write_sample, write_settings
 from .session import run_on_server
 from .terminal import TerminalMonitor
 
@@ -80,9 +83,27 @@ def _solve(console: Console, input_path: Path, sol: Path | None, settings: Setti
 
 def validate(console: Console, input_path: Path, flags: Flags) -> None:
     settings = resolve_settings(input_path, overrides_from_flags(flags))
-    valid = load_input(input_path, settings)
-    require_travel_possible(valid, settings)
-    console.finish(Outcome(status="valid", date=valid.date, warnings=list(valid.warnings)))
+    raw = read_input(input_path, settings)
+    try:
+        valid = validate_input(raw, settings)
+        require_travel_possible(valid, settings)
+        outcome = Outcome(status="valid", date=valid.date, warnings=list(valid.warnings))
+    except InvalidInputError as error:
+        outcome = failure_outcome(error)
+    console.finish(outcome.with_values(columns=columns_read(raw.readings)))
+
+
+def init_from(console: Console, sheet: Path, folder: Path | None) -> None:
+    raw = read_input(sheet, resolve_settings(sheet, overrides_from_flags({})))
+    if not raw.readings:
+        raise InvalidInputError(
+            raw.faults or [Fault("A benchmark file needs no plan.toml.", "Plan it as it is.", sheet.name)]
+        )
+    file, input_path = write_settings(draft_settings(raw), sheet, folder)
+    console.say(f"Wrote {file}. Correct it where it is wrong.")
+    console.say(f"Check it with: cvrp validate {shlex.quote(str(input_path))}")
+    if console.as_json:
+        console.finish(Outcome(status="valid", columns=columns_read(raw.readings)))
 
 
 def init(console: Console, folder: Path, sample: str) -> None:

@@ -20,7 +20,10 @@ _json = click.option(
 def cvrp() -> None:
     """Plan vehicle routes: validated input, a checked plan, Parquet out.
 
-    INPUT is a folder of tables, a workbook, or a VRPLIB or Solomon file. To try it:
+    INPUT is one sheet (.csv or .xlsx), a workbook, a folder of tables, or a VRPLIB or Solomon file. To try it:
+
+    \b
+      cvrp plan deliveries.xlsx --vehicles 3 --capacity 100 --out out
 
     \b
       cvrp init my-day
@@ -99,7 +102,7 @@ def solve(console: Console, /, input_path: Path, sol: Path | None, **flags: Any)
 @_json
 @click.pass_obj
 def validate(console: Console, /, input_path: Path, **flags: Any) -> None:
-    """List every fault in an input, and solve nothing."""
+    """Show how an input is read, list every fault in it, and solve nothing."""
     from . import actions
 
     actions.validate(console, input_path, flags)
@@ -138,7 +141,14 @@ def check(console: Console, /, input_path: Path, plan_path: Path, **flags: Any) 
 
 
 @cvrp.command()
-@click.argument("folder", metavar="DIR", type=_PATH)
+@click.argument("folder", metavar="[DIR]", type=_PATH, required=False)
+@click.option(
+    "--from",
+    "sheet",
+    metavar="SHEET",
+    type=_PATH,
+    help="Write a plan.toml for this input of your own: beside it, or into DIR with a copy of it.",
+)
 @click.option(
     "--sample",
     type=click.Choice(["city-day", "eleven-nodes"]),
@@ -148,8 +158,13 @@ def check(console: Console, /, input_path: Path, plan_path: Path, **flags: Any) 
 )
 @_json
 @click.pass_obj
-def init(console: Console, folder: Path, sample: str) -> None:
-    """Write a sample input to start from."""
+def init(console: Console, folder: Path | None, sheet: Path | None, sample: str) -> None:
+    """Write a sample input to start from, or a plan.toml that says how yours is read."""
     from . import actions
 
-    actions.init(console, folder, sample)
+    if sheet:
+        actions.init_from(console, sheet, folder)
+    elif folder:
+        actions.init(console, folder, sample)
+    else:
+        raise click.UsageError("Missing argument 'DIR'.")

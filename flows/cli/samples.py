@@ -1,9 +1,10 @@
-"""The sample inputs, for `cvrp init`."""
+"""What `cvrp init` writes: a sample input, or the settings for one's own."""
 
 from pathlib import Path
 
 from ..faults import Fault, InvalidInputError
 from ..records.columns import SCHEMAS
+from ..settings.overrides import SETTINGS_FILE, settings_file
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries the checkout's data/ inside this package.
@@ -13,17 +14,35 @@ _SAMPLES = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.paren
 def write_sample(name: str, folder: Path) -> list[Path]:
     """Copy a sample into `folder`. Nothing is written if any of its files is there already."""
     sources = sorted(file for file in (_SAMPLES / name).iterdir() if file.is_file())
-    targets = [folder / source.name for source in sources]
+    files = {
+        folder / each.name: _with_every_rule(each) if each.stem in SCHEMAS else each.read_bytes() for each in sources
+    }
+    _write_new(files, folder)
+    return list(files)
+
+
+def write_settings(text: str, input_path: Path, folder: Path | None) -> tuple[Path, Path]:
+    """Where the input lies, or into `folder` with a copy of it. Returns the file, and the input that goes with it."""
+    if folder is None or folder.resolve() == settings_file(input_path).parent.resolve():
+        _write_new({(file := settings_file(input_path)): text.encode()}, file.parent)
+        return file, input_path
+    sources = [each for each in input_path.iterdir() if each.is_file()] if input_path.is_dir() else [input_path]
+    _write_new(
+        {folder / each.name: each.read_bytes() for each in sources} | {folder / SETTINGS_FILE: text.encode()}, folder
+    )
+    return folder / SETTINGS_FILE, folder if input_path.is_dir() else folder / input_path.name
+
+
+def _write_new(files: dict[Path, bytes], folder: Path) -> None:
     remedy = "Choose a new or empty folder."
     if folder.exists() and not folder.is_dir():
         raise InvalidInputError([Fault("This is a file.", remedy, str(folder))])
-    if taken := [target for target in targets if target.exists() or target.is_symlink()]:
+    if taken := [target for target in files if target.exists() or target.is_symlink()]:
         raise InvalidInputError(Fault("It exists, and init never overwrites.", remedy, str(file)) for file in taken)
     folder.mkdir(parents=True, exist_ok=True)
-    for source, target in zip(sources, targets, strict=True):
+    for target, content in files.items():
         with target.open("xb") as file:
-            file.write(_with_every_rule(source) if source.stem in SCHEMAS else source.read_bytes())
-    return targets
+            file.write(content)
 
 
 def _with_every_rule(table: Path) -> bytes:

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from ..records.tables import Findings, RawInput
 from ..settings.options import Settings
-from ..settings.overrides import WORKBOOK_SUFFIXES
+from ..settings.overrides import SHEET_SUFFIXES, WORKBOOK_SUFFIXES
 from .decoding import read_text
-from .folder import read_folder, read_sheets
+from .folder import read_folder, read_lone_sheet, read_sheets
 from .names import Names, names_for
 from .raw import unreadable
 from .solomon import is_solomon, read_solomon
@@ -23,16 +23,18 @@ def read_input(path: Path, settings: Settings) -> RawInput:
             return read_folder(path, names_for(path), settings)
         if not path.exists():
             raise unreadable(
-                str(path), "does not exist.", "Give a folder of tables, a workbook, or a VRPLIB or Solomon file."
+                str(path),
+                "does not exist.",
+                "Give a sheet, a workbook, a folder of tables, or a VRPLIB or Solomon file.",
             )
     except OSError as error:
         raise unreadable(str(path), f"cannot be read: {error.strerror}.", "Check its permissions.") from None
     if path.suffix.lower() in WORKBOOK_SUFFIXES:
         return read_sheets(path, names_for(path), settings)
-    if path.suffix.lower() in (".csv", ".tsv", ".parquet", ".xls", ".ods"):
-        raise unreadable(
-            path.name, "is not a whole input.", "Give a folder with a file for each table, or an .xlsx workbook."
-        )
+    if path.suffix.lower() in SHEET_SUFFIXES:
+        return read_lone_sheet(path, names_for(path), settings)
+    if path.suffix.lower() in (".xls", ".ods"):
+        raise unreadable(path.name, "is in a format that cannot be read.", "Save it as .xlsx or .csv.")
     findings = Findings()
     text = read_text(path, findings, settings.encoding)
     raw = (read_solomon if is_solomon(text) else read_vrplib)(text, path.name)

@@ -1,23 +1,122 @@
 """From a grid of text to a typed table."""
 
+import datetime
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
+from ..faults import Fault
 from ..records.columns import Column, Kind, TableSchema
-from ..records.tables import Findings, Table
+from ..records.tables import Findings, Reading, Table
 from ..settings.options import Settings
-from .headers import match_headers, normalise
-from .numbers import AmbiguousCellError, CellError, count_parser, number_parser, parse_degrees
+from .headers import Meaning
+from .numbers import AmbiguousCellError, CellError, count_parser, number_parser, parse_degrees, readings
+from .pairs import split_point, split_range
+from .parts import normalise, parts_of
+from .placing import header_at, place_columns
+from .plain_numbers import doubt_about_durations, doubt_about_times, warning_about_hours
 from .raw import UNCOMPUTED, Grid, Notation
 from .text import plain_id, tidy
-from .times import closing_time_doubt, date_parser, time_parser
+from .times import Dated, date_parser, time_parser
+from .words import duration_parser, parse_flag, parse_list, rank_parser
 
-_FLAGS = dict.fromkeys(("true", "yes", "y", "1"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|NAME\?|(DIV/0|NULL|NUM|REF|VALUE|SPILL|CALC|WERT|BEZUG)!|#{2,})")
 _SHORTENED_NUMBER = re.compile(r"\d[.,]\d+E\+\d\d")
 _TOTALS = {"total", "totals", "grand_total", "sum"}
+_DAY = 24 * 60
+
+# A parser is made for each column, because the other cells can settle what an ambiguous one means.
+_PARSERS: dict[Kind, Callable[[Collection[str], Notation], Callable[[str], Any]]] = {
+    "text": lambda *_: str,
+    "number": number_parser,
+    "degrees": lambda *_: parse_degrees,
+    "count": count_parser,
+    "rank": rank_parser,
+    "duration": duration_parser,
+    "time": time_parser,
+    "date": date_parser,
+    "flag": lambda *_: parse_flag,
+    "list": lambda *_: parse_list,
+}
+_SPLITTERS = {
+    "point": (split_point, "is not a pair of coordinates.", "Write lat and lon, such as 45.75, 4.89."),
+    "range": (split_range, "is not a span of time.", "Write one such as 8:00-9:00."),
+}
+
+
+class _Source(NamedTuple):
+    """The cells of one column of the table. `errors` are those of cells that could not be split in two."""
+
+    meaning: Meaning
+    header: str
+    cells: Sequence[str]
+    errors: dict[str, CellError]
+
+
+def parse_grid(grid: Grid, schema: TableSchema, findings: Findings, settings: Settings) -> Table:
+    table, sources = Table(schema.name, grid.file, grid.rows, {}), list[_Source]()
+    for position, meaning in sorted(place_columns(grid, schema, findings).items()):
+        header, cells = header_at(grid, position), grid.cells[position]
+        example = next(filter(str.strip, cells), "").strip()
+        reading = Reading(grid.file, schema.name, header, meaning.column.name, example)
+        reading.unit, reading.measure = meaning.unit and meaning.unit.name, meaning.measure
+        findings.readings.append(reading)
+        table.readings.update(dict.fromkeys(meaning.column.fills, reading))
+        sources += _sources(_Source(meaning, header, cells, {}), schema)
+    plain: dict[str, list[float]] = {}
+    # The label comes first, so that the faults of the other columns can name their row.
+    for source in sorted(sources, key=lambda source: source.meaning.column.name not in (schema.label, "id")):
+        column = source.meaning.column
+        notation = Notation(grid, settings, source.meaning.unit, brief=not column.limit)
+        values = _parse_column(table, source, notation, findings)
+        if column.kind in ("time", "duration") and not notation.unit:
+            plain[column.name] = [value for cell, value in values.items() if readings(cell.strip())]
+    _question_plain_numbers(table, plain, schema, findings, settings)
+    _count_from_each_rows_day(
+        table, [each.meaning.column.name for each in sources if each.meaning.column.kind == "time"]
+    )
+    if len(table) > 1 and normalise(grid.cells[0][-1]) in _TOTALS:
+        findings.faults.append(table.fault(-1, None, "this looks like a row of totals.", "Remove it, or rename it."))
+    return table
+
+
+def _sources(whole: _Source, schema: TableSchema) -> Iterator[_Source]:
+    """A column whose cells hold two values is two columns."""
+    column = whole.meaning.column
+    if column.kind not in _SPLITTERS:
+        yield whole
+        return
+    split, *words = _SPLITTERS[column.kind]
+    halves = {cell: split(text) if (text := tidy(cell)) else ("", "") for cell in set(whole.cells)}
+    errors = {cell: CellError(*words) for cell, pair in halves.items() if pair is None}
+    axes = [word[:3] for word in parts_of(whole.header).words if word[:3] in ("lat", "lon", "lng")]
+    for side, name in enumerate(column.fills[:: -1 if axes[:1] in (["lon"], ["lng"]) else 1]):
+        cells = [pair[side] if (pair := halves[cell]) else cell for cell in whole.cells]
+        part = schema.column(name)
+        assert part
+        yield _Source(Meaning(part, whole.meaning.rank), whole.header, cells, errors)
+
+
+def _parse_column(table: Table, source: _Source, notation: Notation, findings: Findings) -> dict[str, Any]:
+    """Each spelling is parsed once: a long column has few. Returns their values."""
+    column, cells = source.meaning.column, source.cells
+    texts = {cell: text for cell in set(cells) - source.errors.keys() if (text := tidy(cell))}
+    parse = _parse_id if column.is_id else _PARSERS[column.kind](set(texts.values()), notation)
+    values, errors = {}, dict(source.errors)
+    for cell, text in texts.items():
+        try:
+            _check_computed(text)
+            values[cell] = parse(text)
+        except CellError as error:
+            errors[cell] = error
+    table.columns[column.name] = list(map(values.get, cells))
+    name = table.readings[column.name].taken_for
+    for index, cell in enumerate(cells if errors else ()):
+        if wrong := errors.get(cell):
+            fault = table.fault(index, column.name, f"{name} {cell.strip()[:60]!r} {wrong.problem}", wrong.remedy)
+            findings.faults.append(replace(fault, confined=not isinstance(wrong, AmbiguousCellError)))
+    return values
 
 
 def _parse_id(text: str) -> str:
@@ -33,62 +132,39 @@ def _check_computed(text: str) -> None:
         raise CellError("is a spreadsheet's error.", "Mend the formula, or type the value.")
 
 
-def _parse_flag(text: str) -> bool:
-    if text.casefold() not in _FLAGS:
-        raise CellError("is neither true nor false.", "Write true or false.")
-    return _FLAGS[text.casefold()]
+def _question_plain_numbers(
+    table: Table, plain: dict[str, list[float]], schema: TableSchema, findings: Findings, settings: Settings
+) -> None:
+    columns: list[Column] = [column for column in schema.columns if column.name in plain]
+    for column in (column for column in columns if column.kind == "duration"):
+        reading = table.readings[column.name]
+        reading.unit = "minutes"
+        if doubt := doubt_about_durations(plain[column.name], column, reading.header, schema.name):
+            findings.faults.append(Fault(*doubt, table.file, column=column.name, confined=False))
+    times = [column for column in columns if column.kind == "time" and plain[column.name]]
+    for column in times:
+        table.readings[column.name].unit = settings.times or "minutes"
+    if not times or settings.times:
+        return
+    numbers = [number for column in times for number in plain[column.name]]
+    if fault := doubt_about_times(numbers, Fault("", "", table.file, column=times[0].name), "lat" in table):
+        findings.faults.append(fault)
+        return
+    for column in times:
+        if column.not_before and (warning := warning_about_hours(plain[column.name], column.name)):
+            findings.warnings.append(f"{table.file}: {warning}")
 
 
-def _parse_list(text: str) -> tuple[str, ...]:
-    if "," in text or ";" in text:
-        raise CellError("could be one skill or several.", "Separate skills with |, as in cold|lift.")
-    return tuple(item for part in text.split("|") if (item := part.strip()))
-
-
-# A parser is made for each column, because the other cells can settle what an ambiguous one means.
-_PARSERS: dict[Kind, Callable[[Collection[str], Notation], Callable[[str], Any]]] = {
-    "text": lambda *_: str,
-    "number": number_parser,
-    "degrees": lambda *_: parse_degrees,
-    "count": count_parser,
-    "time": time_parser,
-    "date": date_parser,
-    "flag": lambda *_: _parse_flag,
-    "list": lambda *_: _parse_list,
-}
-
-
-def parse_grid(grid: Grid, schema: TableSchema, findings: Findings, settings: Settings) -> Table:
-    table = Table(schema.name, grid.file, grid.rows, {})
-    positions = match_headers(grid, schema, findings)
-    # The label comes first, so that the faults of the other columns can name their row.
-    for column in sorted(positions, key=lambda column: column.name != schema.label):
-        cells = grid.cells[positions[column]]
-        values, errors = _parse_distinct(cells, column, Notation(grid, settings))
-        table.columns[column.name] = list(map(values.get, cells))
-        if column.kind == "time" and column.not_before and (doubt := closing_time_doubt(values)):
-            findings.warnings.append(f"{table.file}: {column.name} {doubt}")
-        for index, cell in enumerate(cells if errors else ()):
-            if error := errors.get(cell):
-                problem = f"{column.name} {cell.strip()[:60]!r} {error.problem}"
-                fault = table.fault(index, column.name, problem, error.remedy)
-                findings.faults.append(replace(fault, confined=not isinstance(error, AmbiguousCellError)))
-    if len(table) > 1 and normalise(grid.cells[0][-1]) in _TOTALS:
-        findings.faults.append(table.fault(-1, None, "this looks like a row of totals.", "Remove it, or rename it."))
-    return table
-
-
-def _parse_distinct(
-    cells: Sequence[str], column: Column, notation: Notation
-) -> tuple[dict[str, Any], dict[str, CellError]]:
-    """Each spelling is parsed once: a long column has few."""
-    texts = {cell: text for cell in set(cells) if (text := tidy(cell))}
-    parse = _parse_id if column.is_id else _PARSERS[column.kind](set(texts.values()), notation)
-    values, errors = {}, {}
-    for cell, text in texts.items():
-        try:
-            _check_computed(text)
-            values[cell] = parse(text)
-        except CellError as error:
-            errors[cell] = error
-    return values, errors
+def _count_from_each_rows_day(table: Table, names: list[str]) -> None:
+    """Times with a date become minutes after the midnight of the row's day: its `date`, else its first time's."""
+    dated = [name for name in names if any(type(value) is Dated for value in table.columns[name])]
+    if not dated:
+        return
+    days: list[datetime.date | None] = table.values("date")
+    for name in sorted(dated, key=lambda name: name.endswith("_end")):
+        for index, value in enumerate(cells := table.columns[name]):
+            if type(value) is Dated:
+                days[index] = day = days[index] or value.date
+                minutes = (value.date - day).days * _DAY + value.minutes
+                cells[index] = minutes if name.endswith("_end") else max(minutes, 0.0)
+    table.days.extend(days)

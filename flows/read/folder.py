@@ -1,6 +1,7 @@
-"""The tables of an input: a folder with a file for each, or a workbook with a sheet for each."""
+"""The tables of an input: one sheet, a folder with a file for each, or a workbook with a sheet for each."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
@@ -10,18 +11,20 @@ from ..records.columns import SCHEMAS, TableSchema
 from ..records.tables import Findings, RawInput, Table
 from ..settings.options import Settings
 from ..settings.overrides import SETTINGS_FILE, WORKBOOK_SUFFIXES
+from .assembly import assemble
 from .cells import parse_grid
 from .delimited import read_delimited
 from .distances import as_pairs, settle_directions
-from .headers import normalise
-from .names import Names
+from .headers import column_for
+from .lengths import convert_lengths
+from .names import HIDDEN_PREFIXES, Names
 from .parquet import read_parquet
+from .parts import normalise
 from .raw import Grid, unreadable
 from .workbook import Workbook, read_workbook
 
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 _READABLE = (*_TEXT_SUFFIXES, *WORKBOOK_SUFFIXES, ".parquet")
-_HIDDEN_PREFIXES = (".", "~$")
 
 
 def read_grid(path: Path, schema: TableSchema, findings: Findings, settings: Settings) -> Grid:
@@ -36,7 +39,7 @@ def read_folder(folder: Path, names: Names, settings: Settings) -> RawInput:
     findings = Findings()
     files: dict[str, list[str]] = {}
     for path in sorted(folder.iterdir()):
-        if path.name.startswith(_HIDDEN_PREFIXES) or path.name == SETTINGS_FILE or (path.is_dir() and not path.suffix):
+        if path.name.startswith(HIDDEN_PREFIXES) or path.name == SETTINGS_FILE or (path.is_dir() and not path.suffix):
             continue
         if table := names.table_in(path.stem, path.suffix):
             files.setdefault(table, []).append(path.name)
@@ -57,13 +60,21 @@ def read_folder(folder: Path, names: Names, settings: Settings) -> RawInput:
     return _read_tables(files, grid_of, names, settings, findings)
 
 
+def read_lone_sheet(path: Path, names: Names, settings: Settings) -> RawInput:
+    findings = Findings()
+    return _read_tables(
+        {"orders": [path.name]}, lambda schema: read_grid(path, schema, findings, settings), names, settings, findings
+    )
+
+
 def read_sheets(path: Path, names: Names, settings: Settings) -> RawInput:
     findings, book = Findings(), Workbook(path)
+    names = _with_lone_sheet(names, book)
     sheets: dict[str, list[str]] = {}
     for sheet in book.sheets:
         if table := names.table_in(sheet):
             sheets.setdefault(table, []).append(sheet)
-        else:
+        elif not book.is_empty(sheet):
             findings.warnings.append(f"The sheet {sheet} is ignored.{_hint(sheet)}")
 
     def grid_of(schema: TableSchema) -> Grid:
@@ -72,6 +83,23 @@ def read_sheets(path: Path, names: Names, settings: Settings) -> RawInput:
 
     findings.faults.extend(_missing(sheets, names, path.name, "Add a sheet named {}"))
     return _read_tables(sheets, grid_of, names, settings, findings)
+
+
+def _with_lone_sheet(names: Names, book: Workbook) -> Names:
+    """Without customers and orders, the orders are on the only other sheet, or on the only one with places."""
+    if {"customers", "orders"} & {*map(names.table_in, book.sheets), *names.files}:
+        return names
+    schema = names.schema("orders", alone=True)
+
+    def has_places(sheet: str) -> bool:
+        with suppress(InvalidInputError):
+            columns = (column_for(header, schema) for header in book.grid(sheet, sheet, schema, Findings()).header)
+            return any(column and column.fills[0] in ("lat", "x") for column in columns)
+        return False
+
+    others = [sheet for sheet in book.sheets if not names.table_in(sheet) and not book.is_empty(sheet)]
+    others = others if len(others) == 1 else list(filter(has_places, others))
+    return replace(names, files=names.files | {"orders": others[0]}) if len(others) == 1 else names
 
 
 def _hint(stem: str, suffix: str = "") -> str:
@@ -89,14 +117,13 @@ def _only(sources: list[str], schema: TableSchema) -> str:
 
 def _missing(found: dict[str, list[str]], names: Names, where: str, advice: str) -> list[Fault]:
     faults = []
-    for table, schema in SCHEMAS.items():
-        if table not in found and table in names.files:
-            problem = f"[files] names {names.files[table]!r} for the {table}, and it is not in {where}."
-            faults.append(Fault(problem, "Correct the name, or remove the line.", SETTINGS_FILE))
-        elif table not in found and schema.required:
-            remedy = f"{advice.format(table)}, or name yours under [files] in {SETTINGS_FILE}."
-            faults.append(Fault(f"there is no {table} table.", remedy, where))
-    return faults
+    for table in names.files.keys() - found.keys():
+        problem = f"[files] names {names.files[table]!r} for the {table}, and it is not in {where}."
+        faults.append(Fault(problem, "Correct the name, or remove the line.", SETTINGS_FILE))
+    if not {"customers", "orders"} & {*found, *names.files}:
+        remedy = f'{advice.format("orders")}, or name yours under [files] in {SETTINGS_FILE}, as in orders = "Monday".'
+        faults.append(Fault("there is no customers table, and no orders table.", remedy, where))
+    return sorted(faults, key=str)
 
 
 def _read_tables(
@@ -107,17 +134,35 @@ def _read_tables(
     findings: Findings,
 ) -> RawInput:
     tables: dict[str, Table] = {}
-    for name in filter(found.__contains__, SCHEMAS):
-        schema = names.schema(name)
+    broken: set[str] = set()
+
+    @contextmanager
+    def reading(name: str) -> Iterator[None]:
         try:
-            if name == "distances":
-                ids = (tables[places].values("id") for places in ("customers", "depots") if places in tables)
-                schema = replace(schema, places=frozenset().union(*ids) - {None})
-                table = parse_grid(as_pairs(grid_of(schema), schema), schema, findings, settings)
-                tables[name] = settle_directions(table, schema.places, settings, findings)
-            else:
-                tables[name] = parse_grid(grid_of(schema), schema, findings, settings)
+            yield
         except InvalidInputError as error:
             findings.faults.extend(error.faults)
-    broken = frozenset(found.keys() - tables.keys())
-    return RawInput("tables", tables, tuple(findings.faults), tuple(findings.warnings), broken)
+            broken.add(name)
+
+    alone = len(found.keys() & {"customers", "orders"}) == 1
+    for name in (name for name in SCHEMAS if name in found and name != "distances"):
+        schema = names.schema(name, alone=alone and name in ("customers", "orders"))
+        with reading(name):
+            tables[name] = parse_grid(grid_of(schema), schema, findings, settings)
+    assemble(tables, frozenset(broken), settings, findings, has_distances="distances" in found)
+    if "distances" in found:
+        ids = (tables[places].values("id") for places in ("customers", "depots") if places in tables)
+        schema = replace(names.schema("distances"), places=frozenset().union(*ids) - {None})
+        with reading("distances"):
+            table = parse_grid(as_pairs(grid_of(schema), schema), schema, findings, settings)
+            tables["distances"] = settle_directions(table, schema.places, settings, findings)
+    convert_lengths(tables, findings)
+    in_order = {name: tables[name] for name in SCHEMAS if name in tables}
+    return RawInput(
+        "tables",
+        in_order,
+        tuple(findings.faults),
+        tuple(findings.warnings),
+        frozenset(broken),
+        readings=tuple(findings.readings),
+    )

@@ -1,46 +1,82 @@
-"""Which column of the schema a header means."""
+"""Which columns a header may mean, and which row of a file is its header."""
 
-import re
-import unicodedata
-from collections.abc import Sequence
-from difflib import get_close_matches
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
-from ..faults import Fault, InvalidInputError
+from ..faults import InvalidInputError
 from ..records.columns import SCHEMAS, Column, TableSchema
-from ..records.tables import Findings
-from .raw import Grid, unreadable
+from .numbers import readings
+from .parts import Parts, fits_phrase, normalise, parts_of, squeeze
+from .raw import unreadable
 from .text import plain_id
+from .units import LOAD_MEASURES, Unit
 
 HEADER_WITHIN_ROWS = 30
 _WIDEST_HEADER = 500
-
-# Columns that only describe. Any other column of the schema is a rule, also when it stands in the wrong table.
-_DESCRIPTIVE = {"id", "name", "date", "lat", "lon", "x", "y", "customer_id", "from", "to", "distance", "minutes"}
-
-
-def normalise(header: str) -> str:
-    """`Window Start`, `window-start` and `WindowStart` all give `window_start`."""
-    words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", header))
-    return "_".join(re.findall(r"[^\W_]+", words.casefold()))
+# How sure a meaning is. Phrases follow, in the order of their declaration.
+MAPPED, OWN_NAME, SYNONYM, PHRASE = range(4)
 
 
-def squeeze(name: str) -> str:
-    """What is compared of a name: its letters and digits, in lower case."""
-    return normalise(name).replace("_", "")
+class Meaning(NamedTuple):
+    """`measure` says what kind of load a column of loads holds, if its header does."""
+
+    column: Column
+    rank: int
+    unit: Unit | None = None
+    measure: str | None = None
+
+
+def meanings(header: str, schema: TableSchema) -> Iterator[Meaning]:
+    """The surest first."""
+    squeezed, parts = squeeze(header), parts_of(header)
+    for name, given in schema.headers:
+        if squeeze(given) == squeezed and (column := schema.column(name)):
+            yield _meaning(column, MAPPED, parts)
+            return
+    if column := schema.spellings.get(squeezed) or schema.column(normalise(header)):
+        yield _meaning(column, OWN_NAME if squeeze(column.name) == squeezed else SYNONYM, parts)
+    for column in schema.columns:
+        unit = unit_for(column, parts.units)
+        fitting = (at for at, phrase in enumerate(column.phrases) if fits_phrase(parts, phrase, schema.subject, unit))
+        if (unit or not parts.units) and (at := next(fitting, None)) is not None:
+            yield _of_its_kind(_meaning(column, PHRASE + at, parts), schema)
+    # `Pallets`, `No. of pallets` or `kg` is what is delivered, but `Pallet no.` is not, and `L` may be a length.
+    only_a_unit = parts.ideas <= {"id", "count", "order", *schema.subject.split()} and len(squeezed) > 1
+    if (
+        only_a_unit
+        and not parts_of(parts.words[-1]).ideas & {"id"}
+        and (demand := schema.column("demand"))
+        and unit_for(demand, parts.units)
+    ):
+        yield _of_its_kind(_meaning(demand, PHRASE, parts), schema)
+
+
+def unit_for(column: Column, units: Sequence[Unit]) -> Unit | None:
+    measures = LOAD_MEASURES if column.measure == "load" else [(column.measure or "").removeprefix("per ")]
+    return next((unit for unit in units if unit.measure in measures), None)
+
+
+def _meaning(column: Column, rank: int, parts: Parts) -> Meaning:
+    unit = unit_for(column, parts.units)
+    if column.measure != "load":
+        return Meaning(column, rank, unit)
+    named = parts.ideas | parts_of(column.name).ideas
+    return Meaning(column, rank, unit, unit.measure if unit else next(filter(named.__contains__, LOAD_MEASURES), None))
+
+
+def _of_its_kind(meaning: Meaning, schema: TableSchema) -> Meaning:
+    """`Weight` and `Volume` are two columns, until each has met its capacity."""
+    own = meaning.measure and schema.column(f"{meaning.column.name}_{meaning.measure}")
+    return meaning._replace(column=own) if own else meaning
 
 
 def column_for(header: str, schema: TableSchema) -> Column | None:
-    """A column that plan.toml maps is looked for under no other header."""
-    squeezed = squeeze(header)
-    for name, given in schema.headers:
-        if squeeze(given) == squeezed:
-            return schema.column(name)
-    column = schema.spellings.get(squeezed) or schema.column(normalise(header))
-    return None if column and column.name in dict(schema.headers) else column
+    return next((meaning.column for meaning in meanings(header, schema)), None)
 
 
-def _count_known(cells: Sequence[str], schema: TableSchema) -> int:
-    return len({column_for(cell, schema) for cell in cells[:_WIDEST_HEADER]} - {None})
+def _count_known(cells: Sequence[str], schema: TableSchema, least_sure: float) -> int:
+    surest = (next(meanings(cell, schema), None) for cell in cells[:_WIDEST_HEADER])
+    return len({meaning.column for meaning in surest if meaning and meaning.rank <= least_sure})
 
 
 def _count_places(cells: Sequence[str], schema: TableSchema) -> int:
@@ -51,61 +87,25 @@ def _count_places(cells: Sequence[str], schema: TableSchema) -> int:
 
 
 def is_matrix_header(cells: Sequence[str], schema: TableSchema) -> bool:
-    return _count_known(cells, schema) < 2 and _count_places(cells, schema) > 0
+    return _count_known(cells, schema, SYNONYM) < 2 and _count_places(cells, schema) > 0
 
 
 def header_score(cells: Sequence[str], schema: TableSchema) -> float:
-    """How much a row looks like the table's header. A matrix's ids rank between one known column and two."""
+    """How much a row looks like the table's header.
+
+    A matrix's ids rank between one known column and two. Words that we do not know rank below one, the more the higher.
+    """
     if is_matrix_header(cells, schema):
         return 2 - 1 / (1 + _count_places(cells, schema))
-    return _count_known(cells, schema)
+    filled = [cell.strip() for cell in cells[:_WIDEST_HEADER] if cell.strip()]
+    if len(filled) < 2 or any(map(readings, filled)):
+        return _count_known(cells, schema, SYNONYM)
+    return _count_known(cells, schema, float("inf")) + (1 - 1 / len(filled)) / 10
 
 
 def no_header(file: str, schema: TableSchema, empty: bool) -> InvalidInputError:
-    required = ", ".join(column.name for column in schema.columns if column.required)
+    required = ", ".join(column.name for column in schema.columns if column.required) or "lat, lon"
     remedy = f"Start with a row that names the columns, among them {required}."
     if schema.name in SCHEMAS and not empty:
         remedy += f" Other names go under [columns.{schema.name}] in plan.toml."
     return unreadable(file, "is empty." if empty else "has no header row.", remedy)
-
-
-def match_headers(grid: Grid, schema: TableSchema, findings: Findings) -> dict[Column, int]:
-    """The position of each column that the grid has. Whatever else it has is reported."""
-    positions: dict[Column, int] = {}
-    for position, header in enumerate(grid.header):
-        column = column_for(header, schema)
-        if column is None:
-            if any(cell.strip() for cell in grid.cells[position]):
-                _report_unknown(header.strip() or f"number {position + 1}", grid.file, schema, findings)
-        elif column in positions:
-            problem = f"the columns {grid.header[positions[column]]!r} and {header!r} both mean {column.name}."
-            findings.faults.append(
-                Fault(
-                    problem,
-                    f"Remove one, or name the right one under [columns.{schema.name}] in plan.toml.",
-                    grid.file,
-                    column=column.name,
-                )
-            )
-        else:
-            positions[column] = position
-    for name, given in schema.headers:
-        if schema.column(name) not in positions:
-            problem = f"has no column {given!r}, which [columns.{schema.name}] in plan.toml names for {name}."
-            findings.faults.append(Fault(problem, "Correct the name, or remove the line.", grid.file, column=name))
-    return positions
-
-
-def _report_unknown(header: str, file: str, schema: TableSchema, findings: Findings) -> None:
-    name = normalise(header)
-    homes = [other.name for other in SCHEMAS.values() if other.column(name)]
-    if homes and schema.name not in homes and name not in _DESCRIPTIVE:
-        problem = f"the column {header} is a rule that does not apply to {schema.name}."
-        remedy = f"Move it to {' or '.join(homes)}, or rename it to note_{name} to have it ignored."
-        findings.faults.append(Fault(problem, remedy, file, column=name))
-        return
-    known = {spelling: column.name for column in schema.columns for spelling in (column.name, *column.synonyms)}
-    near = get_close_matches(name, [column.name for column in schema.columns], n=1, cutoff=0.65)
-    near = near or get_close_matches(name, known, n=1, cutoff=0.8)
-    hint = f" Did you mean {known[near[0]]}?" if near and known[near[0]] not in dict(schema.headers) else ""
-    findings.warnings.append(f"{file}: the column {header} is ignored.{hint}")

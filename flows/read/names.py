@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from ..faults import Fault, InvalidInputError
-from ..records.columns import SCHEMAS, TableSchema
-from ..settings.overrides import SETTINGS_FILE, settings_file, stored_values
-from .headers import squeeze
+from ..records.columns import SCHEMAS, STANDING_ALONE, TableSchema
+from ..settings.overrides import SETTINGS_FILE, SHEET_SUFFIXES, settings_file, stored_values
+from .parts import squeeze
 
 _SYNONYMS = {
     synonym: table
@@ -22,16 +22,19 @@ _SYNONYMS = {
     }.items()
     for synonym in synonyms
 }
+HIDDEN_PREFIXES = (".", "~$")
 # fleet.pdf is no table, whereas vehicles.pdf was meant as one.
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
 @dataclass(frozen=True)
 class Names:
-    """`files` maps a table to its file or sheet, `columns` a table's columns to their headers."""
+    """`files` maps a table to its file or sheet. The others go by table: its headers, its units, and what to ignore."""
 
     files: dict[str, str] = field(default_factory=dict)
     columns: dict[str, dict[str, str]] = field(default_factory=dict)
+    units: dict[str, dict[str, str]] = field(default_factory=dict)
+    ignored: dict[str, list[str]] = field(default_factory=dict)
 
     def table_in(self, stem: str, suffix: str = "") -> str | None:
         """A sheet has no suffix. A table that is mapped is looked for nowhere else."""
@@ -43,23 +46,45 @@ class Names:
         found = f"{singular}s" if f"{singular}s" in SCHEMAS else usual
         return None if found in self.files else found
 
-    def schema(self, table: str) -> TableSchema:
-        return replace(SCHEMAS[table], headers=tuple(self.columns.get(table, {}).items()))
+    def schema(self, table: str, *, alone: bool = False) -> TableSchema:
+        """Orders that stand `alone` are the customers too, so what plan.toml says of those holds for them."""
+        headers, units, ignored = self.columns.get(table, {}), self.units.get(table, {}), self.ignored.get(table, [])
+        if alone and table == "orders":
+            theirs = self.columns.get("customers", {})
+            headers = {"customer_id" if name == "id" else name: header for name, header in theirs.items()} | headers
+            units, ignored = self.units.get("customers", {}) | units, [*self.ignored.get("customers", []), *ignored]
+        declared = (STANDING_ALONE if alone else SCHEMAS)[table]
+        return replace(declared, headers=tuple(headers.items()), units=tuple(units.items()), ignored=tuple(ignored))
 
 
 def names_for(input_path: Path) -> Names:
     stored = stored_values(settings_file(input_path))
-    files, columns = stored.get("files", {}), stored.get("columns", {})
+    files, ignored = stored.get("files", {}), {}
     faults = list(_section_faults("files", files, None))
-    if isinstance(columns, dict) and columns.keys() <= SCHEMAS.keys():
-        for table, section in columns.items():
-            faults += _section_faults(f"columns.{table}", section, SCHEMAS[table])
-    else:
-        remedy = f"Write a section such as [columns.orders]. The tables are {', '.join(SCHEMAS)}."
-        faults.append(Fault("[columns] does not name a table.", remedy, SETTINGS_FILE))
+    for title in ("columns", "units"):
+        sections = stored.get(title, {})
+        if not (isinstance(sections, dict) and sections.keys() <= SCHEMAS.keys()):
+            remedy = f"Write a section such as [{title}.orders]. The tables are {', '.join(SCHEMAS)}."
+            faults.append(Fault(f"[{title}] does not name a table.", remedy, SETTINGS_FILE))
+            continue
+        for table, section in sections.items():
+            if title == "columns" and isinstance(section, dict) and (headers := section.pop("ignore", None)):
+                ignored[table] = list(map(str, headers)) if isinstance(headers, list) else [str(headers)]
+            faults += _section_faults(f"{title}.{table}", section, STANDING_ALONE.get(table, SCHEMAS[table]))
     if faults:
         raise InvalidInputError(faults)
-    return Names(files, columns)
+    names = Names(files, stored.get("columns", {}), stored.get("units", {}), ignored)
+    return _with_lone_sheet(names, input_path) if input_path.is_dir() else names
+
+
+def _with_lone_sheet(names: Names, folder: Path) -> Names:
+    """In a folder without customers and orders, the one table of another name holds the orders."""
+    files = [path for path in folder.iterdir() if not path.name.startswith(HIDDEN_PREFIXES)]
+    tables = {path: names.table_in(path.stem, path.suffix) for path in files}
+    others = [path for path, table in tables.items() if not table and path.suffix.lower() in SHEET_SUFFIXES]
+    if len(others) != 1 or {"customers", "orders"} & {*tables.values(), *names.files}:
+        return names
+    return replace(names, files=names.files | {"orders": others[0].name})
 
 
 def _section_faults(title: str, section: Any, schema: TableSchema | None) -> Iterator[Fault]:
@@ -73,5 +98,5 @@ def _section_faults(title: str, section: Any, schema: TableSchema | None) -> Ite
             close = get_close_matches(key.lower(), known, n=1)
             remedy = f"Did you mean {close[0]}?" if close else f"Left of the = stands one of {', '.join(known)}."
             yield Fault(f"[{title}] has the unknown key {key}.", remedy, SETTINGS_FILE)
-    if len(set(map(squeeze, section.values()))) < len(section):
+    if not title.startswith("units") and len(set(map(squeeze, section.values()))) < len(section):
         yield Fault(f"[{title}] gives one name two meanings.", "Keep one.", SETTINGS_FILE)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from ..faults import Fault, InvalidInputError
 from ..settings.options import Settings
+from .units import Unit
 
 # What Excel's serial dates count from, unless a workbook says otherwise.
 DAY_ZERO = datetime.date(1899, 12, 30)
@@ -33,7 +34,9 @@ class Grid:
 
 @dataclass(frozen=True)
 class Notation:
-    """What a file and the settings say of a cell that could mean two things."""
+    """What a file, its header and the settings say of a cell that could mean two things."""
 
     grid: Grid
     settings: Settings
+    unit: Unit | None = None
+    brief: bool = False  # Its durations are those of a stop, not of a day

@@ -73,7 +73,8 @@ def input_signature(input_path: Path, out: Path) -> str:
 def input_digest(input_path: Path, out: Path) -> str:
     """plan.toml is left out: what counts of it is the settings and the names that it gives."""
     names = _names(input_path)
-    digest = hashlib.sha256(json.dumps([names.files, names.columns], sort_keys=True).encode())
+    said = [names.files, names.columns, *([names.units, names.ignored] if names.units or names.ignored else [])]
+    digest = hashlib.sha256(json.dumps(said, sort_keys=True).encode())
     for path in _input_files(input_path, out):
         if path != settings_file(input_path):
             # The reader explains these. Any other fault may pass, and is no fault of the data.

@@ -2,12 +2,14 @@
 
 import datetime
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection
 from contextlib import suppress
+from typing import NamedTuple
 
 from ..settings.options import how_to_set
 from .numbers import AmbiguousCellError, CellError, number_parser, readings
-from .raw import Notation
+from .raw import DAY_ZERO, Notation
+from .units import UNITS, scaled
 
 _CLOCK = re.compile(r"(\d{1,3})(?:[:h]([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?)?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
 _TIME_REMEDY = "Write a clock time such as 08:30, or minutes after midnight such as 510."
@@ -18,6 +20,11 @@ _TIME_OF_DAY = re.compile(
     rf"[T\s]\s*\d\d?:\d\d(:\d\d(\.\d+)?)?(\s*[AP]M|\s?(?!{_UTC}$)[+-]\d\d(:?\d\d)?)?$|[T\s]00:00:00(\.0+)?\s?{_UTC}$",
     re.IGNORECASE,
 )
+_DATE_AND_TIME = re.compile(
+    r"([^:]{5,30}\d),?[T\s]\s*(\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?:\s*[AP]M)?)(?:\s?(?:Z|[+-]\d\d(?::?\d\d)?))?",
+    re.IGNORECASE,
+)
+_MOST_HOURS = 72
 _EITHER_ORDER = re.compile(r"(\d{1,2})[/-](\d{1,2})[/-](\d{4})")
 # Excel's count of days, for the years 2009 to 2064.
 _SERIAL_DATE = re.compile(r"([45]\d{4})(?:[.,]\d+)?")
@@ -29,7 +36,7 @@ def clock(minutes: float) -> str:
     return "{:02}:{:02}".format(*divmod(int(minutes), 60)) if minutes >= 0 and minutes % 1 == 0 else f"{minutes:g}"
 
 
-def _clock_minutes(text: str) -> float | None:
+def clock_minutes(text: str) -> float | None:
     match = _CLOCK.fullmatch(text)
     if not match or not (match[2] or match[4]):
         return None
@@ -41,37 +48,56 @@ def _clock_minutes(text: str) -> float | None:
     return hours * 60 + int(match[2] or 0) + float(match[3] or 0) / 60
 
 
-def time_parser(texts: Collection[str], notation: Notation) -> Callable[[str], float]:
+class Dated(NamedTuple):
+    """A time that came with its day."""
+
+    date: datetime.date
+    minutes: float
+
+
+def split_date(text: str) -> tuple[str, str]:
+    """The date, which is empty if there is none, and the time. An offset is dropped: the time is the writer's own."""
+    match = _DATE_AND_TIME.fullmatch(text)
+    return (match[1], match[2]) if match else ("", text)
+
+
+def is_date(text: str) -> bool:
+    return any(map(str.isdigit, text)) and bool(_date_readings(_TIME_OF_DAY.sub("", text), DAY_ZERO))
+
+
+def time_parser(texts: Collection[str], notation: Notation) -> Callable[[str], float | Dated]:
     """A plain number is minutes, unless it is more likely a clock time in disguise: 0830, 8.30, or Excel's 0.354."""
-    number = number_parser(texts, notation)
+    number, parts = number_parser(texts, notation), {text: split_date(text) for text in texts}
+    date_of = date_parser({date for date, _ in parts.values() if date}, notation)
     plain = [min(values.values()) for text in texts if (values := readings(text))]
     may_be_hours = max(plain, default=0) <= 24 and (len(plain) < len(texts) or any(value % 1 for value in plain))
+    counted_in = notation.unit.name if notation.unit else notation.settings.times
 
-    def parse(text: str) -> float:
-        if (minutes := _clock_minutes(text)) is not None:
-            return minutes
+    def parse(text: str) -> float | Dated:
+        date, time = parts[text]
+        if (minutes := clock_minutes(time)) is not None:
+            if date and re.search(rf"{_UTC}$", text):
+                raise CellError("is in UTC, and the day is planned in local time.", "Write the local time.")
+            return Dated(date_of(date), minutes) if date else minutes
         if not readings(text):
             raise CellError("is not a time.", _TIME_REMEDY)
-        minutes = number(text)
-        if minutes > 0 and (may_be_hours or re.fullmatch(r"0\d{2,3}", text)):
-            raise AmbiguousCellError(
-                "could be a time of day or minutes after midnight.", "Write a clock time such as 08:30."
-            )
-        return minutes
+        if counted_in:
+            return _minutes_of(number(text), counted_in)
+        if number(text) > 0 and (may_be_hours or re.fullmatch(r"0\d{2,3}", text)):
+            setting = how_to_set("times", "hours" if may_be_hours else "hhmm")
+            remedy = f"Write a clock time such as 08:30, or say what plain numbers are, as with {setting}."
+            raise AmbiguousCellError("could be a time of day or minutes after midnight.", remedy)
+        return number(text)
 
     return parse
 
 
-def closing_time_doubt(times: Mapping[str, float]) -> str | None:
-    """Plain numbers are minutes, but closing times such as 17 or 1730 were hardly meant so. 25:00 is beyond doubt."""
-    plain = {minutes for text, minutes in times.items() if _clock_minutes(text.strip()) is None} - {0}
-    last = max(plain, default=0)
-    if 0 < last <= 24 or (24 * 60 < last <= 2400 and all(time % 100 in (0, 15, 30, 45, 59) for time in plain)):
-        return (
-            f"{last:g} was read as minutes after midnight, which is {clock(last)}. "
-            "If hours are meant, write clock times such as 17:00."
-        )
-    return None
+def _minutes_of(number: float, counted_in: str) -> float:
+    if counted_in == "hhmm" and number % 100 < 60:
+        return number // 100 * 60 + number % 100
+    if counted_in == "hhmm" or (counted_in == "hours" and number > _MOST_HOURS):
+        raise CellError(f"is not a time in {counted_in}.", "Write a clock time such as 08:30.")
+    return scaled(number, UNITS[counted_in][0].size)
 
 
 def date_parser(texts: Collection[str], notation: Notation) -> Callable[[str], datetime.date]:

@@ -54,7 +54,9 @@ def read_vrplib(text: str, name: str) -> RawInput:
     entries = split_entries(text, file)
     if "DIMENSION" not in entries:
         problem = "is neither a VRPLIB file (it has no DIMENSION) nor a Solomon file."
-        raise unreadable(name, problem, "Give such a file, or the folder that holds your tables.")
+        raise unreadable(
+            name, problem, "Give such a file, a sheet whose name ends in .csv or .xlsx, or a folder of tables."
+        )
     _check_entries(entries, file)
     size = file.whole_number(entries["DIMENSION"].value, "DIMENSION", entries["DIMENSION"].row)
     if size and size > MAX_STOPS + 1:

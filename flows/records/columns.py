@@ -1,11 +1,14 @@
 """Every table and column of the input, declared once. Reading, checking, storing and solving follow from this."""
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal
 
-Kind = Literal["text", "number", "degrees", "count", "time", "date", "flag", "list"]
+Kind = Literal[
+    "text", "number", "degrees", "count", "time", "date", "flag", "list", "duration", "rank", "range", "point"
+]
 
 # Far above real use, yet small enough that no sum or square overflows.
 LARGEST_NUMBER = 1e15
@@ -20,7 +23,11 @@ class Column:
     `per_load` may come again for each further kind of load, as `demand_volume`.
 
     A `rule` goes to the model under its own name. Where its cell is empty, a vehicle has the default of `VehicleType`,
-    and a place has `default`. A `limit` of 0 keeps a vehicle at the depot.
+    and a place has `default`. A `limit` of 0 keeps a vehicle at the depot. `combine` makes one value of those that
+    a stop and its orders give.
+
+    A header means the column if it is its name or a synonym, or if its parts are one of the `phrases`, whose ideas are
+    those of `read/parts.py`. It may name a unit of `measure`. A cell of a column with `halves` holds two others.
     """
 
     name: str
@@ -37,6 +44,14 @@ class Column:
     rule: bool = False
     default: Any = None
     limit: bool = False
+    combine: Callable[[Sequence[Any]], Any] | None = None
+    phrases: tuple[str, ...] = ()
+    measure: str | None = None
+    halves: tuple[str, ...] = ()
+
+    @property
+    def fills(self) -> tuple[str, ...]:
+        return self.halves or (self.name,)
 
     @property
     def is_id(self) -> bool:
@@ -47,16 +62,19 @@ class Column:
 class TableSchema:
     """No two rows share their `key`. The `label` column names a row in messages.
 
-    Two fields belong to one input: `headers` pairs a column with the user's name for it, and `places` are the ids that
-    may head a matrix.
+    The ideas of `subject` may stand in any header. The fields from `headers` on belong to one input: the user's names
+    for columns, their units, the headers to ignore, and the ids that may head a matrix.
     """
 
     name: str
     columns: tuple[Column, ...]
-    required: bool = True
+    subject: str = ""
     key: tuple[str, ...] = ("id",)
     label: str = "id"
+    stands_alone: bool = False
     headers: tuple[tuple[str, str], ...] = ()
+    units: tuple[tuple[str, str], ...] = ()
+    ignored: tuple[str, ...] = ()
     places: frozenset[str] = frozenset()
 
     @cached_property
@@ -72,118 +90,233 @@ class TableSchema:
             if column.name == name:
                 return column
             if column.per_load and name.startswith(f"{column.name}_"):
-                return Column(name, column.kind, least=column.least)
+                return Column(name, column.kind, least=column.least, measure=column.measure)
         return None
 
 
-def _id(*synonyms: str) -> Column:
-    return Column("id", "text", required=True, filled=True, synonyms=synonyms)
+def _id(*synonyms: str, phrases: str) -> Column:
+    return Column("id", "text", required=True, filled=True, synonyms=synonyms, phrases=_phrases(phrases))
 
 
-def _rule(name: str, kind: Kind = "number", **details: Any) -> Column:
-    return Column(name, kind, least=0 if kind in ("number", "count", "time") else None, rule=True, **details)
+def _phrases(text: str) -> tuple[str, ...]:
+    return tuple(text.split(", ")) if text else ()
 
 
-def _period(name: str, *others: str) -> tuple[Column, Column]:
-    def synonyms(*ends: str) -> tuple[str, ...]:
-        return tuple(f"{stem}_{end}" for stem in (name, *others) for end in ends)
+def _column(name: str, kind: Kind, phrases: str = "", **details: Any) -> Column:
+    measure = details.pop("measure", "duration" if kind in ("time", "duration", "range") else None)
+    return Column(name, kind, phrases=_phrases(phrases), measure=measure, **details)
 
+
+def _rule(name: str, kind: Kind, phrases: str, **details: Any) -> Column:
+    return _column(name, kind, phrases, least=None if kind in ("list", "flag") else 0, rule=True, **details)
+
+
+def _period(name: str, spans: str, ends: str, *others: str) -> tuple[Column, ...]:
+    """One cell for both ends, or one for each. `ends` are the ideas that may stand beside start and end."""
+
+    def synonyms(*words: str) -> tuple[str, ...]:
+        return tuple(f"{stem}_{word}" for stem in (name, *others) for word in words)
+
+    start, end = f"{name}_start", f"{name}_end"
     return (
-        _rule(f"{name}_start", "time", default=0.0, synonyms=synonyms("start", "from", "begin", "open")),
+        _column(name, "range", spans, halves=(start, end)),
         _rule(
-            f"{name}_end", "time", default=math.inf, not_before=f"{name}_start", synonyms=synonyms("end", "to", "close")
+            start,
+            "time",
+            f"start {ends}",
+            default=0.0,
+            combine=max,
+            synonyms=synonyms("start", "from", "begin", "open"),
+        ),
+        _rule(
+            end,
+            "time",
+            f"end {ends}",
+            default=math.inf,
+            combine=min,
+            not_before=start,
+            synonyms=synonyms("end", "to", "close"),
         ),
     )
 
 
-def _reference(name: str, *tables: str, synonyms: tuple[str, ...]) -> Column:
-    return Column(name, "text", required=True, filled=True, refers_to=tables, synonyms=synonyms)
+def _reference(name: str, phrases: str, *tables: str, synonyms: tuple[str, ...]) -> Column:
+    return _column(name, "text", phrases, required=True, filled=True, refers_to=tables, synonyms=synonyms)
 
 
 def _numbered(*things: str) -> tuple[str, ...]:
     return tuple(f"{thing}_{word}" for thing in things for word in ("id", "no", "nr", "number", "code"))
 
 
-# A synonym must leave no doubt of meaning or unit: service_time may be in seconds, and an order_date is no delivery's.
+def _all_of(lists: Sequence[tuple[str, ...]]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(item for items in lists for item in items))
+
+
 _CUSTOMER_IDS = _numbered("customer", "client", "cust")
-_WINDOW = _period("window", "time_window", "tw")
+_STOP = "customer stop delivery"
 COORDINATE_PAIRS = (("lat", "lon"), ("x", "y"))
 
-_COORDINATES = (
-    Column("lat", "degrees", least=-90, most=90, synonyms=("latitude",)),
-    Column("lon", "degrees", least=-180, most=180, synonyms=("longitude", "lng", "long")),
-    Column("x", "number", synonyms=("x_coord", "x_coordinate")),
-    Column("y", "number", synonyms=("y_coord", "y_coordinate")),
+_WINDOW = _period(
+    "window",
+    "window time? range? duration?, time range? start? end? service?, duration start? shift? end?, available time?",
+    "window? time? date? arrival? service? available?",
+    "time_window",
+    "tw",
 )
-_NAME = Column("name", "text")
-_DEMAND = Column("demand", "number", filled=True, least=0, per_load=True, synonyms=("qty", "quantity", "load"))
-_DEPOT_ID = Column("depot_id", "text", refers_to=("depots",), synonyms=("depot", "warehouse_id"))
-
-_CUSTOMERS = (
-    _id(*_CUSTOMER_IDS),
-    replace(_NAME, synonyms=("customer_name", "client_name")),
-    *_COORDINATES,
-    _DEMAND,
+_COORDINATES = (
+    _column("coordinates", "point", "coordinates, lat lon coordinates?, stop", halves=("lat", "lon")),
+    _column("lat", "degrees", "lat coordinates?", least=-90, most=90, synonyms=("latitude",)),
+    _column("lon", "degrees", "lon coordinates?", least=-180, most=180, synonyms=("longitude", "lng", "long")),
+    _column("x", "number", "x coordinates?", synonyms=("x_coord", "x_coordinate")),
+    _column("y", "number", "y coordinates?", synonyms=("y_coord", "y_coordinate")),
+)
+_NAME = _column("name", "text", "name company?, customer, stop, company", synonyms=("customer_name", "client_name"))
+_DEMAND = _column(
+    "demand",
+    "number",
+    "load order?, weight load? order?, volume load? order?",
+    measure="load",
+    filled=True,
+    least=0,
+    per_load=True,
+    synonyms=("qty", "quantity", "load"),
+)
+_DEPOT_ID = _column("depot_id", "text", "depot id? home?", refers_to=("depots",), synonyms=("depot", "warehouse_id"))
+_DATE = _column(
+    "date",
+    "date",
+    "date ship? service? window?, date end",
+    filled=True,
+    synonyms=("delivery_date", "delivery_day"),
+)
+# These only say which rows are depots, and are gone once those are taken out.
+_MARKERS = (_column("is_depot", "flag", "is depot, depot flag?"), _column("type", "text", "type"))
+_STOP_RULES = (
     *_WINDOW,
     _rule(
         "service_minutes",
+        "duration",
+        "service time? duration?, duration time?, stop time",
         default=0.0,
+        combine=max,
         synonyms=("service_min", "service_mins", "service_time_min", "service_time_minutes"),
     ),
     _DEPOT_ID,
-    _rule("requires", "list", default=(), synonyms=("required_skills",)),
-    _rule("priority", default=1.0, above_least=True),
+    _rule(
+        "requires",
+        "list",
+        "skills requires? vehicle?, requires",
+        default=(),
+        combine=_all_of,
+        synonyms=("required_skills",),
+    ),
+    _rule("priority", "rank", "priority order? level?", default=1.0, combine=max, above_least=True),
+)
+
+_CUSTOMERS = (
+    _id(*_CUSTOMER_IDS, phrases="id, customer, order id"),
+    *_COORDINATES,
+    _NAME,
+    _DEMAND,
+    *_STOP_RULES,
+    *_MARKERS,
+)
+_ORDER_ID = _column("id", "text", "order id, id, order", synonyms=_numbered("order"))
+_CUSTOMER_ID = _reference(
+    "customer_id", "customer id, stop id", "customers", synonyms=(*_CUSTOMER_IDS, "customer", "client")
 )
 _ORDERS = (
-    Column("id", "text", synonyms=_numbered("order")),
-    _reference("customer_id", "customers", synonyms=(*_CUSTOMER_IDS, "customer", "client")),
-    Column("date", "date", filled=True, synonyms=("delivery_date", "delivery_day")),
+    replace(_CUSTOMER_ID, phrases=(*_CUSTOMER_ID.phrases, "customer", "stop")),
+    _ORDER_ID,
+    _DATE,
     replace(_DEMAND, required=True),
+    *_STOP_RULES,
 )
+_A_DAY = "per? date? fixed? ship?"
 _VEHICLES = (
-    _id("vehicle_id", "vehicle", "truck_id", "van_id"),
-    Column(
+    _column(
+        "count",
+        "count",
+        "count vehicles?, vehicles id? available?, available id?",
+        least=0,
+        most=1_000_000,
+        synonyms=("qty", "quantity", "number_of_vehicles"),
+    ),
+    _id("vehicle_id", "vehicle", "truck_id", "van_id", phrases="id, vehicle, name, plate id?, type"),
+    _column(
         "capacity",
         "number",
+        "capacity max? load? weight? volume?, load max? weight? volume?, max weight, volume max?, max pallets",
+        measure="load",
         required=True,
         filled=True,
         least=0,
         per_load=True,
         synonyms=("cap", "max_load", "payload"),
     ),
-    Column("count", "count", least=0, most=1_000_000, synonyms=("qty", "quantity", "number_of_vehicles")),
     _DEPOT_ID,
-    _rule("fixed_cost"),
-    _rule("cost_per_distance"),
-    _rule("max_minutes", limit=True),
-    _rule("max_distance", limit=True),
-    _rule("max_stops", "count", limit=True, synonyms=("max_customers", "max_drops", "max_visits")),
-    *_period("shift"),
-    _rule("returns", "flag"),
-    _rule("skills", "list"),
+    _rule("fixed_cost", "number", "fixed cost, cost per? date, cost per vehicle"),
+    _rule("cost_per_distance", "number", "cost distance per? variable?", measure="per distance"),
+    *_period(
+        "shift", "shift time? duration?, available time? duration?, window time?", "shift? time? available? window?"
+    ),
+    _rule(
+        "max_minutes",
+        "duration",
+        f"max duration time? shift? {_A_DAY}, max time shift? {_A_DAY}, shift duration length?, shift length max?",
+        limit=True,
+    ),
+    _rule("max_distance", "number", f"max distance travel? {_A_DAY}, range max?", measure="distance", limit=True),
+    _rule("max_stops", "count", f"max stops {_A_DAY}", limit=True),
+    _rule("returns", "flag", "returns"),
+    _rule("skills", "list", "skills"),
+)
+_DEPOTS = (
+    _id("depot_id", "depot", "warehouse_id", phrases="id, depot"),
+    *_COORDINATES,
+    replace(_NAME, synonyms=("depot_name",)),
+    *_WINDOW,
 )
 _DISTANCES = (
-    _reference("from", "customers", "depots", synonyms=("from_id", "origin", "origin_id", "source")),
-    _reference("to", "customers", "depots", synonyms=("to_id", "destination", "destination_id", "target")),
-    Column("distance", "number", required=True, filled=True, least=0, synonyms=("dist", "km", "distance_km")),
-    Column("minutes", "number", filled=True, least=0, synonyms=("mins", "travel_minutes", "duration_minutes")),
+    _reference("from", "start id? stop?", "customers", "depots", synonyms=("from_id", "origin", "origin_id", "source")),
+    _reference(
+        "to", "end id? stop?", "customers", "depots", synonyms=("to_id", "destination", "destination_id", "target")
+    ),
+    _column(
+        "distance",
+        "number",
+        "distance travel?",
+        measure="distance",
+        required=True,
+        filled=True,
+        least=0,
+        synonyms=("dist", "km", "distance_km"),
+    ),
+    _column(
+        "minutes",
+        "duration",
+        "duration time? travel?, time travel?",
+        filled=True,
+        least=0,
+        synonyms=("mins", "travel_minutes", "duration_minutes"),
+    ),
 )
 
 SCHEMAS = {
     schema.name: schema
     for schema in (
-        TableSchema("customers", _CUSTOMERS),
-        TableSchema("orders", _ORDERS, required=False, label="customer_id"),
-        TableSchema("vehicles", _VEHICLES),
-        TableSchema(
-            "depots",
-            (
-                _id("depot_id", "depot", "warehouse_id"),
-                replace(_NAME, synonyms=("depot_name",)),
-                *_COORDINATES,
-                *_WINDOW,
-            ),
-        ),
-        TableSchema("distances", _DISTANCES, required=False, key=("from", "to"), label="from"),
+        TableSchema("customers", _CUSTOMERS, _STOP),
+        TableSchema("orders", _ORDERS, _STOP, key=(), label="customer_id"),
+        TableSchema("vehicles", _VEHICLES, "vehicle"),
+        TableSchema("depots", _DEPOTS, "depot stop"),
+        TableSchema("distances", _DISTANCES, key=("from", "to"), label="from"),
     )
+}
+# Without the other, each of these two tables does its work too.
+STANDING_ALONE = {
+    name: replace(SCHEMAS[name], columns=columns, stands_alone=True)
+    for name, columns in {
+        "customers": (_DATE, *_CUSTOMERS),
+        "orders": (replace(_CUSTOMER_ID, required=False), _ORDER_ID, _DATE, *_CUSTOMERS[1:]),
+    }.items()
 }

@@ -1,6 +1,7 @@
 """How a command or a run ended: the object that `--json` prints, and the exit code."""
 
 import datetime
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, Self
 
@@ -8,11 +9,12 @@ from pydantic import BaseModel, ConfigDict
 
 from cvrp_model import InvalidProblemError, ModelRefusedError
 
-from ..faults import SET_ASIDE, InvalidInputError, ServiceError
+from ..faults import SET_ASIDE, InvalidInputError, ServiceError, by_cause
 from ..settings.options import Settings
 from .changes import Change, Replanning, changes_between
 from .day import Day
 from .plan import DayPlan, NoPlanError, PostCheckError
+from .tables import Reading
 
 OutcomeStatus = Literal["optimal", "feasible", "infeasible", "unknown", "invalid", "failed", "valid", "violated"]
 # Why a run left the plan in force as it was.
@@ -77,6 +79,21 @@ class VehicleCost(BaseModel):
     distance: float | None
 
 
+class ColumnRead(BaseModel):
+    """What a column of the input was taken for, or null if it is ignored. `unit` is the one that it was read in."""
+
+    file: str
+    header: str
+    taken_for: str | None
+    unit: str | None
+    converted_to: str | None
+    example: str
+
+
+def columns_read(readings: Sequence[Reading]) -> list[ColumnRead]:
+    return [ColumnRead.model_validate(each, from_attributes=True) for each in readings]
+
+
 class Outcome(BaseModel):
     """Every key is always there, null or empty where it does not apply."""
 
@@ -101,6 +118,7 @@ class Outcome(BaseModel):
     baseline: Baseline | None = None
     violations: list[BrokenRule] = []
     vehicle_costs: list[VehicleCost] = []
+    columns: list[ColumnRead] = []
     errors: list[str] = []
     warnings: list[str] = []
     kept: Kept | None = None
@@ -176,7 +194,7 @@ def failure_outcome(error: BaseException, settings: Settings | None = None, day:
 def _cause(error: BaseException) -> Outcome:
     match error:
         case InvalidInputError():
-            return Outcome(status="invalid", errors=list(map(str, error.faults)), warnings=list(error.warnings))
+            return Outcome(status="invalid", errors=list(by_cause(error.faults)), warnings=list(error.warnings))
         case InvalidProblemError() | ModelRefusedError():
             return Outcome(status="invalid", errors=str(error).splitlines())
         case NoPlanError():

@@ -1,7 +1,8 @@
 """What reading gives: typed tables that remember where each value came from."""
 
+import datetime
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..faults import Fault
@@ -11,11 +12,31 @@ from .day import InputKind
 
 
 @dataclass
+class Reading:
+    """What one column of a file was taken for, or None if it is ignored. Later steps of reading may amend it.
+
+    An ignored column that `may_matter` is no known bystander, and a `doubted` one looks like a rule.
+    """
+
+    file: str
+    table: str
+    header: str
+    taken_for: str | None
+    example: str
+    unit: str | None = None
+    converted_to: str | None = None
+    measure: str | None = None
+    may_matter: bool = False
+    doubted: bool = False
+
+
+@dataclass
 class Findings:
     """Collects faults and warnings, so that the user gets them all at once."""
 
     faults: list[Fault] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    readings: list[Reading] = field(default_factory=list)
 
 
 @dataclass(frozen=True, repr=False)
@@ -23,12 +44,20 @@ class Table:
     """Columns under their names in the schema. A cell is None where it was empty or could not be parsed.
 
     Plain lists, because building an Arrow array imports pandas, which a benchmark file should not wait for.
+    Where times came with a date, `days` has the day from whose midnight each row counts them.
     """
 
     name: str
     file: str
     rows: Sequence[int]
     columns: dict[str, list[Any]]
+    readings: dict[str, Reading] = field(default_factory=dict)
+    days: list[datetime.date | None] = field(default_factory=list)
+
+    def only(self, indices: Sequence[int]) -> "Table":
+        columns = {name: [cells[index] for index in indices] for name, cells in self.columns.items()}
+        days = [self.days[index] for index in indices] if self.days else []
+        return replace(self, rows=[self.rows[index] for index in indices], columns=columns, days=days)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -53,7 +82,7 @@ class Table:
         return [name.removeprefix(f"{column}_") for name in self.columns if name.startswith(f"{column}_")]
 
     def fault(self, index: int, column: str | None, problem: str, remedy: str) -> Fault:
-        labels = self.columns.get(SCHEMAS[self.name].label) if self.name in SCHEMAS else None
+        labels = self.columns.get(SCHEMAS[self.name].label, self.columns.get("id")) if self.name in SCHEMAS else None
         return Fault(problem, remedy, self.file, self.rows[index], labels[index] if labels else None, column)
 
 
@@ -70,3 +99,4 @@ class RawInput:
     warnings: tuple[str, ...] = ()
     broken: frozenset[str] = frozenset()
     matrix: Floats | None = None
+    readings: tuple[Reading, ...] = ()

@@ -10,7 +10,7 @@ import numpy as np
 from ..faults import Check, Fault
 from .arrays import Floats
 from .day import InputKind, SetAside
-from .tables import Table
+from .tables import Reading, Table
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -31,6 +31,7 @@ class ValidInput:
     checks: tuple[Check, ...]
     set_aside: tuple[SetAside, ...] = ()
     faults: tuple[Fault, ...] = ()
+    readings: tuple[Reading, ...] = ()
 
     @cached_property
     def tables(self) -> dict[str, "pa.Table"]:
@@ -38,7 +39,7 @@ class ValidInput:
         import pyarrow as pa
 
         types = {
-            **dict.fromkeys(("number", "degrees", "time"), pa.float64()),
+            **dict.fromkeys(("number", "degrees", "time", "duration", "rank"), pa.float64()),
             "text": pa.string(),
             "count": pa.int64(),
             "date": pa.date32(),

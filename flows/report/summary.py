@@ -8,6 +8,7 @@ from cvrp_model import wording
 
 from ..records.day import depots_caveat
 from ..records.outcome import Baseline, Outcome
+from .reading import reading_lines
 
 _HEADLINES = {
     "optimal": "Optimal plan",
@@ -35,7 +36,7 @@ _LINE_LENGTH_IN_PREFECT = 1000
 
 def summary_lines(outcome: Outcome) -> list[str]:
     facts = [f"  {label:<10}{value}" for label, value in _facts(outcome)]
-    return [printable(line) for line in (_headline(outcome), *facts)]
+    return [printable(line) for line in (_headline(outcome), *facts, *reading_lines(outcome.columns))]
 
 
 def summary_markdown(outcome: Outcome) -> str:

@@ -70,6 +70,13 @@ def _fraction(given: object) -> object:
     return given
 
 
+def _as_text(given: object) -> object:
+    """plan.toml may have a number, or a list of two."""
+    if isinstance(given, list):
+        return ", ".join(map(str, given))
+    return str(given) if type(given) in (int, float) else given
+
+
 class Settings(BaseModel):
     """The options in force for one run. `None` leaves the choice to the input or the machine."""
 
@@ -137,7 +144,19 @@ class Settings(BaseModel):
         Step.DAY,
         default=None,
         gt=0,
-        description="Number of vehicles, for benchmark files. Default: the file's, else unlimited.",
+        description="How many vehicles, without a vehicles table. Default: a benchmark file's, else as needed.",
+    )
+    capacity: Annotated[str, BeforeValidator(_as_text)] | None = option(
+        Purpose.EVERYDAY,
+        Step.DAY,
+        default=None,
+        description='What a vehicle holds, without a vehicles table: 100, or "1200 kg, 8 m3".',
+    )
+    depot: Annotated[str, BeforeValidator(_as_text)] | None = option(
+        Purpose.EVERYDAY,
+        Step.DAY,
+        default=None,
+        description="Where the vehicles start, if the input does not say: LAT,LON or the id of a row.",
     )
     rounding: Rounding | None = option(
         Purpose.READING,
@@ -182,6 +201,12 @@ class Settings(BaseModel):
         Step.DAY,
         default=None,
         description="The order of day and month, where a column does not show what 01/02/2026 means.",
+    )
+    times: Literal["minutes", "hhmm", "seconds", "hours"] | None = option(
+        Purpose.READING,
+        Step.DAY,
+        default=None,
+        description="What a time such as 830 counts, where that is in doubt. Default: minutes after midnight.",
     )
     distances: Literal["mirror", "directed"] | None = option(
         Purpose.READING,

@@ -20,8 +20,10 @@ from .options import Settings
 
 SETTINGS_FILE = "plan.toml"
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
+# A file of these kinds can be a whole input.
+SHEET_SUFFIXES = (*WORKBOOK_SUFFIXES, ".csv", ".tsv", ".parquet")
 # These say what the input's own files and columns are called, so the reader takes them from there.
-_NAME_SECTIONS = ("files", "columns")
+_NAME_SECTIONS = ("files", "columns", "units")
 _WEBHOOK_VARIABLE = "CVRP_WEBHOOK"
 # What Prefect stores in place of a secret parameter.
 _MASK = str(SecretStr("secret"))
@@ -78,9 +80,9 @@ def overrides_from_flags(flags: Mapping[str, Any]) -> Overrides:
 
 
 def settings_file(input_path: Path) -> Path:
-    """In the input folder, or beside a workbook."""
-    is_workbook = input_path.suffix.lower() in WORKBOOK_SUFFIXES and not input_path.is_dir()
-    return (input_path.parent if is_workbook else input_path) / SETTINGS_FILE
+    """In the input folder, or beside a sheet or a workbook."""
+    is_sheet = input_path.suffix.lower() in SHEET_SUFFIXES and not input_path.is_dir()
+    return (input_path.parent if is_sheet else input_path) / SETTINGS_FILE
 
 
 def resolve_settings(input_path: Path, overrides: Overrides) -> Settings:
@@ -174,7 +176,7 @@ def _faults(error: ValidationError, file: str | None) -> Iterator[Fault]:
             yield Fault(f"{label} is {'not text' if name == 'webhook' else repr(value)}.", f"{remedy}.", file)
         elif isinstance(value, dict):
             yield Fault(
-                f"[{name}] is a section, and only [files] and [columns] are.",
+                f"[{name}] is a section, and only [files], [columns] and [units] are.",
                 "Remove that line and keep its keys.",
                 file,
             )

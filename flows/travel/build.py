@@ -73,7 +73,7 @@ def _day_on(network: Network, stops: list[Stop], valid: ValidInput, settings: Se
         date=valid.date,
         depots=depots,
         coordinates=coordinates,
-        distance_unit="km" if network.source in ("great-circle", "roads") else "units",
+        distance_unit="km" if network.source in ("great-circle", "roads") or _names_its_unit(tables) else "units",
         speed=speed,
         rounding=travel.rounding,
         warnings=(*valid.warnings, *warnings),
@@ -83,6 +83,10 @@ def _day_on(network: Network, stops: list[Stop], valid: ValidInput, settings: Se
         set_aside=valid.set_aside,
         depots_chosen=sum(not homes[stop.customer] for stop in stops) if len(depots) > 1 else 0,
     )
+
+
+def _names_its_unit(tables: dict[str, Table]) -> bool:
+    return "distances" in tables and bool(tables["distances"].readings["distance"].unit)
 
 
 def _coordinates(tables: dict[str, Table]) -> Coordinates | None:

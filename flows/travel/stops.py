@@ -43,7 +43,7 @@ def stops_of(tables: dict[str, Table], date: datetime.date) -> list[Stop]:
         Stop(
             customer,
             tuple(_exact_sum([load[order] for order in orders]) for load in loads),
-            tuple(ids[order] for order in orders if ids[order]),
+            tuple(dict.fromkeys(ids[order] for order in orders if ids[order])),
         )
         for customer, name in enumerate(tables["customers"].values("id"))
         if (orders := orders_of.get(name))

@@ -3,16 +3,17 @@
 from dataclasses import replace
 from pathlib import Path
 
-from ..faults import Check, Fault, InvalidInputError
+from ..faults import SET_ASIDE_HINT, Check, Fault, InvalidInputError
 from ..records.occasion import Occasion
 from ..records.tables import Findings, RawInput, Table
 from ..records.valid import ValidInput
 from ..settings.options import Settings
-from ..settings.overrides import WORKBOOK_SUFFIXES
+from ..settings.overrides import SHEET_SUFFIXES
 from . import engine
+from .combining import combined, contradictions
 from .fleet import fleet_warnings
 from .geography import check_geography
-from .request import settings_faults, warn_of_empty_day
+from .request import other_days_times, rounding_warnings, settings_faults, warn_of_empty_day
 from .salvage import confined_to_rows, salvage
 from .structure import check_structure, has_distances
 from .suites import suite_for
@@ -22,7 +23,7 @@ __all__ = ["Check", "ValidInput", "preload", "validate_input"]
 
 def preload(path: Path) -> None:
     """Imports Great Expectations if this input will need it, so that a caller can overlap the wait with other work."""
-    if path.is_dir() or path.suffix.lower() in WORKBOOK_SUFFIXES:
+    if path.is_dir() or path.suffix.lower() in SHEET_SUFFIXES:
         engine.load()
 
 
@@ -30,6 +31,7 @@ def validate_input(raw: RawInput, settings: Settings, occasion: Occasion | None 
     """A benchmark file's values were checked as it was read, which spares it the import of Great Expectations."""
     findings = Findings([*raw.faults, *settings_faults(raw, settings)], list(raw.warnings))
     checks: list[Check] = []
+    findings.warnings += rounding_warnings(raw, settings)
     if raw.kind == "tables":
         check_structure(raw, findings)
         check_geography(raw.tables, findings)
@@ -39,13 +41,16 @@ def validate_input(raw: RawInput, settings: Settings, occasion: Occasion | None 
     occasion = occasion or Occasion()
     date = occasion.planned_day(raw.tables.get("orders"), settings.date)
     occasion.check_freshness(raw.tables.get("orders"), date, findings)
+    findings.faults += [*contradictions(raw.tables, date), *other_days_times(raw.tables, date)]
     if not findings.faults:
         warn_of_empty_day(raw.tables, date, findings)
-    valid = ValidInput(raw.kind, date, raw.tables, raw.matrix, tuple(findings.warnings), tuple(checks))
+    valid = ValidInput(
+        raw.kind, date, raw.tables, raw.matrix, tuple(findings.warnings), tuple(checks), readings=raw.readings
+    )
     if findings.faults:
         in_order = sorted(findings.faults, key=lambda fault: (fault.file or "", fault.row or 0))
         valid = _without_faulty_rows(valid, in_order, settings.allow_unserved)
-    return valid
+    return replace(valid, parsed=combined(valid.parsed, date))
 
 
 def _without_faulty_rows(whole: ValidInput, faults: list[Fault], allowed: bool) -> ValidInput:
@@ -57,7 +62,7 @@ def _without_faulty_rows(whole: ValidInput, faults: list[Fault], allowed: bool) 
     except InvalidInputError as error:
         raise InvalidInputError([*faults, *(error.faults if allowed else ())], whole.warnings, whole.checks) from None
     if not allowed:
-        hinted = replace(faults[-1], remedy=f"{faults[-1].remedy} --allow-unserved plans without the faulty rows.")
+        hinted = replace(faults[-1], remedy=f"{faults[-1].remedy} {SET_ASIDE_HINT}")
         raise InvalidInputError([*faults[:-1], hinted], whole.warnings, whole.checks)
     findings = Findings(warnings=list(whole.warnings))
     findings.warnings += [left.warning for left in rest.set_aside]
@@ -73,7 +78,7 @@ def _without_faulty_rows(whole: ValidInput, faults: list[Fault], allowed: bool) 
 def _run_suite(table: Table, raw: RawInput, findings: Findings) -> list[Check]:
     # An id may be in a row that could not be read, and each reference to it would then be a false fault.
     torn = {fault.file for fault in raw.faults if fault.column is None}
-    complete = {name for name, other in raw.tables.items() if "id" in other and other.file not in torn}
+    complete = {name for name, other in raw.tables.items() if "id" in other and len(other) and other.file not in torn}
     unparsed = {(fault.row, fault.column) for fault in raw.faults if fault.file == table.file}
     rules = list(suite_for(table, raw.tables, _needed_columns(table, raw), complete))
     checks = []

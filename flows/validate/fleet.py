@@ -13,8 +13,8 @@ _HOURS_IN_A_DAY = 24
 def fleet_warnings(tables: dict[str, Table]) -> Iterator[str]:
     if (vehicles := tables.get("vehicles")) is None:
         return
-    if "customers" in tables:
-        yield from _unmatched_skills(tables["customers"], vehicles)
+    for name in filter(tables.__contains__, ("customers", "orders")):
+        yield from _unmatched_skills(tables[name], vehicles)
     if "depots" in tables:
         yield from _shifts_while_closed(vehicles, tables["depots"])
     yield from _tiny_limits(vehicles)

@@ -17,6 +17,7 @@ _FAR_KM = 100
 _FAR_FACTOR = 10
 # x and y have no unit, so it takes a few places to show what is usual, and more to stand out.
 _FEWEST_ON_A_PLANE = 5
+_WIDEST_REGION = 10  # Degrees
 _FAR_FACTOR_ON_A_PLANE = 50
 
 
@@ -35,6 +36,11 @@ def _check_plane(tables: list[Table], findings: Findings) -> None:
     ]
     points = np.array([point for _, _, point in places])
     distinct = np.unique(points, axis=0)
+    if len(distinct) > 1 and _look_like_degrees(distinct):
+        findings.warnings.append(
+            f"{tables[0].file}: x and y look like degrees, and are read as a plane without a unit, which makes "
+            "distances and times wrong. If they are degrees, call the columns lon and lat."
+        )
     if len(distinct) < _FEWEST_ON_A_PLANE:
         return
     middle = np.median(distinct, axis=0, keepdims=True)
@@ -44,6 +50,13 @@ def _check_plane(tables: list[Table], findings: Findings) -> None:
         table, index, (x, y) = places[place]
         problem = f"x {x:g}, y {y:g} is {away[place]:,.0f} from the other places."
         findings.warnings.append(str(table.fault(index, "x", problem, "Check that this is right.")))
+
+
+def _look_like_degrees(points: Floats) -> bool:
+    """Fine fractions, in a patch that is small beside its distance from the origin."""
+    span, reach = np.ptp(points, axis=0).max(), np.abs(points).max(axis=0)
+    in_range = reach.max() <= 180 and reach.min() <= 90
+    return bool(in_range and span < min(_WIDEST_REGION, reach.max() / 3) and (points.round(1) != points).mean() > 0.5)
 
 
 def _lonely(

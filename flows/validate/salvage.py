@@ -3,11 +3,12 @@
 import datetime
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from ..faults import SET_ASIDE, Fault, InvalidInputError
 from ..records.day import Place, SetAside
 from ..records.tables import Table
+from .suites import order_clashes
 
 _FAULTS_IN_REASON = 5
 
@@ -25,8 +26,12 @@ class Salvage:
 def confined_to_rows(faults: Iterable[Fault], tables: dict[str, Table]) -> bool:
     """Whether leaving out rows of customers and orders is an answer to every fault."""
     files = {tables[name].file for name in ("customers", "orders") if name in tables}
-    files -= {table.file for name, table in tables.items() if name not in ("customers", "orders")}
-    return all(fault.file in files and fault.row is not None and fault.confined for fault in faults)
+    others = [table for name, table in tables.items() if name not in ("customers", "orders") and table.file in files]
+    needed = {(table.file, row) for table in others for row in (None, *table.rows)}  # Such as a depot among the stops
+    return all(
+        fault.file in files and fault.row is not None and fault.confined and (fault.file, fault.row) not in needed
+        for fault in faults
+    )
 
 
 def salvage(tables: dict[str, Table], faults: Sequence[Fault], date: datetime.date) -> Salvage:
@@ -39,7 +44,7 @@ def salvage(tables: dict[str, Table], faults: Sequence[Fault], date: datetime.da
     owners = _owners(source)
     wanted = {owners[index] for index in due}
 
-    by_customer = _by_owner(customers, faults, torn_names=None)
+    by_customer = _by_owner(customers, _customers_own(faults, customers, orders), torn_names=None)
     blame = {name: own for name, own in by_customer.items() if orders is None or name in wanted}
     if orders is not None:
         other_days = set(orders.rows) - {orders.rows[index] for index in due}
@@ -47,7 +52,7 @@ def salvage(tables: dict[str, Table], faults: Sequence[Fault], date: datetime.da
         # A torn row is known by its first cell, which may as well be an order's id.
         torn_names = set() if "id" in orders else {*customers.values("id"), *by_customer}
         for name, own in _by_owner(orders, on_the_day, torn_names).items():
-            blame[name] = [*by_customer.get(name, ()), *own]
+            blame[name] = list(dict.fromkeys([*by_customer.get(name, ()), *own]))
 
     kept = dict(tables, customers=_only(customers, (name not in by_customer for name in _owners(customers))))
     if orders is not None:
@@ -68,11 +73,19 @@ def salvage(tables: dict[str, Table], faults: Sequence[Fault], date: datetime.da
             due_orders[owners[index]].append(ids[index])
     names = dict(zip(_owners(customers), customers.values("name"), strict=True))
     set_aside = tuple(
-        SetAside(Place(name, names.get(name), None, tuple(due_orders[name])), _reason(own))
+        SetAside(Place(name, names.get(name), None, tuple(dict.fromkeys(due_orders[name]))), _reason(own))
         for name, own in blame.items()
     )
     blamed = {fault for own in blame.values() for fault in own}
     return Salvage(kept, set_aside, tuple(faults), tuple(fault for fault in faults if fault not in blamed))
+
+
+def _customers_own(faults: Sequence[Fault], customers: Table, orders: Table | None) -> Sequence[Fault]:
+    """Where both are one sheet, a fault in the columns of an order is not its customer's."""
+    if orders is None or orders.file != customers.file:
+        return faults
+    rows = set(customers.rows)
+    return [fault for fault in faults if fault.row in rows and fault.column in customers.columns.keys() - {"id"}]
 
 
 def _implied_faults(orders: Table, customers: Table, faults: Sequence[Fault]) -> Iterable[Fault]:
@@ -80,14 +93,14 @@ def _implied_faults(orders: Table, customers: Table, faults: Sequence[Fault]) ->
     said = {(fault.row, fault.column) for fault in faults if fault.file == orders.file}
     known = {None, *customers.values("id"), *(fault.id for fault in faults if fault.file == customers.file)}
     ids = orders.values("id")
-    last = {order_id: index for index, order_id in enumerate(ids) if order_id}
+    last = {ids[index]: index for index in order_clashes(orders)}
     for index, (row, name) in enumerate(zip(orders.rows, orders.values("customer_id"), strict=True)):
         if name not in known and (row, "customer_id") not in said:
             problem = f"customer_id {name} is not an id in {customers.file}."
             yield orders.fault(index, "customer_id", problem, "Correct it, or add it there.")
         if (twin := last.get(ids[index], index)) != index and (row, "id") not in said:
             problem = f"id {ids[index]} is also in row {orders.rows[twin]}."
-            yield orders.fault(index, "id", problem, "Give each row its own id, or remove one.")
+            yield orders.fault(index, "id", problem, "Give each order its own id, or correct the customer.")
 
 
 def _owners(table: Table) -> list[str]:
@@ -108,9 +121,7 @@ def _by_owner(table: Table, faults: Iterable[Fault], torn_names: set[str] | None
 
 
 def _only(table: Table, keep: Iterable[bool]) -> Table:
-    indices = [index for index, kept in enumerate(keep) if kept]
-    columns = {name: [cells[index] for index in indices] for name, cells in table.columns.items()}
-    return replace(table, rows=[table.rows[index] for index in indices], columns=columns)
+    return table.only([index for index, kept in enumerate(keep) if kept])
 
 
 def _roads_without(gone: set[str], tables: dict[str, Table]) -> Table:

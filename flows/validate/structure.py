@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from cvrp_model import wording
+
 from ..faults import Fault
 from ..records.columns import COORDINATE_PAIRS, SCHEMAS
 from ..records.tables import Findings, RawInput, Table
@@ -16,9 +18,11 @@ def check_structure(raw: RawInput, findings: Findings) -> None:
     for table in raw.tables.values():
         findings.faults.extend(_missing_parts(table, raw))
     places = [raw.tables[name] for name in ("customers", "depots") if name in raw.tables]
-    findings.faults.extend(_coordinate_faults(places, needed=not has_distances(raw)))
+    findings.faults.extend(_coordinate_faults(raw, places))
     if "customers" in raw.tables and "orders" not in raw.broken:
-        _check_loads(raw.tables, findings)
+        _check_loads(raw, findings)
+    if orders := raw.tables.get("orders"):
+        findings.warnings.extend(_repeated_lines(orders, raw))
     if vehicles := raw.tables.get("vehicles"):
         findings.faults.extend(_vehicle_faults(vehicles, depots=len(raw.tables.get("depots", ()))))
     if len(places) == 2 and has_distances(raw):
@@ -28,33 +32,52 @@ def check_structure(raw: RawInput, findings: Findings) -> None:
 def _missing_parts(table: Table, raw: RawInput) -> Iterator[Fault]:
     for column in SCHEMAS[table.name].columns:
         if column.required and column.name not in table:
-            yield Fault(f"the column {column.name} is missing.", "Add it.", table.file, column=column.name)
+            yield from _lacking(raw, table, column.name, f"the column {column.name} is missing.", "Add it")
     rows_were_refused = any(fault.file == table.file and fault.row for fault in raw.faults)
-    if not len(table) and table.name in ("vehicles", "depots", "distances") and not rows_were_refused:
+    needs_rows = table.name in ("vehicles", "depots", "distances") or (
+        table.name == "customers" and raw.tables.get("orders")
+    )
+    if not len(table) and needs_rows and not rows_were_refused:
         yield Fault(f"there are no {table.name}.", "Add at least one row below the header.", table.file)
 
 
-def _coordinate_faults(places: list[Table], needed: bool) -> Iterator[Fault]:
-    for table in places:
+def _lacking(raw: RawInput, table: Table, column: str, problem: str, advice: str) -> Iterator[Fault]:
+    """With the line that would take it from another column. Nothing, if reading has said that already."""
+    if any((fault.file, fault.column, fault.row) == (table.file, column, None) for fault in raw.faults):
+        return
+    own = [each for each in raw.readings if each.file == table.file]
+    if spare := [each.header for each in own if each.may_matter] or [each.header for each in own if not each.taken_for]:
+        advice += (
+            f', or name yours under [columns.{own[0].table}] in plan.toml, as in {column} = "{spare[0]}" '
+            f"(unplaced: {wording.listed_briefly(spare)})"
+        )
+    yield Fault(problem, f"{advice}.", table.file, column=column)
+
+
+def _coordinate_faults(raw: RawInput, places: list[Table]) -> Iterator[Fault]:
+    for table in {table.file: table for table in reversed(places)}.values():
         started = [pair for pair in COORDINATE_PAIRS if any(name in table for name in pair)]
         if len(started) > 1:
             yield Fault("has both lat/lon and x/y columns.", "Keep one pair.", table.file)
         elif started and not table.coordinate_pairs:
             missing = next(name for name in started[0] if name not in table)
-            yield Fault(f"the column {missing} is missing.", "Add it.", table.file, column=missing)
-        elif needed and not started:
-            yield Fault("has no coordinates.", "Add lat and lon, or x and y, or a distances table.", table.file)
+            yield from _lacking(raw, table, missing, f"the column {missing} is missing.", "Add it")
+        elif not started and not has_distances(raw):
+            yield from _lacking(
+                raw, table, "lat", "has no coordinates.", "Add lat and lon, or x and y, or a distances table"
+            )
     pairs = ["/".join(table.coordinate_pairs[0]) for table in places if len(table.coordinate_pairs) == 1]
     if len(set(pairs)) > 1:
         yield Fault(f"has {pairs[1]}, but {places[0].file} has {pairs[0]}.", "Use one kind in both.", places[1].file)
 
 
-def _check_loads(tables: dict[str, Table], findings: Findings) -> None:
+def _check_loads(raw: RawInput, findings: Findings) -> None:
+    tables = raw.tables
     customers = tables["customers"]
     source = tables.get("orders", customers)
     if source is customers and "demand" not in customers:
-        remedy = "Add a demand column, with 0 for a visit without a load, or an orders table."
-        findings.faults.append(Fault("nothing says how much to deliver.", remedy, customers.file, column="demand"))
+        remedy = "Add a demand column, with 0 for a visit without a load, or an orders table"
+        findings.faults.extend(_lacking(raw, customers, "demand", "nothing says how much to deliver.", remedy))
     if source is not customers:
         for name in (name for name in customers.columns if name.startswith("demand")):
             if name in source or name == "demand":
@@ -95,3 +118,17 @@ def _shared_ids(customers: Table, depots: Table) -> Iterator[Fault]:
             problem = "a depot has this id too, so the distances cannot tell them apart."
             fault = customers.fault(index, "id", problem, "Rename one, or remove this row if it is the depot.")
             yield replace(fault, confined=False)
+
+
+def _repeated_lines(orders: Table, raw: RawInput) -> Iterator[str]:
+    """An export that ran twice looks like this. A column that we ignore, such as the product, may tell lines apart."""
+    ids = list(filter(None, orders.values("id")))
+    if len(set(ids)) == len(ids) or any(each.file == orders.file and not each.taken_for for each in raw.readings):
+        return
+    first: dict[tuple[object, ...], int] = {}
+    lines = zip(orders.rows, orders.columns["id"], zip(*orders.columns.values(), strict=True), strict=True)
+    if repeats := [(row, first[line]) for row, name, line in lines if name and first.setdefault(line, row) != row]:
+        yield (
+            f"{orders.file}: row {repeats[0][0]} repeats row {repeats[0][1]}, and the two are added up as lines of one "
+            f"order. Rows that repeat another: {len(repeats):,}. Remove them if they are copies."
+        )

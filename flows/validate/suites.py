@@ -31,8 +31,10 @@ class Rule:
 
 def suite_for(table: Table, tables: dict[str, Table], filled: set[str], complete: set[str]) -> Iterator[Rule]:
     """`filled` names columns that this input needs in every row, and `complete` the tables whose ids are all known."""
-    if all(name in table for name in SCHEMAS[table.name].key):
-        yield _unique(table, SCHEMAS[table.name].key)
+    if (key := SCHEMAS[table.name].key) and all(name in table for name in key):
+        yield _unique(table, key)
+    if table.name == "orders" and "id" in table:
+        yield _lines_agree(table)
     for column in table.declared:
         if column.name in filled:
             yield _filled(column)
@@ -92,6 +94,31 @@ def _unique(table: Table, key: tuple[str, ...]) -> Rule:
         return Rule("ExpectColumnValuesToBeUnique", {"column": key[0]}, key[0], explain)
     arguments = {"column_list": list(key), "ignore_row_if": "any_value_is_missing"}
     return Rule("ExpectCompoundColumnsToBeUnique", arguments, key[-1], explain)
+
+
+def order_clashes(orders: Table) -> dict[int, int]:
+    """Rows with one id are the lines of one order. For each with another customer than the first: that first."""
+    first: dict[str, int] = {}
+    owners, clashes = orders.values("customer_id"), {}
+    for index, name in enumerate(orders.values("id")):
+        if name and owners[first.setdefault(name, index)] != owners[index]:
+            clashes[index] = first[name]
+    return clashes
+
+
+def _lines_agree(orders: Table) -> Rule:
+    clashes = order_clashes(orders)
+
+    def explain(index: int) -> tuple[str, str]:
+        problem = (
+            f"id {orders.columns['id'][index]} is already in row {orders.rows[clashes[index]]}, for another customer."
+        )
+        return problem, "Give each order its own id, or correct the customer."
+
+    arguments = {"column": "id has one customer", "value_set": [True]}
+    return Rule(
+        "ExpectColumnValuesToBeInSet", arguments, "id", explain, [at not in clashes for at in range(len(orders))]
+    )
 
 
 def _known(table: Table, name: str, targets: list[Table]) -> Rule:

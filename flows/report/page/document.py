@@ -13,9 +13,10 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from cvrp_model import wording as model_wording
 
-from ...faults import Check, Fault
-from ...records.outcome import Outcome
+from ...faults import Check, Fault, by_cause
+from ...records.outcome import Outcome, columns_read
 from ...records.plan import DayPlan
+from ..reading import HEADINGS, reading_rows
 from ..summary import proof_scope, summary_lines
 from ..tables import checks_table
 from . import wording
@@ -49,7 +50,8 @@ def render_report(
     if geography:
         scripts += ["vendor/leaflet.js", "assets/map.js"]
         styles.insert(0, "vendor/leaflet.css")
-    explained = set(map(str, faults))
+    explained = {*map(str, faults), *by_cause(faults)}
+    read = raw or valid
     page = _templates().get_template("report.html")
     text = page.render(
         outcome=outcome,
@@ -68,6 +70,8 @@ def render_report(
         failing=failing_rows(faults, raw.tables if raw else valid.parsed if valid else {}),
         fault_count=len(faults),
         checks=checks_table(checks),
+        reading=reading_rows(columns_read(read.readings)) if read else [],
+        reading_headings=HEADINGS,
         styles=map(_asset, styles),
         scripts=map(_asset, scripts),
         policy=_policy(scripts, tiles=bool(geography and geography["tiles"])),

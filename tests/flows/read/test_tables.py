@@ -102,7 +102,7 @@ def test_a_point_is_decimal_in_a_comma_separated_file(tmp_path):
         ('Title\n\nid,name,x\nC1,"two\nlines",1\n\nC2,Bar,far\n', "row 7 (C2): x 'far' is not a number"),
         ("id,name\nC1,Москва\n".encode("cp1251"), "row 2: has characters in an unknown encoding"),
         ("id,lat,Latitude\nC1,1,1\n", "both mean lat"),
-        ("id,skills\nC1,cold\n", "skills is a rule that does not apply to customers"),
+        ("id,max_minutes\nC1,60\n", "max_minutes is a rule that does not apply to customers"),
         ("id,demand\nC1,1\nTotal,1\n", "row 3 (Total): this looks like a row of totals"),
     ],
 )
@@ -112,9 +112,9 @@ def test_a_damaged_file_is_refused(tmp_path, content, message):
 
 
 def test_what_is_ignored_is_listed(tmp_path):
-    assert read(tmp_path, customers="id,window_ned\nC1,9:00\n", orders_old="id\n").warnings == (
+    assert read(tmp_path, customers="id,phone\nC1,0612\n", orders_old="id\n").warnings == (
         "The file orders_old.csv is ignored. Name it orders.csv if it is that table.",
-        "customers.csv: the column window_ned is ignored. Did you mean window_end?",
+        "customers.csv: the column phone is ignored.",
     )
 
 

@@ -31,6 +31,7 @@ def test_no_failing_row_is_left_out(tmp_path):
 @pytest.mark.parametrize(
     ("tables", "message"),
     [
+        ({"depots": "id,x,y,window_end\nhub,0,0,1730\n"}, "which is 28:50, or a clock time, which is 17:30"),
         ({"depots": None}, "there is no depots table"),
         ({"vehicles": "id,capacity\n"}, "there are no vehicles"),
         ({"vehicles": "id\nvan\n"}, "the column capacity is missing"),
@@ -51,7 +52,7 @@ def test_no_failing_row_is_left_out(tmp_path):
         ({"depots": TWO_DEPOTS, "vehicles": "id,capacity,depot_id\nvan,9,\n"}, "depot_id is empty"),
         ({"orders": "customer_id,demand\nC9,1\n"}, "customer_id C9 is not an id in customers.csv"),
         ({"orders": "id,customer_id,demand\nA,C1,1\n,C1,1\n,C1,1\nA,C2,1\n"}, "row 5 (C2): id A is already in row 2"),
-        ({"orders": "customer_id,demand,window_end\nC1,1,9:00\n"}, "window_end is a rule that does not apply"),
+        ({"orders": "customer_id,demand,shift_end\nC1,1,9:00\n"}, "shift_end is a rule that does not apply"),
         ({"distances": "from,to,distance\nhub,C1,1\nC1,hub,1\nhub,C1,2\n"}, "from hub to C1 is already in row 2"),
         ({"distances": "from,to,distance\nC1,C2,1\nC2,C1,1\n", "depots": "id\nC1\n"}, "a depot has this id too"),
     ],
@@ -62,14 +63,13 @@ def test_one_mistake_gives_one_fault(tmp_path, tables, message):
 
 
 def test_the_vehicles_option_is_refused_with_tables(tmp_path):
-    assert "benchmark files only" in str(refusal(write_tables(tmp_path), vehicles=3))
+    assert "both give the fleet" in str(refusal(write_tables(tmp_path), vehicles=3))
 
 
 @pytest.mark.parametrize(
     ("tables", "words"),
     [
         ({"depots": "id,x,y,window_end\nhub,0,0,17\n"}, "which is 00:17"),
-        ({"depots": "id,x,y,window_end\nhub,0,0,1730\n"}, "which is 28:50"),
         (LYON | {"customers": IN_LYON + "C2,52.5,13.4,1\n"}, "km from the other places"),
         ({"orders": "customer_id,demand\nC1,1\n"}, "demand is ignored, because orders.csv gives it"),
         ({"vehicles": "id,capacity,capacity_volume\nvan,9,1\n"}, "capacity_volume limits nothing"),

@@ -1,0 +1,72 @@
+"""Orders that bring their own places, as a table of customers and one of orders."""
+
+from collections import Counter
+from collections.abc import Hashable
+from dataclasses import replace
+
+from ..records.columns import COORDINATE_PAIRS
+from ..records.tables import Findings, Table
+from .parts import parts_of
+
+_AXES = [axis for pair in COORDINATE_PAIRS for axis in pair]
+_OF_THE_PLACE = ("name", *_AXES)
+
+
+def split_sheet(sheet: Table, findings: Findings) -> tuple[Table, Table]:
+    """The customers, each with the number of its first row, and the orders."""
+    owners = _owners(sheet)
+    first_rows: dict[str, int] = {}
+    for row, owner in enumerate(owners):
+        first_rows.setdefault(owner, row)
+    columns = {name: cells for name, cells in sheet.columns.items() if name not in _OF_THE_PLACE}
+    orders = replace(sheet, columns=columns | {"customer_id": owners})
+    places = {name: _agreed(sheet, orders, name, findings) for name in _OF_THE_PLACE if name in sheet}
+    columns = {name: [values.get(owner) for owner in first_rows] for name, values in places.items()}
+    rows = [sheet.rows[row] for row in first_rows.values()]
+    return Table("customers", sheet.file, rows, {"id": list(first_rows), **columns}, sheet.readings), orders
+
+
+def orders_of(customers: Table) -> tuple[Table, Table]:
+    """For customers that have dates: each is an order for its day."""
+    moved = {name: cells for name, cells in customers.columns.items() if name.startswith(("demand", "date"))}
+    rest = {name: cells for name, cells in customers.columns.items() if name not in moved}
+    orders = replace(customers, name="orders", columns={"customer_id": customers.values("id"), **moved})
+    return replace(customers, columns=rest), orders
+
+
+def _owners(sheet: Table) -> list[str]:
+    """The id of each row's stop: its customer's, else that of the first order for the same name and place."""
+    ids, names, dates = sheet.values("id"), sheet.values("name"), sheet.values("date")
+    points = list(zip(*(sheet.columns[axis] for axis in _AXES if axis in sheet), strict=True)) or [()] * len(sheet)
+    # Under a plain `id` each row is a stop of its own, whatever it is called.
+    by_name = "id" not in sheet or bool(parts_of(sheet.readings["id"].header).ideas - {"id"})
+    known: dict[Hashable, str] = {}
+    namesakes: Counter[str] = Counter()
+    owners = []
+    for row, owner in enumerate(sheet.values("customer_id")):
+        order = ("order", ids[row], dates[row]) if ids[row] else None
+        place = ("place", names[row], points[row], ids[row] and dates[row]) if names[row] and by_name else None
+        owner = owner or known.get(order) or known.get(place) or ids[row]
+        if not owner:
+            namesakes[name := names[row] or f"row {sheet.rows[row]}"] += 1
+            owner = name if namesakes[name] == 1 else f"{name} ({namesakes[name]})"
+        for key in filter(None, (order, place)):
+            known.setdefault(key, owner)
+        owners.append(owner)
+    return owners
+
+
+def _agreed(sheet: Table, orders: Table, column: str, findings: Findings) -> dict[str, object]:
+    """Each stop's first value. Its rows may spell its name as they like, but must agree on where it is."""
+    first: dict[str, int] = {}
+    cells, faulted = sheet.columns[column], {fault.row for fault in findings.faults if fault.file == sheet.file}
+    for row, (owner, value) in enumerate(zip(orders.columns["customer_id"], cells, strict=True)):
+        if (
+            value is not None
+            and cells[first.setdefault(owner, row)] != value
+            and column != "name"
+            and (sheet.rows[row] not in faulted)
+        ):
+            problem = f"{column} is {value:g}, but row {sheet.rows[first[owner]]} has {cells[first[owner]]:g} for it."
+            findings.faults.append(orders.fault(row, column, problem, "Correct one, or give each place its own id."))
+    return {owner: cells[row] for owner, row in first.items()}

@@ -1,0 +1,98 @@
+"""Which column of a grid is which column of the schema."""
+
+import json
+from collections.abc import Iterator, Sequence
+
+from ..faults import Fault
+from ..records.columns import TableSchema
+from ..records.tables import Findings
+from .headers import MAPPED, OWN_NAME, PHRASE, Meaning, meanings, unit_for
+from .looks import is_plain_date, looks_like, mostly, sample_of
+from .parts import parts_of, squeeze
+from .raw import Grid
+from .strangers import Stranger, report_strangers
+
+
+def header_at(grid: Grid, position: int) -> str:
+    return grid.header[position].strip() or f"number {position + 1}"
+
+
+def place_columns(grid: Grid, schema: TableSchema, findings: Findings) -> dict[int, Meaning]:
+    """The meaning of each position that has one. The others are reported, and are faults if they look like rules."""
+    ignored, mapped = set(map(squeeze, schema.ignored)), dict(schema.headers)
+    samples = dict(enumerate(map(sample_of, grid.cells)))
+    wanted = [at for at in samples if squeeze(header_at(grid, at)) not in ignored]
+    options = {at: list(_likely(header_at(grid, at), samples[at], schema)) for at in wanted}
+    placed: dict[int, Meaning] = {}
+    taken: dict[str, int] = {}
+    excused = set(samples) - set(wanted)
+    for at in sorted(filter(options.__getitem__, wanted), key=lambda at: options[at][0].rank):
+        free = (each for each in options[at] if not taken.keys() & each.column.fills)
+        if meaning := next(
+            (each for each in free if each.rank == MAPPED or not mapped.keys() & each.column.fills), None
+        ):
+            placed[at] = _with_stated_unit(meaning, schema, grid.file, findings)
+            taken |= dict.fromkeys(meaning.column.fills, at)
+            continue
+        excused.add(at)
+        surest = options[at][0]
+        rival = next((taken[name] for name in surest.column.fills if name in taken), None)
+        if rival is not None and placed[rival].rank != MAPPED and _must_choose(surest, placed[rival], samples[at]):
+            findings.faults.append(_two_for_one(grid, schema, surest.column.name, rival, at))
+    for name, given in schema.headers:
+        if not any(meaning.column.name == name for meaning in placed.values()):
+            problem = f"has no column {given!r}, which [columns.{schema.name}] in plan.toml names for {name}."
+            findings.faults.append(Fault(problem, "Correct the name, or remove the line.", grid.file, column=name))
+    left = [
+        Stranger(header_at(grid, at), samples[at], at in excused) for at in samples if at not in placed and samples[at]
+    ]
+    report_strangers(left, set(taken), grid.file, schema, findings)
+    return placed
+
+
+def _likely(header: str, sample: Sequence[str], schema: TableSchema) -> Iterator[Meaning]:
+    """A name of ours holds whatever the cells are. A header that is understood by its parts needs cells to match."""
+    for meaning in meanings(header, schema):
+        column = meaning.column
+        if column.name == "depot_id" and meaning.rank > OWN_NAME and _marks_rows(sample, schema):
+            continue
+        if (meaning.rank < PHRASE and (not column.halves or meaning.rank == MAPPED)) or (
+            sample
+            and looks_like(column.kind, sample)
+            and (column.kind != "date" or "end" not in parts_of(header).ideas or mostly(is_plain_date, sample))
+        ):
+            yield meaning
+
+
+def _marks_rows(sample: Sequence[str], schema: TableSchema) -> bool:
+    """A column Depot of yes and no."""
+    in_words = not all(map(str.isdecimal, sample)) or (schema.stands_alone and set(sample) == {"0", "1"})
+    return in_words and schema.column("is_depot") is not None and all(looks_like("flag", [text]) for text in sample)
+
+
+def _must_choose(meaning: Meaning, rival: Meaning, sample: Sequence[str]) -> bool:
+    """A second name or id is a bystander, and so is a second date or place beside one under a name of ours."""
+    if meaning.rank < PHRASE:
+        return True
+    column = meaning.column
+    return column.kind != "text" and bool(column.rule or column.measure or rival.rank >= PHRASE)
+
+
+def _two_for_one(grid: Grid, schema: TableSchema, name: str, first: int, second: int) -> Fault:
+    one, other = header_at(grid, first), header_at(grid, second)
+    line = f"{name} = {json.dumps(one, ensure_ascii=False)}"
+    remedy = f"Remove one, or name the right one under [columns.{schema.name}] in plan.toml, as in {line}."
+    return Fault(f"the columns {one!r} and {other!r} both mean {name}.", remedy, grid.file, column=name)
+
+
+def _with_stated_unit(meaning: Meaning, schema: TableSchema, file: str, findings: Findings) -> Meaning:
+    """That of [units] in plan.toml, for a header that names none."""
+    column = meaning.column
+    word = dict(schema.units).get(column.name)
+    if word is None:
+        return meaning
+    if not (unit := unit_for(column, parts_of(f"in {word}").units)):
+        problem = f"[units.{schema.name}] in plan.toml gives {word!r} for {column.name}, which is no unit of it."
+        findings.faults.append(Fault(problem, "Name one such as kg, m3, km, miles, minutes or hours.", file))
+        return meaning
+    return meaning._replace(unit=unit, measure=unit.measure if column.measure == "load" else None)
