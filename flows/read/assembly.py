@@ -54,9 +54,8 @@ def _settle_fleet(source: Table, tables: dict[str, Table], flat: bool, settings:
     pair_loads(source, vehicles, findings, capacity_is_vague=given and [each.kind for each in capacities] == [""])
     if demands and given and not capacities:
         without_limit(vehicles)
-        if not settings.capacity and any(
-            any(cells) for name, cells in source.columns.items() if name.startswith("demand")
-        ):
+        said = settings.capacity or any(fault.column == "capacity" for fault in findings.faults)
+        if not said and any(any(source.columns[load.name]) for load in loads_in(source, "demand")):
             problem = (
                 f"{demands[0].reading.header!r} is a load, and there is no vehicles table to say what a vehicle holds."
             )

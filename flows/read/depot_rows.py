@@ -1,6 +1,7 @@
 """The depot where it is a row among the stops, or given by the setting `depot`. It is never visited as a customer."""
 
 import re
+import shlex
 from dataclasses import replace
 
 from ..faults import Fault
@@ -10,13 +11,13 @@ from ..settings.options import Settings
 from .numbers import readings
 from .pairs import split_point
 from .parts import normalise
+from .strangers import quoted
+from .words import DEPOT_WORDS, is_depot_type, is_pickup_type
 
 MARKERS = ("is_depot", "type")
-_DEPOT_WORDS = {"depot", "dépôt", "warehouse", "hub", "dc", "lager", "deposito", "depósito", "entrepôt"}
-_DEPOT_TYPES = {*_DEPOT_WORDS, "distribution_center", "distribution_centre", "base", "start", "origin"}
 # Home Depot is a customer, and Main Depot is not.
 _BESIDE_A_DEPOT_WORD = {"main", "central", "our", "the", "north", "south", "east", "west", "start", "end"}
-_MAY_NAME_A_DEPOT = re.compile("|".join(_DEPOT_WORDS), re.IGNORECASE)
+_MAY_NAME_A_DEPOT = re.compile("|".join(DEPOT_WORDS), re.IGNORECASE)
 _SETTING = "the setting depot"
 
 
@@ -31,17 +32,18 @@ def take_out_depots(stops: Table, tables: dict[str, Table], settings: Settings, 
         named = set(stops.values("depot_id")) - {None}
         name = named.pop() if len(named) == 1 else "depot"
         tables["depots"] = Table("depots", _SETTING, [1], {"id": [name], axes[0]: [given[0]], axes[1]: [given[1]]})
-    rows = _depot_rows(stops, tables, None if given else settings.depot)
     if "depots" in tables:
-        rows = [row for row in rows if _repeats_a_depot(stops, row, tables["depots"], findings)]
-    elif rows:
+        rows = [row for row in _rows_like_a_depot(stops, tables) if _is_left_out(stops, row, tables["depots"], findings)]
+        _take_opening_hours(stops, rows, tables["depots"])
+    elif rows := _depot_rows(stops, settings.depot):
         tables["depots"] = _as_depots(stops, rows)
     for row in rows:
         if _has_load(stops, row):
-            problem = "this row is the depot, and has a load."
-            findings.faults.append(
-                replace(stops.fault(row, None, problem, "Give it 0, or mark another row."), confined=False)
-            )
+            fault = stops.fault(row, None, "this row is the depot, and has a load.", "Give it 0, or mark another row.")
+            findings.faults.append(replace(fault, confined=False))
+        elif "service_minutes" in stops and stops.columns["service_minutes"][row]:
+            problem = "this row is the depot, so its service time does not count."
+            findings.warnings.append(str(stops.fault(row, None, problem, "For loading, let its window start later.")))
     rest = stops.only(sorted(set(range(len(stops))) - set(rows))) if rows else stops
     _refuse_pickups(rest, findings)
     return replace(rest, columns={name: cells for name, cells in rest.columns.items() if name not in MARKERS})
@@ -57,36 +59,49 @@ def _names(stops: Table) -> list[list[str | None]]:
     return [stops.columns[name] for name in ("customer_id", "id", "name") if name in stops]
 
 
-def _depot_rows(stops: Table, tables: dict[str, Table], chosen: str | None) -> list[int]:
+def _depot_rows(stops: Table, chosen: str | None) -> list[int]:
     """Those that the setting names, else those that are marked, else those whose id or name says so."""
-    if chosen and "depots" not in tables:
-        return sorted({row for cells in _names(stops) for row, text in enumerate(cells) if text == chosen})
-    kinds = {kind for kind in set(stops.columns.get("type", ())) if kind and normalise(kind) in _DEPOT_TYPES}
-    marked = {row for row, flag in enumerate(stops.columns.get("is_depot", ())) if flag}
-    marked |= {row for row, kind in enumerate(stops.columns.get("type", ())) if kind in kinds}
-    ids = set(tables["depots"].values("id")) - {None} if "depots" in tables else set()
-    if marked and not ids:
+    if chosen:
+        return sorted(_called(stops, {chosen}))
+    if marked := _marked(stops):
         return sorted(marked)
-    words = {
-        (row, text): {word for word in re.split(r"[_\d]+", normalise(text)) if len(word) > 1}
-        for cells in _names(stops)
-        for row, text in enumerate(cells)
-        if text and (text in ids or _MAY_NAME_A_DEPOT.search(text))
-    }
-    plain = {
-        row
-        for (row, text), own in words.items()
-        if text in ids or (own & _DEPOT_WORDS and own <= _DEPOT_WORDS | _BESIDE_A_DEPOT_WORD)
-    }
-    if ids:
-        served = (
-            set(tables["orders"].values("customer_id")) if stops.name == "customers" and "orders" in tables else set()
-        )
-        idle = {row for row in plain if not _has_load(stops, row) and _label(stops, row) not in served}
-        return sorted(marked | idle)
-    has_loads = any(name.startswith("demand") for name in stops.columns)
-    hinted = {row for (row, _), own in words.items() if own & _DEPOT_WORDS and has_loads and not _has_load(stops, row)}
-    return sorted({row for row in plain if not _has_load(stops, row)} or plain or (hinted if len(hinted) == 1 else ()))
+    plain, hinted = _named_as_depots(stops)
+    idle = {row for row in plain | hinted if not _has_load(stops, row)}
+    hinted = hinted & idle if _has_loads(stops) else set()
+    return sorted(plain & idle or plain or (hinted if len(hinted) == 1 else ()))
+
+
+def _rows_like_a_depot(stops: Table, tables: dict[str, Table]) -> list[int]:
+    """Beside depots that are known: the marked rows, and those without a delivery that have a depot's name."""
+    depots = tables["depots"]
+    rows = _named_as_depots(stops)[0] | _called(stops, set(filter(None, depots.values("id"))))
+    if depots.file == _SETTING and _has_loads(stops):
+        rows |= {row for row in range(min(len(stops), 1)) if _point(stops, row) == _point(depots, 0)}
+    served = set(tables["orders"].values("customer_id")) if stops.name == "customers" and "orders" in tables else set()
+    return sorted(_marked(stops) | {row for row in rows if not _has_load(stops, row) and _label(stops, row) not in served})
+
+
+def _called(stops: Table, names: set[str]) -> set[int]:
+    return {row for cells in _names(stops) for row, text in enumerate(cells) if text in names}
+
+
+def _marked(stops: Table) -> set[int]:
+    flagged = {row for row, flag in enumerate(stops.columns.get("is_depot", ())) if flag}
+    return flagged | {row for row, kind in enumerate(stops.columns.get("type", ())) if kind and is_depot_type(kind)}
+
+
+def _named_as_depots(stops: Table) -> tuple[set[int], set[int]]:
+    """The rows with a name such as Main Depot, and those with one such as Lyon depot, which may be a customer's."""
+    plain, hinted = set[str](), set[str]()
+    for text in filter(_MAY_NAME_A_DEPOT.search, {text for cells in _names(stops) for text in cells if text}):
+        own = {word for word in re.split(r"[_\d]+", normalise(text)) if len(word) > 1}
+        if own & DEPOT_WORDS:
+            (plain if own <= DEPOT_WORDS | _BESIDE_A_DEPOT_WORD else hinted).add(text)
+    return _called(stops, plain), _called(stops, hinted)
+
+
+def _has_loads(stops: Table) -> bool:
+    return any(name.startswith("demand") for name in stops.columns)
 
 
 def _has_load(stops: Table, row: int) -> bool:
@@ -101,16 +116,32 @@ def _point(table: Table, row: int) -> tuple[object, ...]:
     return tuple(table.columns[axis][row] for pair in table.coordinate_pairs[:1] for axis in pair)
 
 
-def _repeats_a_depot(stops: Table, row: int, depots: Table, findings: Findings) -> bool:
+def _depot_at(stops: Table, row: int, depots: Table) -> int | None:
+    """The depot that the row repeats: by its place, or by its id where a place is lacking."""
+    point, ids = _point(stops, row), depots.values("id")
+    if point and None not in point and depots.coordinate_pairs:
+        return next((at for at in range(len(depots)) if _point(depots, at) == point), None)
+    return ids.index(label) if (label := _label(stops, row)) in ids else 0
+
+
+def _is_left_out(stops: Table, row: int, depots: Table, findings: Findings) -> bool:
     """A row elsewhere is a customer with such a name, unless it is marked or the setting replaces it."""
-    point = _point(stops, row)
-    if not point or None in point or any(_point(depots, at) in (point, ()) for at in range(len(depots))):
+    if _depot_at(stops, row, depots) is not None:
         return True
-    marked = stops.values("is_depot")[row] or normalise(stops.values("type", "")[row]) in _DEPOT_TYPES
-    if marked or depots.file == _SETTING:
+    if left_out := depots.file == _SETTING or bool(_marked(stops.only([row]))):
         problem = f"this row is a depot, and is left out, because {depots.file} gives another."
         findings.warnings.append(str(stops.fault(row, None, problem, "")))
-    return bool(marked or depots.file == _SETTING)
+    return left_out
+
+
+def _take_opening_hours(stops: Table, rows: list[int], depots: Table) -> None:
+    """The window of a depot's row holds beside the depot's own."""
+    for column in (column for column in stops.declared if column.kind == "time" and len(depots)):
+        for row in rows:
+            at = 0 if depots.file == _SETTING else _depot_at(stops, row, depots)
+            if at is not None and column.combine and (time := stops.columns[column.name][row]) is not None:
+                cells = depots.columns.setdefault(column.name, [None] * len(depots))
+                cells[at] = time if cells[at] is None else column.combine([cells[at], time])
 
 
 def _as_depots(stops: Table, rows: list[int]) -> Table:
@@ -129,13 +160,14 @@ def no_depot(stops: Table, chosen: str | None) -> Fault:
     return Fault(
         "there is no depots table, and no row is the depot.",
         "Give --depot LAT,LON, add a row with the id Depot, or mark one in a column is_depot."
-        + (f" If the first row is the depot, give --depot {first}." if first else ""),
+        + (f" If the first row is the depot, give --depot {shlex.quote(first)}." if first else ""),
         stops.file,
     )
 
 
 def _refuse_pickups(stops: Table, findings: Findings) -> None:
     for row, kind in enumerate(stops.columns.get("type", ())):
-        if kind and re.match(r"pick.?up|collect", kind, re.IGNORECASE):
-            remedy = f"Remove the row, or ignore the column under [columns.{stops.name}] in plan.toml to deliver there."
+        if kind and is_pickup_type(kind):
+            line = f"ignore = [{quoted(stops.readings['type'].header)}]"
+            remedy = f"Remove the row. To deliver there, write {line} under [columns.{stops.name}] in plan.toml."
             findings.faults.append(stops.fault(row, "type", f"type is {kind!r}, and loads are only delivered.", remedy))

@@ -1,12 +1,12 @@
 """A plan.toml that says how an input was read, for its owner to correct."""
 
-import json
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from ..records.columns import SCHEMAS
 from ..records.tables import RawInput, Reading
 from .given_fleet import FILE
+from .strangers import quoted
 
 _INTRODUCTION = """\
 # How the input was read. Correct what is wrong, and run cvrp validate to see the result.
@@ -31,18 +31,16 @@ def _section(table: str, readings: Sequence[Reading]) -> Iterator[str]:
     for each in readings:
         if each.taken_for:
             unit = f", in {each.unit}" if each.unit else ""
-            key = each.taken_for if each.taken_for.isascii() else _quoted(each.taken_for)
-            yield f"{key} = {_quoted(each.header)}  # such as {_quoted(each.example[:40])}{unit}"
+            key = each.taken_for if each.taken_for.isascii() else quoted(each.taken_for)
+            yield f"{key} = {quoted(each.header)}  # such as {quoted(each.example[:40])}{unit}"
     for each in readings:
         if each.doubted:
-            yield f"# {_quoted(each.header)} looks like a rule. Map it to a column, or add it to ignore."
+            yield f"# {quoted(each.header)} looks like a rule. Map it to a column, or add it to ignore."
+        if each.guess:
+            yield f"# {each.guess} = {quoted(each.header)}"
     taken = {each.taken_for for each in readings}
     free = [column.name for column in SCHEMAS[table].columns if not taken & {column.name, *column.fills}]
     if free:
         yield f"# Other columns that can be mapped: {', '.join(free)}"
-    ignored = (_quoted(each.header) for each in readings if not each.taken_for and not each.doubted)
+    ignored = (quoted(each.header) for each in readings if not each.taken_for and not each.doubted)
     yield f"ignore = [{', '.join(ignored)}]"
-
-
-def _quoted(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -87,6 +87,8 @@ def read_sheets(path: Path, names: Names, settings: Settings) -> RawInput:
 
 def _with_lone_sheet(names: Names, book: Workbook) -> Names:
     """Without customers and orders, the orders are on the only other sheet, or on the only one with places."""
+    others = [sheet for sheet in book.sheets if not names.table_in(sheet) and not book.is_empty(sheet)]
+    names = names.with_loose_names(set(map(names.table_in, book.sheets)), others)
     if {"customers", "orders"} & {*map(names.table_in, book.sheets), *names.files}:
         return names
     schema = names.schema("orders", alone=True)
@@ -97,13 +99,13 @@ def _with_lone_sheet(names: Names, book: Workbook) -> Names:
             return any(column and column.fills[0] in ("lat", "x") for column in columns)
         return False
 
-    others = [sheet for sheet in book.sheets if not names.table_in(sheet) and not book.is_empty(sheet)]
+    others = [sheet for sheet in others if not names.table_in(sheet)]
     others = others if len(others) == 1 else list(filter(has_places, others))
     return replace(names, files=names.files | {"orders": others[0]}) if len(others) == 1 else names
 
 
 def _hint(stem: str, suffix: str = "") -> str:
-    if near := get_close_matches(normalise(stem), SCHEMAS, n=1):
+    if near := get_close_matches(normalise(stem), SCHEMAS, n=1, cutoff=0.7):
         return f" Name it {near[0]}{suffix} if it is that table."
     return " If it has a sheet for each table, give it as the input." if suffix.lower() in WORKBOOK_SUFFIXES else ""
 
@@ -121,7 +123,7 @@ def _missing(found: dict[str, list[str]], names: Names, where: str, advice: str)
         problem = f"[files] names {names.files[table]!r} for the {table}, and it is not in {where}."
         faults.append(Fault(problem, "Correct the name, or remove the line.", SETTINGS_FILE))
     if not {"customers", "orders"} & {*found, *names.files}:
-        remedy = f'{advice.format("orders")}, or name yours under [files] in {SETTINGS_FILE}, as in orders = "Monday".'
+        remedy = f'{advice.format("orders")}, or name yours under [files] in {SETTINGS_FILE}, as in orders = "NAME".'
         faults.append(Fault("there is no customers table, and no orders table.", remedy, where))
     return sorted(faults, key=str)
 

@@ -40,13 +40,13 @@ def meanings(header: str, schema: TableSchema) -> Iterator[Meaning]:
         fitting = (at for at, phrase in enumerate(column.phrases) if fits_phrase(parts, phrase, schema.subject, unit))
         if (unit or not parts.units) and (at := next(fitting, None)) is not None:
             yield _of_its_kind(_meaning(column, PHRASE + at, parts), schema)
-    # `Pallets`, `No. of pallets` or `kg` is what is delivered, but `Pallet no.` is not, and `L` may be a length.
-    only_a_unit = parts.ideas <= {"id", "count", "order", *schema.subject.split()} and len(squeezed) > 1
+    # `Pallets`, `No. of pallets` or `kg` is what is delivered, but `Pallet no.` is not.
+    only_a_unit = parts.ideas <= {"id", "count", "order", *schema.subject.split()}
     if (
         only_a_unit
-        and not parts_of(parts.words[-1]).ideas & {"id"}
         and (demand := schema.column("demand"))
         and unit_for(demand, parts.units)
+        and "id" not in parts_of(parts.words[-1]).ideas
     ):
         yield _of_its_kind(_meaning(demand, PHRASE, parts), schema)
 

@@ -1,6 +1,6 @@
 """Which table a file or a sheet holds, and the user's own names for tables and columns in plan.toml."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from pathlib import Path
@@ -21,6 +21,11 @@ _SYNONYMS = {
         "distances": ("distancematrix", "matrix"),
     }.items()
     for synonym in synonyms
+}
+# A name with one of these in it is taken for a table that is otherwise lacking.
+_LOOSE_NAMES = {
+    "vehicles": ("vehicle", "fleet", "truck", "fahrzeug", "fuhrpark", "véhicule", "vehículo"),
+    "customers": ("customer", "location", "kunden"),
 }
 HIDDEN_PREFIXES = (".", "~$")
 # fleet.pdf is no table, whereas vehicles.pdf was meant as one.
@@ -45,6 +50,17 @@ class Names:
         usual = _SYNONYMS.get(singular) if suffix.lower() in ("", *_TABLE_SUFFIXES) else None
         found = f"{singular}s" if f"{singular}s" in SCHEMAS else usual
         return None if found in self.files else found
+
+    def with_loose_names(self, found: set[str | None], others: Sequence[str]) -> "Names":
+        """`others` are the files or sheets that are none of the tables `found`. One must be left for the stops."""
+        files, left = dict(self.files), list(others)
+        for table, stems in _LOOSE_NAMES.items():
+            alike = [name for name in left if any(stem in name.casefold() for stem in stems)]
+            has_stops = len(left) > 1 or {"customers", "orders"} & {*found, *files}
+            wanted = has_stops if table == "vehicles" else "orders" in {*found, *files}
+            if len(alike) == 1 and table not in {*found, *files} and wanted:
+                files[table] = left.pop(left.index(alike[0]))
+        return replace(self, files=files)
 
     def schema(self, table: str, *, alone: bool = False) -> TableSchema:
         """Orders that stand `alone` are the customers too, so what plan.toml says of those holds for them."""
@@ -82,6 +98,8 @@ def _with_lone_sheet(names: Names, folder: Path) -> Names:
     files = [path for path in folder.iterdir() if not path.name.startswith(HIDDEN_PREFIXES)]
     tables = {path: names.table_in(path.stem, path.suffix) for path in files}
     others = [path for path, table in tables.items() if not table and path.suffix.lower() in SHEET_SUFFIXES]
+    names = names.with_loose_names(set(tables.values()), [path.name for path in others])
+    others = [path for path in others if path.name not in names.files.values()]
     if len(others) != 1 or {"customers", "orders"} & {*tables.values(), *names.files}:
         return names
     return replace(names, files=names.files | {"orders": others[0].name})

@@ -10,9 +10,9 @@ from .units import UNITS, Unit
 # The first word of each line names the idea. The phrases of the columns are made of these.
 _IDEAS = """
 id no nr num number code ref reference key identifier
-name title label
+name title label alias nom nombre
 type kind category role
-customer client cust account consignee recipient store shop outlet shipto
+customer client cust account consignee recipient store shop outlet shipto kunde kunden cliente
 stop location loc site place node point drop dropoff visit destination dest
 order shipment job consignment task parcel package invoice
 delivery deliver
@@ -21,8 +21,8 @@ vehicle truck van lorry car
 vehicles trucks vans lorries fleet
 plate registration
 depot warehouse hub base
-lat latitude
-lon longitude lng long
+lat latitude latitud breitengrad
+lon longitude lng long longitud längengrad
 coordinates coordinate coords coord position gps geo geolocation geometry latlon latlng latlong
 x
 y
@@ -56,30 +56,19 @@ returns return
 is
 """
 _IDEA_OF = {word: line.split()[0] for line in _IDEAS.strip().splitlines() for word in line.split()}
-_FILLERS = {
-    "of",
-    "the",
-    "in",
-    "at",
-    "for",
-    "total",
-    "gross",
-    "est",
-    "estimated",
-    "requested",
-    "preferred",
-    "deg",
-    "hh",
-    "mm",
-    "hhmm",
-}
+_PLAIN_WORDS = "of the in at for total gross est estimated requested preferred deg hh mm hhmm eur usd gbp chf"
+_FILLERS = set(_PLAIN_WORDS.split())
 _IDIOMS = {
     "ship_to": "shipto",
     "drop_off": "dropoff",
     "pick_up": "pickup",
-    "not_before": "earliest",
-    "not_after": "latest",
-    "no_later_than": "latest",
+    "not_before|complete_after": "earliest",
+    "not_after|no_later_than|complete_before|(?:tw|window)_late|late_time": "latest",
+    "(?:opening|business|receiving|delivery)_hours": "window",
+    "sales_order": "order",
+    "(?:package|parcel)_count": "parcels",
+    "(?:item|piece)_count": "items",
+    "box_count": "boxes",
     "cubic_met(?:er|re)s?": "m3",
     "cubic_f(?:ee)?t|cu_ft": "ft3",
     "returns?_to_(?:depot|base|start)|round_trip": "returns",
@@ -113,8 +102,8 @@ def parts_of(header: str) -> Parts:
     for idiom, word in _IDIOMS.items():
         text = re.sub(rf"(?<![^_])(?:{idiom})(?![^_])", word, text)
     words = tuple(part for word in text.split("_") if word for part in _split_compound(word) or [word])
-    # In front, min is a minimum.
-    measured = [word for at, word in enumerate(words) if word in UNITS and (word, at) != ("min", 0)]
+    # In front, min is a minimum. A letter alone may be anything.
+    measured = [word for at, word in enumerate(words) if word in UNITS and (word, at) != ("min", 0) and len(text) > 1]
     # Of `hours (min)`, the last counts.
     unit = measured[-1] if measured else None
     ideas = {

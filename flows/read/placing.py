@@ -1,6 +1,5 @@
 """Which column of a grid is which column of the schema."""
 
-import json
 from collections.abc import Iterator, Sequence
 
 from ..faults import Fault
@@ -10,7 +9,9 @@ from .headers import MAPPED, OWN_NAME, PHRASE, Meaning, meanings, unit_for
 from .looks import is_plain_date, looks_like, mostly, sample_of
 from .parts import parts_of, squeeze
 from .raw import Grid
-from .strangers import Stranger, report_strangers
+from .strangers import quoted, report_strangers
+from .suspects import Stranger
+from .words import is_depot_type, is_pickup_type
 
 
 def header_at(grid: Grid, position: int) -> str:
@@ -19,10 +20,11 @@ def header_at(grid: Grid, position: int) -> str:
 
 def place_columns(grid: Grid, schema: TableSchema, findings: Findings) -> dict[int, Meaning]:
     """The meaning of each position that has one. The others are reported, and are faults if they look like rules."""
-    ignored, mapped = set(map(squeeze, schema.ignored)), dict(schema.headers)
+    mapped = dict(schema.headers)
+    ignored = set(map(squeeze, schema.ignored)) - set(map(squeeze, mapped.values()))
     samples = dict(enumerate(map(sample_of, grid.cells)))
     wanted = [at for at in samples if squeeze(header_at(grid, at)) not in ignored]
-    options = {at: list(_likely(header_at(grid, at), samples[at], schema)) for at in wanted}
+    options = {at: list(_likely(header_at(grid, at), grid.cells[at], samples[at], schema)) for at in wanted}
     placed: dict[int, Meaning] = {}
     taken: dict[str, int] = {}
     excused = set(samples) - set(wanted)
@@ -50,11 +52,13 @@ def place_columns(grid: Grid, schema: TableSchema, findings: Findings) -> dict[i
     return placed
 
 
-def _likely(header: str, sample: Sequence[str], schema: TableSchema) -> Iterator[Meaning]:
+def _likely(header: str, cells: Sequence[str], sample: Sequence[str], schema: TableSchema) -> Iterator[Meaning]:
     """A name of ours holds whatever the cells are. A header that is understood by its parts needs cells to match."""
     for meaning in meanings(header, schema):
         column = meaning.column
         if column.name == "depot_id" and meaning.rank > OWN_NAME and _marks_rows(sample, schema):
+            continue
+        if column.name == "type" and meaning.rank > MAPPED and not any(is_depot_type(text.strip()) or is_pickup_type(text) for text in set(cells)):
             continue
         if (meaning.rank < PHRASE and (not column.halves or meaning.rank == MAPPED)) or (
             sample
@@ -80,7 +84,7 @@ def _must_choose(meaning: Meaning, rival: Meaning, sample: Sequence[str]) -> boo
 
 def _two_for_one(grid: Grid, schema: TableSchema, name: str, first: int, second: int) -> Fault:
     one, other = header_at(grid, first), header_at(grid, second)
-    line = f"{name} = {json.dumps(one, ensure_ascii=False)}"
+    line = f"{name} = {quoted(one)} or {name} = {quoted(other)}"
     remedy = f"Remove one, or name the right one under [columns.{schema.name}] in plan.toml, as in {line}."
     return Fault(f"the columns {one!r} and {other!r} both mean {name}.", remedy, grid.file, column=name)
 

@@ -12,6 +12,8 @@ from .raw import DAY_ZERO, Notation
 from .units import UNITS, scaled
 
 _CLOCK = re.compile(r"(\d{1,3})(?:[:h]([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?)?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
+# 8h, 8.30 Uhr and 8.30 am say by their last word that they are clock times.
+_SPOKEN_CLOCK = re.compile(r"(\d\d?)(?:[.:]([0-5]\d))?\s*(?:uhr|([ap]\.?m\.?))|(\d\d?)\s?h", re.IGNORECASE)
 _TIME_REMEDY = "Write a clock time such as 08:30, or minutes after midnight such as 510."
 
 # An offset shows the writer's own day. UTC need not: 23:00Z is how many programs write the next midnight in Berlin.
@@ -37,6 +39,8 @@ def clock(minutes: float) -> str:
 
 
 def clock_minutes(text: str) -> float | None:
+    if spoken := _SPOKEN_CLOCK.fullmatch(text):
+        text = f"{spoken[1] or spoken[4]}:{spoken[2] or '00'}{spoken[3] or ''}"
     match = _CLOCK.fullmatch(text)
     if not match or not (match[2] or match[4]):
         return None

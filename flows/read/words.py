@@ -8,7 +8,12 @@ from .raw import Notation
 from .units import UNITS, scaled
 
 FLAGS = dict.fromkeys(("true", "yes", "y", "1"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
-PRIORITIES = {"low": 1, "normal": 2, "medium": 2, "standard": 2, "high": 3, "urgent": 4, "critical": 4}
+_RANKS = ("low l", "normal medium standard regular m", "high h", "urgent critical")
+PRIORITIES = {word: rank for rank, words in enumerate(_RANKS, 1) for word in words.split()}
+DEPOT_WORDS = {"depot", "dépôt", "warehouse", "hub", "dc", "lager", "deposito", "depósito", "entrepôt", "almacén"}
+_DEPOT_TYPE = re.compile("|".join([*DEPOT_WORDS, "distribution.?cent(er|re)", "base", "start", "origin"]), re.I)
+_PICKUP_TYPE = re.compile(r"pick.?up|collect", re.I)
+is_depot_type, is_pickup_type = _DEPOT_TYPE.fullmatch, _PICKUP_TYPE.match
 _ON_THE_CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?")
 _IN_WORDS = re.compile(r"(?:(\d+(?:[.,]\d\d?)?)\s*([a-z]+)\.?\s*)(?:(\d\d?)\s*(?:m|min|mins|minutes)?)?")
 # A stop of 15:00 lasts a quarter of an hour, to whoever counts minutes and seconds.

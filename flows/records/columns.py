@@ -159,7 +159,7 @@ COORDINATE_PAIRS = (("lat", "lon"), ("x", "y"))
 _WINDOW = _period(
     "window",
     "window time? range? duration?, time range? start? end? service?, duration start? shift? end?, available time?",
-    "window? time? date? arrival? service? available?",
+    "window? time? date? arrival? service? available? order?",
     "time_window",
     "tw",
 )
@@ -185,18 +185,18 @@ _DEPOT_ID = _column("depot_id", "text", "depot id? home?", refers_to=("depots",)
 _DATE = _column(
     "date",
     "date",
-    "date ship? service? window?, date end",
+    "date ship? service? window?, date end, date delivery order",
     filled=True,
     synonyms=("delivery_date", "delivery_day"),
 )
 # These only say which rows are depots, and are gone once those are taken out.
-_MARKERS = (_column("is_depot", "flag", "is depot, depot flag?"), _column("type", "text", "type"))
+_MARKERS = (_column("is_depot", "flag", "is depot, depot flag?"), _column("type", "text", "type order?"))
 _STOP_RULES = (
     *_WINDOW,
     _rule(
         "service_minutes",
         "duration",
-        "service time? duration?, duration time?, stop time",
+        "service time? duration?, duration time?, stop time per?, stop duration per",
         default=0.0,
         combine=max,
         synonyms=("service_min", "service_mins", "service_time_min", "service_time_minutes"),
@@ -258,7 +258,7 @@ _VEHICLES = (
     _rule("fixed_cost", "number", "fixed cost, cost per? date, cost per vehicle"),
     _rule("cost_per_distance", "number", "cost distance per? variable?", measure="per distance"),
     *_period(
-        "shift", "shift time? duration?, available time? duration?, window time?", "shift? time? available? window?"
+        "shift", "shift time? duration?, available time? duration?, window time?", "shift? time? available? window? driver?"
     ),
     _rule(
         "max_minutes",

@@ -15,7 +15,7 @@ from .day import InputKind
 class Reading:
     """What one column of a file was taken for, or None if it is ignored. Later steps of reading may amend it.
 
-    An ignored column that `may_matter` is no known bystander, and a `doubted` one looks like a rule.
+    An ignored column that `may_matter` is no known bystander, and a `doubted` one looks like a rule: like its `guess`.
     """
 
     file: str
@@ -28,6 +28,7 @@ class Reading:
     measure: str | None = None
     may_matter: bool = False
     doubted: bool = False
+    guess: str | None = None
 
 
 @dataclass

@@ -79,7 +79,9 @@ def _run_suite(table: Table, raw: RawInput, findings: Findings) -> list[Check]:
     # An id may be in a row that could not be read, and each reference to it would then be a false fault.
     torn = {fault.file for fault in raw.faults if fault.column is None}
     complete = {name for name, other in raw.tables.items() if "id" in other and len(other) and other.file not in torn}
-    unparsed = {(fault.row, fault.column) for fault in raw.faults if fault.file == table.file}
+    # A cell may hold two columns, so it is known by its header.
+    header = {name: reading.header for name, reading in table.readings.items()}
+    unparsed = {(fault.row, header.get(fault.column or "")) for fault in raw.faults if fault.file == table.file}
     rules = list(suite_for(table, raw.tables, _needed_columns(table, raw), complete))
     checks = []
     for rule, indices in zip(rules, engine.failing_rows(table, rules), strict=True):
@@ -87,7 +89,7 @@ def _run_suite(table: Table, raw: RawInput, findings: Findings) -> list[Check]:
         findings.faults.extend(
             table.fault(index, rule.column, *words)
             for index in indices
-            if (table.rows[index], rule.column) not in unparsed and (words := rule.explain(index))
+            if (table.rows[index], header.get(rule.column, "")) not in unparsed and (words := rule.explain(index))
         )
     return checks
 

@@ -1,13 +1,21 @@
 """Whether the tables have the columns and rows they need, and agree with each other."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
 from cvrp_model import wording
 
 from ..faults import Fault
+from ..read.strangers import quoted
 from ..records.columns import COORDINATE_PAIRS, SCHEMAS
 from ..records.tables import Findings, RawInput, Table
+
+# What the first cell of a column must look like for a message to offer it in place of one that is missing.
+_EXAMPLES = {
+    **dict.fromkeys(("lat", "lon"), r"-?\d{1,3}[.,]\d+°?"),
+    **dict.fromkeys(("x", "y", "demand", "capacity", "distance"), r"-?[\d.,]+"),
+}
 
 
 def has_distances(raw: RawInput) -> bool:
@@ -43,14 +51,15 @@ def _missing_parts(table: Table, raw: RawInput) -> Iterator[Fault]:
 
 def _lacking(raw: RawInput, table: Table, column: str, problem: str, advice: str) -> Iterator[Fault]:
     """With the line that would take it from another column. Nothing, if reading has said that already."""
-    if any((fault.file, fault.column, fault.row) == (table.file, column, None) for fault in raw.faults):
-        return
     own = [each for each in raw.readings if each.file == table.file]
-    if spare := [each.header for each in own if each.may_matter] or [each.header for each in own if not each.taken_for]:
-        advice += (
-            f', or name yours under [columns.{own[0].table}] in plan.toml, as in {column} = "{spare[0]}" '
-            f"(unplaced: {wording.listed_briefly(spare)})"
-        )
+    said = {fault.column for fault in raw.faults if fault.file == table.file and fault.row is None}
+    if column in said | {each.guess for each in own}:
+        return
+    suits = re.compile(_EXAMPLES.get(column, ".*"), re.S).fullmatch
+    spare = [each for each in own if not each.taken_for and not each.guess and suits(each.example)]
+    if headers := [each.header for each in sorted(spare, key=lambda each: not each.may_matter)]:
+        advice += f", or name yours under [columns.{own[0].table}] in plan.toml, as in {column} = {quoted(headers[0])}"
+        advice += f" (also unplaced: {wording.listed_briefly(headers[1:])})" if headers[1:] else ""
     yield Fault(problem, f"{advice}.", table.file, column=column)
 
 
@@ -63,9 +72,8 @@ def _coordinate_faults(raw: RawInput, places: list[Table]) -> Iterator[Fault]:
             missing = next(name for name in started[0] if name not in table)
             yield from _lacking(raw, table, missing, f"the column {missing} is missing.", "Add it")
         elif not started and not has_distances(raw):
-            yield from _lacking(
-                raw, table, "lat", "has no coordinates.", "Add lat and lon, or x and y, or a distances table"
-            )
+            advice = "Addresses are not looked up. Add lat and lon, or x and y, or a distances table"
+            yield from _lacking(raw, table, "lat", "has no coordinates.", advice)
     pairs = ["/".join(table.coordinate_pairs[0]) for table in places if len(table.coordinate_pairs) == 1]
     if len(set(pairs)) > 1:
         yield Fault(f"has {pairs[1]}, but {places[0].file} has {pairs[0]}.", "Use one kind in both.", places[1].file)
