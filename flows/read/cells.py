@@ -56,6 +56,7 @@ class _Source(NamedTuple):
 
 def parse_grid(grid: Grid, schema: TableSchema, findings: Findings, settings: Settings) -> Table:
     table, sources = Table(schema.name, grid.file, grid.rows, {}), list[_Source]()
+    earlier = len(findings.readings)
     for position, meaning in sorted(place_columns(grid, schema, findings).items()):
         header, cells = header_at(grid, position), grid.cells[position]
         example = next(filter(str.strip, cells), "").strip()
@@ -64,6 +65,8 @@ def parse_grid(grid: Grid, schema: TableSchema, findings: Findings, settings: Se
         findings.readings.append(reading)
         table.readings.update(dict.fromkeys(meaning.column.fills, reading))
         sources += _sources(_Source(meaning, header, cells, {}), schema)
+    positions = {header_at(grid, position): position for position in range(len(grid.cells))}
+    findings.readings[earlier:] = sorted(findings.readings[earlier:], key=lambda each: positions[each.header])
     plain: dict[str, list[float]] = {}
     # The label comes first, so that the faults of the other columns can name their row.
     for source in sorted(sources, key=lambda source: source.meaning.column.name not in (schema.label, "id")):
@@ -113,7 +116,9 @@ def _parse_column(table: Table, source: _Source, notation: Notation, findings: F
     table.columns[column.name] = list(map(values.get, cells))
     name = table.readings[column.name].taken_for
     # A cell that could not be split is one fault, which its first half has reported.
-    said = source.errors if sum(each in table for each, own in table.readings.items() if own.taken_for == name) > 1 else {}
+    said = (
+        source.errors if sum(each in table for each, own in table.readings.items() if own.taken_for == name) > 1 else {}
+    )
     for index, cell in enumerate(cells if errors else ()):
         if (wrong := errors.get(cell)) and cell not in said:
             fault = table.fault(index, column.name, f"{name} {cell.strip()[:60]!r} {wrong.problem}", wrong.remedy)

@@ -33,7 +33,9 @@ def take_out_depots(stops: Table, tables: dict[str, Table], settings: Settings, 
         name = named.pop() if len(named) == 1 else "depot"
         tables["depots"] = Table("depots", _SETTING, [1], {"id": [name], axes[0]: [given[0]], axes[1]: [given[1]]})
     if "depots" in tables:
-        rows = [row for row in _rows_like_a_depot(stops, tables) if _is_left_out(stops, row, tables["depots"], findings)]
+        rows = [
+            row for row in _rows_like_a_depot(stops, tables) if _is_left_out(stops, row, tables["depots"], findings)
+        ]
         _take_opening_hours(stops, rows, tables["depots"])
     elif rows := _depot_rows(stops, settings.depot):
         tables["depots"] = _as_depots(stops, rows)
@@ -78,7 +80,9 @@ def _rows_like_a_depot(stops: Table, tables: dict[str, Table]) -> list[int]:
     if depots.file == _SETTING and _has_loads(stops):
         rows |= {row for row in range(min(len(stops), 1)) if _point(stops, row) == _point(depots, 0)}
     served = set(tables["orders"].values("customer_id")) if stops.name == "customers" and "orders" in tables else set()
-    return sorted(_marked(stops) | {row for row in rows if not _has_load(stops, row) and _label(stops, row) not in served})
+    return sorted(
+        _marked(stops) | {row for row in rows if not _has_load(stops, row) and _label(stops, row) not in served}
+    )
 
 
 def _called(stops: Table, names: set[str]) -> set[int]:

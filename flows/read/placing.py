@@ -58,7 +58,11 @@ def _likely(header: str, cells: Sequence[str], sample: Sequence[str], schema: Ta
         column = meaning.column
         if column.name == "depot_id" and meaning.rank > OWN_NAME and _marks_rows(sample, schema):
             continue
-        if column.name == "type" and meaning.rank > MAPPED and not any(is_depot_type(text.strip()) or is_pickup_type(text) for text in set(cells)):
+        if (
+            column.name == "type"
+            and meaning.rank > MAPPED
+            and not any(is_depot_type(text.strip()) or is_pickup_type(text) for text in set(cells))
+        ):
             continue
         if (meaning.rank < PHRASE and (not column.halves or meaning.rank == MAPPED)) or (
             sample

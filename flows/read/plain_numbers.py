@@ -8,7 +8,7 @@ from ..settings.options import how_to_set
 from .times import clock
 
 _DAY = 24 * 60
-# Below this, clock times would all lie in the night, and are more likely the minutes of an example.
+# Below this, clock times would mostly lie in the night, and are more likely the minutes of an example.
 _EARLIEST_CLOCK_TIME = 500
 _LEAST_SECONDS = 3600
 _LONGEST_STOP, _SHORTEST_DAY = 4 * 60, 24
@@ -34,7 +34,7 @@ def _other_reading(plain: list[float], on_the_globe: bool) -> tuple[str, str, fl
     if first >= _LEAST_SECONDS and last > 2 * _DAY and (len(plain) > 2 or not any(each % 60 for each in plain)):
         return "seconds", "seconds", first, first / 60
     if (
-        _EARLIEST_CLOCK_TIME <= last < 3600
+        _EARLIEST_CLOCK_TIME <= plain[len(plain) // 2] <= last < 3600
         and all(each % 100 < 60 and each.is_integer() for each in plain)
         and (sum(_roundness(each % 100) - _roundness(each % 60) for each in plain) > 0)
     ):

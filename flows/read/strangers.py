@@ -65,7 +65,7 @@ def _unplaced(
     usable = (each for each in schema.columns if each.rule or each.measure == "load")
     free = [each.name for each in usable if each.name not in {*placed, *guessed}]
     if free and (rest := [header for header in examples if header not in guessed.values()]):
-        remedy += f"If {rest[0]!r} is one of {', '.join(free)}, write THAT = {quoted(rest[0])} {section}. "
+        remedy += f"If {rest[0]!r} is one of {', '.join(free)}, write COLUMN = {quoted(rest[0])} {section}. "
     lacking = [name for name in guessed if (column := schema.column(name)) and column.required]
     problem = f"{'; '.join(_doubts(examples, suspects))}, and cannot be placed."
     problem += "".join(f" The column {name} is missing." for name in lacking)

@@ -21,7 +21,7 @@ _BYSTANDERS = words(
     note notes comment comments remark remarks instruction instructions description memo text phone tel telephone
     mobile fax email mail url website contact address street city town zip postcode postal country created updated
     modified changed exported imported entered placed booked logged stamp timestamp actual taken sku ean barcode
-    tracking paid payment birth birthday since year colour color credit balance price amount revenue tax vat discount
+    tracking paid payment birth birthday since year colour color credit balance price revenue tax vat discount
     sold bill signature proof photo pin password odometer contract insurance opened joined registered expiry
     """
 )
@@ -115,17 +115,17 @@ def _suspicion(stranger: Stranger, free: Sequence[Column], schema: TableSchema) 
         return Suspicion("spans of time", None if hints & _UNKNOWN_RULES else kinds.get("range"))
     if (mostly(is_plain_date, stranger.sample) and not mostly(readings, sample)) or mostly(_WEEKDAY.fullmatch, sample):
         years = [int(year) for text in sample for year in re.findall(r"\b\d{4}\b", text)] or [0]
-        several = len(set(sample)) > 1 and max(years) - min(years) < 2
+        several = len(set(sample)) > 1 and max(years) - min(years) < 2 and not hints & _WEAK_BYSTANDERS
         said = "date" in hints - parts_of(stranger.header).ideas
         return Suspicion("days", "date") if "date" in kinds and (several or said) else None
     if "service_minutes" in kinds.values() and all((time_of_day(text) or 999) <= 120 for text in sample):
         return None if any(split_date(text)[0] for text in sample) else Suspicion("durations", "service_minutes")
     if "type" in parts_of(stranger.header).words and any(map(_COLD.fullmatch, sample)):
         return Suspicion("", kinds.get("list"))
-    # The header is one of ours, but its cells are in a form that we do not read, such as 12 kg.
+    # The header is one of ours, but its cells are in a form that we do not read, such as Tue 5 Jan.
     meant = column_for(stranger.header, schema)
-    if meant and (meant.kind == "date" or meant.measure) and meant in free and mostly(_has_digit, sample):
-        return Suspicion("", meant.name) if meant.kind == "date" or sample[0][0].isdigit() else None
+    if meant and meant in free and meant.kind in ("date", "duration") and mostly(_has_digit, sample):
+        return Suspicion("", meant.name)
     return Suspicion("", _guess(stranger, free)) if _names_a_rule(stranger, schema, free) else None
 
 

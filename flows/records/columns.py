@@ -258,7 +258,9 @@ _VEHICLES = (
     _rule("fixed_cost", "number", "fixed cost, cost per? date, cost per vehicle"),
     _rule("cost_per_distance", "number", "cost distance per? variable?", measure="per distance"),
     *_period(
-        "shift", "shift time? duration?, available time? duration?, window time?", "shift? time? available? window? driver?"
+        "shift",
+        "shift time? duration?, available time? duration?, window time?",
+        "shift? time? available? window? driver?",
     ),
     _rule(
         "max_minutes",
