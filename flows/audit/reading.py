@@ -9,9 +9,9 @@ from pathlib import Path
 
 from ..faults import InvalidInputError
 from ..read.cells import parse_grid
+from ..read.columns.headers import column_for
 from ..read.escaping import unescape_cell
 from ..read.folder import read_grid
-from ..read.headers import column_for
 from ..read.raw import Grid, unreadable
 from ..records.columns import Column, TableSchema
 from ..records.tables import Findings, Table

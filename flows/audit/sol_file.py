@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from ..faults import Fault, InvalidInputError
-from ..read.decoding import read_text
+from ..read.files.decoding import read_text
 from ..read.raw import unreadable
 from ..records.tables import Findings
 from .written import WrittenPlan, WrittenRoute

@@ -6,12 +6,12 @@ from pathlib import Path
 from ..records.tables import Findings, RawInput
 from ..settings.options import Settings
 from ..settings.overrides import SHEET_SUFFIXES, WORKBOOK_SUFFIXES
-from .decoding import read_text
+from .benchmarks.solomon import is_solomon, read_solomon
+from .benchmarks.vrplib import read_vrplib
+from .files.decoding import read_text
 from .folder import read_folder, read_lone_sheet, read_sheets
 from .names import Names, names_for
 from .raw import unreadable
-from .solomon import is_solomon, read_solomon
-from .vrplib import read_vrplib
 
 __all__ = ["Names", "RawInput", "names_for", "read_input"]
 

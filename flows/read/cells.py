@@ -10,16 +10,16 @@ from ..faults import Fault
 from ..records.columns import Column, Kind, TableSchema
 from ..records.tables import Findings, Reading, Table
 from ..settings.options import Settings
-from .headers import Meaning
-from .numbers import AmbiguousCellError, CellError, count_parser, number_parser, parse_degrees, readings
-from .pairs import split_point, split_range
-from .parts import normalise, parts_of
-from .placing import header_at, place_columns
-from .plain_numbers import doubt_about_durations, doubt_about_times, warning_about_hours
+from .columns.headers import Meaning
+from .columns.parts import normalise, parts_of
+from .columns.placing import header_at, place_columns
 from .raw import UNCOMPUTED, Grid, Notation
-from .text import plain_id, tidy
-from .times import Dated, date_parser, time_parser
-from .words import duration_parser, parse_flag, parse_list, rank_parser
+from .values.numbers import AmbiguousCellError, CellError, count_parser, number_parser, parse_degrees, readings
+from .values.pairs import split_point, split_range
+from .values.plain_numbers import doubt_about_durations, doubt_about_times, warning_about_hours
+from .values.text import plain_id, tidy
+from .values.times import Dated, date_parser, time_parser
+from .values.words import duration_parser, parse_flag, parse_list, rank_parser
 
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|NAME\?|(DIV/0|NULL|NUM|REF|VALUE|SPILL|CALC|WERT|BEZUG)!|#{2,})")
 _SHORTENED_NUMBER = re.compile(r"\d[.,]\d+E\+\d\d")

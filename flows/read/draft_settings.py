@@ -5,8 +5,8 @@ from itertools import groupby
 
 from ..records.columns import SCHEMAS
 from ..records.tables import RawInput, Reading
-from .given_fleet import FILE
-from .strangers import quoted
+from .columns.strangers import quoted
+from .shapes.given_fleet import FILE
 
 _INTRODUCTION = """\
 # How the input was read. Correct what is wrong, and run cvrp validate to see the result.

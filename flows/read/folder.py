@@ -11,17 +11,17 @@ from ..records.columns import SCHEMAS, TableSchema
 from ..records.tables import Findings, RawInput, Table
 from ..settings.options import Settings
 from ..settings.overrides import SETTINGS_FILE, WORKBOOK_SUFFIXES
-from .assembly import assemble
 from .cells import parse_grid
-from .delimited import read_delimited
-from .distances import as_pairs, settle_directions
-from .headers import column_for
-from .lengths import convert_lengths
+from .columns.headers import column_for
+from .columns.parts import normalise
+from .files.delimited import read_delimited
+from .files.parquet import read_parquet
+from .files.workbook import Workbook, read_workbook
 from .names import HIDDEN_PREFIXES, Names
-from .parquet import read_parquet
-from .parts import normalise
 from .raw import Grid, unreadable
-from .workbook import Workbook, read_workbook
+from .shapes.assembly import assemble
+from .shapes.distances import as_pairs, settle_directions
+from .shapes.lengths import convert_lengths
 
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 _READABLE = (*_TEXT_SUFFIXES, *WORKBOOK_SUFFIXES, ".parquet")

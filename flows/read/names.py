@@ -9,7 +9,7 @@ from typing import Any
 from ..faults import Fault, InvalidInputError
 from ..records.columns import SCHEMAS, STANDING_ALONE, TableSchema
 from ..settings.overrides import SETTINGS_FILE, SHEET_SUFFIXES, settings_file, stored_values
-from .parts import squeeze
+from .columns.parts import squeeze
 
 _SYNONYMS = {
     synonym: table

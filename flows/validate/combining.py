@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ..faults import Fault
-from ..read.times import clock
+from ..read.values.times import clock
 from ..records.tables import Table
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from cvrp_model import wording
 
 from ..faults import Fault
-from ..read.strangers import quoted
+from ..read.columns.strangers import quoted
 from ..records.columns import COORDINATE_PAIRS, SCHEMAS
 from ..records.tables import Findings, RawInput, Table
 

@@ -6,7 +6,7 @@ from difflib import get_close_matches
 from functools import cache
 from typing import Any
 
-from ..read.times import clock
+from ..read.values.times import clock
 from ..records.columns import SCHEMAS, Column
 from ..records.tables import Table
 

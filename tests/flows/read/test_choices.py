@@ -7,7 +7,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 from cvrp_flows.faults import InvalidInputError
-from cvrp_flows.read import limits, read_input
+from cvrp_flows.read import read_input
+from cvrp_flows.read.files import limits
 from cvrp_flows.read.snapshot import input_digest, is_input_file
 from cvrp_flows.settings.options import Settings
 from cvrp_flows.settings.overrides import overrides_from_flags, resolve_settings

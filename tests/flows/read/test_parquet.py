@@ -5,7 +5,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 from cvrp_flows.read import read_input
-from cvrp_flows.read.parquet import read_parquet
+from cvrp_flows.read.files.parquet import read_parquet
 from cvrp_flows.settings.options import Settings
 
 from .inputs import refusal, write_tables

@@ -5,7 +5,7 @@ import re
 
 import openpyxl
 import pytest
-from cvrp_flows.read.headers import meanings
+from cvrp_flows.read.columns.headers import meanings
 from cvrp_flows.records.columns import SCHEMAS, STANDING_ALONE
 
 from .inputs import day_of, refusal, validated, write_tables

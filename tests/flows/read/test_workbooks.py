@@ -4,7 +4,8 @@ import zipfile
 import openpyxl
 import pytest
 import xlsxwriter
-from cvrp_flows.read import limits, read_input
+from cvrp_flows.read import read_input
+from cvrp_flows.read.files import limits
 from cvrp_flows.read.snapshot import input_signature, is_input_file, take_snapshot
 from cvrp_flows.settings.options import Settings
 from cvrp_flows.settings.overrides import PlanOptions

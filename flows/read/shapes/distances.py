@@ -3,14 +3,14 @@
 from collections.abc import Set
 from dataclasses import replace
 
-from ..faults import Fault
-from ..records.columns import TableSchema
-from ..records.tables import Findings, Table
-from ..settings.options import Settings, how_to_set
-from .headers import is_matrix_header
-from .limits import check_extent
-from .raw import Grid, unreadable
-from .text import plain_id
+from ...faults import Fault
+from ...records.columns import TableSchema
+from ...records.tables import Findings, Table
+from ...settings.options import Settings, how_to_set
+from ..columns.headers import is_matrix_header
+from ..files.limits import check_extent
+from ..raw import Grid, unreadable
+from ..values.text import plain_id
 
 _CHOICE = (
     f"If each road is the same both ways, set {how_to_set('distances', 'mirror')}. "

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..faults import Fault
-from ..records.columns import LARGEST_NUMBER
-from ..records.tables import Table
+from ...faults import Fault
+from ...records.columns import LARGEST_NUMBER
+from ...records.tables import Table
 
 Line = tuple[int, list[str]]
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Collection
 
-from ..faults import Fault
-from ..records.columns import Column
-from ..settings.options import how_to_set
+from ...faults import Fault
+from ...records.columns import Column
+from ...settings.options import how_to_set
 from .times import clock
 
 _DAY = 24 * 60

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
-from ..faults import Fault
-from ..records.columns import TableSchema
-from ..records.tables import Findings
+from ...faults import Fault
+from ...records.columns import TableSchema
+from ...records.tables import Findings
+from ..columns.headers import HEADER_WITHIN_ROWS, header_score, no_header
+from ..raw import Grid, unreadable
 from .decoding import read_text
-from .headers import HEADER_WITHIN_ROWS, header_score, no_header
 from .limits import check_extent
-from .raw import Grid, unreadable
 
 _DELIMITERS = ",;\t|"
 _LONGEST_HEADER = 20_000

@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ..faults import InvalidInputError
-from ..records.columns import SCHEMAS, Column, TableSchema
-from .numbers import readings
+from ...faults import InvalidInputError
+from ...records.columns import SCHEMAS, Column, TableSchema
+from ..raw import unreadable
+from ..units import LOAD_MEASURES, Unit
+from ..values.numbers import readings
+from ..values.text import plain_id
 from .parts import Parts, fits_phrase, normalise, parts_of, squeeze
-from .raw import unreadable
-from .text import plain_id
-from .units import LOAD_MEASURES, Unit
 
 HEADER_WITHIN_ROWS = 30
 _WIDEST_HEADER = 500

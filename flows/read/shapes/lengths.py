@@ -1,9 +1,9 @@
 """Brings every distance, and every price for one, into one unit."""
 
-from ..faults import Fault
-from ..records.columns import Column
-from ..records.tables import Findings, Table
-from .units import KILOMETRES, UNITS, scaled
+from ...faults import Fault
+from ...records.columns import Column
+from ...records.tables import Findings, Table
+from ..units import KILOMETRES, UNITS, scaled
 
 
 def convert_lengths(tables: dict[str, Table], findings: Findings) -> None:

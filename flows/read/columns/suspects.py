@@ -6,15 +6,15 @@ from difflib import get_close_matches
 from itertools import pairwise
 from typing import NamedTuple
 
-from ..records.columns import SCHEMAS, Column, TableSchema
+from ...records.columns import SCHEMAS, Column, TableSchema
+from ..values.looks import is_plain_date, is_stamp, looks_like, mostly, time_of_day
+from ..values.numbers import readings
+from ..values.pairs import split_range
+from ..values.times import split_date
+from ..values.words import FLAGS
 from .headers import column_for
 from .hints import hints_of, words
-from .looks import is_plain_date, is_stamp, looks_like, mostly, time_of_day
-from .numbers import readings
-from .pairs import split_range
 from .parts import normalise, parts_of
-from .times import split_date
-from .words import FLAGS
 
 _BYSTANDERS = words(
     """

@@ -2,10 +2,10 @@
 
 import re
 
-from ..faults import InvalidInputError
-from ..records.tables import RawInput
+from ...faults import InvalidInputError
+from ...records.tables import RawInput
+from ..raw import unreadable
 from .benchmark import BenchmarkFile, Line
-from .raw import unreadable
 
 _COLUMNS = ("x", "y", "demand", "window_start", "window_end", "service_minutes")
 _HEADING = re.compile(r"VEHICLE|NUMBER CAPACITY|CUSTOMER|CUST NO\..*|EOF", re.IGNORECASE)

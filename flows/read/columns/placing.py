@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 
-from ..faults import Fault
-from ..records.columns import TableSchema
-from ..records.tables import Findings
+from ...faults import Fault
+from ...records.columns import TableSchema
+from ...records.tables import Findings
+from ..raw import Grid
+from ..values.looks import is_plain_date, looks_like, mostly, sample_of
+from ..values.words import is_depot_type, is_pickup_type
 from .headers import MAPPED, OWN_NAME, PHRASE, Meaning, meanings, unit_for
-from .looks import is_plain_date, looks_like, mostly, sample_of
 from .parts import parts_of, squeeze
-from .raw import Grid
 from .strangers import quoted, report_strangers
 from .suspects import Stranger
-from .words import is_depot_type, is_pickup_type
 
 
 def header_at(grid: Grid, position: int) -> str:

@@ -6,10 +6,10 @@ from collections.abc import Callable, Collection
 from contextlib import suppress
 from typing import NamedTuple
 
-from ..settings.options import how_to_set
+from ...settings.options import how_to_set
+from ..raw import DAY_ZERO, Notation
+from ..units import UNITS, scaled
 from .numbers import AmbiguousCellError, CellError, number_parser, readings
-from .raw import DAY_ZERO, Notation
-from .units import UNITS, scaled
 
 _CLOCK = re.compile(r"(\d{1,3})(?:[:h]([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?)?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
 # 8h, 8.30 Uhr and 8.30 am say by their last word that they are clock times.

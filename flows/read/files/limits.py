@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from .raw import unreadable
+from ..raw import unreadable
 
 MAX_MEGABYTES = 500
 MAX_ROWS = 5_000_000

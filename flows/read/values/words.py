@@ -3,9 +3,9 @@
 import re
 from collections.abc import Callable, Collection
 
+from ..raw import Notation
+from ..units import UNITS, scaled
 from .numbers import AmbiguousCellError, CellError, number_parser, readings
-from .raw import Notation
-from .units import UNITS, scaled
 
 FLAGS = dict.fromkeys(("true", "yes", "y", "1"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
 _RANKS = ("low l", "normal medium standard regular m", "high h", "urgent critical")

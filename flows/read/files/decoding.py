@@ -4,10 +4,10 @@ import codecs
 import re
 from pathlib import Path
 
-from ..records.tables import Findings
-from ..settings.options import how_to_set
+from ...records.tables import Findings
+from ...settings.options import how_to_set
+from ..raw import unreadable
 from .limits import check_size
-from .raw import unreadable
 
 # The UTF-32 marks come first, because one of them starts like a UTF-16 mark.
 _MARKS = {

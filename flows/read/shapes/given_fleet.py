@@ -3,12 +3,12 @@
 import math
 import re
 
-from ..faults import Fault
-from ..records.columns import MAX_STOPS, SCHEMAS
-from ..records.tables import Findings, Table
-from ..settings.options import Settings
-from .cells import parse_grid
-from .raw import Grid
+from ...faults import Fault
+from ...records.columns import MAX_STOPS, SCHEMAS
+from ...records.tables import Findings, Table
+from ...settings.options import Settings
+from ..cells import parse_grid
+from ..raw import Grid
 
 FILE = "the setting capacity"
 _LIMIT = re.compile(r"\s*(\d[\d.,' ]*?)\s*([^\W\d]\w*)?\s*(?:[;+]|,(?=\s)|(?<=[^\W\d]),|(?<=[^\W\d]3),|$)")

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from cvrp_model import wording
 
-from ..faults import Fault
-from ..records.tables import Findings, Reading, Table
-from .parts import normalise
-from .units import UNITS, scaled
+from ...faults import Fault
+from ...records.tables import Findings, Reading, Table
+from ..columns.parts import normalise
+from ..units import UNITS, scaled
 
 
 class Load(NamedTuple):

@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Hashable
 from dataclasses import replace
 
-from ..records.columns import COORDINATE_PAIRS
-from ..records.tables import Findings, Table
-from .parts import parts_of
+from ...records.columns import COORDINATE_PAIRS
+from ...records.tables import Findings, Table
+from ..columns.parts import parts_of
 
 _AXES = [axis for pair in COORDINATE_PAIRS for axis in pair]
 _OF_THE_PLACE = ("name", *_AXES)

@@ -2,14 +2,14 @@
 
 import datetime
 
-from ..faults import Fault
-from ..records.tables import Findings, Table
-from ..settings.options import Settings
+from ...faults import Fault
+from ...records.tables import Findings, Table
+from ...settings.options import Settings
+from ..values.numbers import readings
 from .depot_rows import no_depot, take_out_depots
 from .flat import orders_of, split_sheet
 from .given_fleet import given_fleet, without_limit
 from .loads import drop_unused_loads, loads_in, pair_loads
-from .numbers import readings
 
 
 def assemble(

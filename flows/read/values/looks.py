@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from itertools import islice
 
-from ..records.columns import Kind
+from ...records.columns import Kind
 from .numbers import readings
 from .pairs import split_point, split_range
 from .text import tidy

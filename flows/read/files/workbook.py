@@ -11,13 +11,13 @@ from xml.etree import ElementTree
 
 from python_calamine import CalamineError, CalamineWorkbook
 
-from ..records.columns import TableSchema
-from ..records.tables import Findings
-from .headers import HEADER_WITHIN_ROWS, header_score, no_header
+from ...records.columns import TableSchema
+from ...records.tables import Findings
+from ..columns.headers import HEADER_WITHIN_ROWS, header_score, no_header
+from ..names import Names
+from ..raw import DAY_ZERO, UNCOMPUTED, Grid, unreadable
+from ..values.text import spell_all
 from .limits import check_bytes, check_extent, check_size
-from .names import Names
-from .raw import DAY_ZERO, UNCOMPUTED, Grid, unreadable
-from .text import spell_all
 
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]+)(\d+)["'][^>]*(?<!/)>""")
 _DOUBTFUL_CELL = re.compile(

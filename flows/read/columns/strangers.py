@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator, Sequence, Set
 
 from cvrp_model import wording
 
-from ..faults import Fault
-from ..records.columns import TableSchema
-from ..records.tables import Findings, Reading
-from ..settings.overrides import SETTINGS_FILE
+from ...faults import Fault
+from ...records.columns import TableSchema
+from ...records.tables import Findings, Reading
+from ...settings.overrides import SETTINGS_FILE
 from .hints import hints_of
 from .parts import normalise
 from .suspects import Stranger, Suspicion, home_of, is_bystander, suspicions

@@ -4,9 +4,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from ..raw import Grid, unreadable
+from ..values.text import spell_all
 from .limits import check_bytes, check_extent, check_size
-from .raw import Grid, unreadable
-from .text import spell_all
 
 
 def read_parquet(path: Path) -> Grid:

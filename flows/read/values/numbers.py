@@ -3,9 +3,9 @@
 import re
 from collections.abc import Callable, Collection
 
-from ..records.columns import LARGEST_NUMBER
-from ..settings.options import how_to_set
-from .raw import Notation
+from ...records.columns import LARGEST_NUMBER
+from ...settings.options import how_to_set
+from ..raw import Notation
 
 _PATTERNS = {
     mark: re.compile(

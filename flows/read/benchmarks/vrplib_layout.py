@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..records.arrays import Floats, read_only
-from ..records.columns import LARGEST_NUMBER
+from ...records.arrays import Floats, read_only
+from ...records.columns import LARGEST_NUMBER
 from .benchmark import BenchmarkFile, Line
 
 _ENTRY = re.compile(r"([A-Za-z]\w*)\s*:?\s*(.*)")

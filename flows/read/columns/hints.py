@@ -1,7 +1,7 @@
 """What the words of a header hint at, where they are too few or too foreign to place its column."""
 
+from ..units import LOAD_MEASURES
 from .parts import parts_of
-from .units import LOAD_MEASURES
 
 # A stem of five letters or more counts inside a longer word too.
 _FOREIGN = {

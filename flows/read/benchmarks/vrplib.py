@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from ..faults import InvalidInputError
-from ..records.arrays import Floats, read_only
-from ..records.columns import MAX_STOPS
-from ..records.tables import RawInput
+from ...faults import InvalidInputError
+from ...records.arrays import Floats, read_only
+from ...records.columns import MAX_STOPS
+from ...records.tables import RawInput
+from ..raw import unreadable
 from .benchmark import BenchmarkFile, is_whole
-from .raw import unreadable
 from .vrplib_layout import Entry, read_matrix, split_entries
 
 _NODE_SECTIONS = {

@@ -4,15 +4,15 @@ import re
 import shlex
 from dataclasses import replace
 
-from ..faults import Fault
-from ..records.columns import SCHEMAS
-from ..records.tables import Findings, Table
-from ..settings.options import Settings
-from .numbers import readings
-from .pairs import split_point
-from .parts import normalise
-from .strangers import quoted
-from .words import DEPOT_WORDS, is_depot_type, is_pickup_type
+from ...faults import Fault
+from ...records.columns import SCHEMAS
+from ...records.tables import Findings, Table
+from ...settings.options import Settings
+from ..columns.parts import normalise
+from ..columns.strangers import quoted
+from ..values.numbers import readings
+from ..values.pairs import split_point
+from ..values.words import DEPOT_WORDS, is_depot_type, is_pickup_type
 
 MARKERS = ("is_depot", "type")
 # Home Depot is a customer, and Main Depot is not.

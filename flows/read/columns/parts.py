@@ -5,7 +5,7 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
-from .units import UNITS, Unit
+from ..units import UNITS, Unit
 
 # The first word of each line names the idea. The phrases of the columns are made of these.
 _IDEAS = """
