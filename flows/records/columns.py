@@ -27,7 +27,7 @@ class Column:
     a stop and its orders give.
 
     A header means the column if it is its name or a synonym, or if its parts are one of the `phrases`, whose ideas are
-    those of `read/columns/parts.py`. It may name a unit of `measure`. A cell of a column with `halves` holds two others.
+    those of `read/columns/parts.py`. It may name a unit of `measure`. A cell with `halves` holds two columns.
     """
 
     name: str

@@ -54,8 +54,8 @@ def contradictions(tables: dict[str, Table], date: datetime.date) -> Iterator[Fa
                 )
     for first, *others in _said_of_stops(tables, "depot_id", date).values() if "depot_id" in orders else ():
         for other in (other for other in others if other.value != first.value):
-            there = f"{first.table.file} row {first.row}"
-            problem = f"depot_id is {other.value}, but {there} has {first.value} for the same stop."
+            where = f"{first.table.file} row {first.row}"
+            problem = f"depot_id is {other.value}, but {where} has {first.value} for the same stop."
             yield orders.fault(
                 other.index_in_table, "depot_id", problem, "Give one depot for a customer's orders of a day."
             )
