@@ -7,7 +7,7 @@ from .ahead import compile_ahead
 from .model import wording
 from .model.errors import InvalidProblemError, ModelRefusedError
 from .model.options import DfjForm, Formulation, Options
-from .model.plan import Plan, Progress, Route, Status, Unserved
+from .model.plan import CostParts, Plan, Progress, Route, Status, Unserved
 from .model.previous import Previous
 from .model.problem import DEPOT, Problem
 from .model.schedule import Visit, schedule
@@ -19,6 +19,7 @@ from .solve import solve
 
 __all__ = [
     "DEPOT",
+    "CostParts",
     "DfjForm",
     "Formulation",
     "InvalidProblemError",

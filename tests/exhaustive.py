@@ -6,7 +6,11 @@ from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
 TOLERANCE = 1e-6
+# The days with rules of time and money lie on this grid of minutes, and gain nothing from leaving later than this.
+GRID, LAST_DEPARTURE = 5, 260
 
 
 class Optimum(NamedTuple):
@@ -88,7 +92,57 @@ def _driving_cost(problem, vehicle, customers, below=math.inf):
     if distance == math.inf or distance > vehicle.max_distance + TOLERANCE:
         return None
     cost = vehicle.fixed_cost + vehicle.cost_per_distance * distance
-    return cost if cost < below and _keeps_time(problem, vehicle, legs) else None
+    if cost >= below:
+        return None
+    if has_rules_of_money(problem):
+        cost += _cheapest_day(problem, vehicle, legs)
+        return cost if cost < below else None
+    return cost if _keeps_time(problem, vehicle, legs) else None
+
+
+def has_rules_of_money(problem):
+    vehicles = any(
+        v.cost_per_hour or v.overtime_cost_per_hour or v.break_minutes or v.speed_factor != 1 for v in problem.vehicles
+    )
+    return vehicles or any(problem.windows) or np.isfinite(problem.late_cost_per_minute).any()
+
+
+def _cheapest_day(problem, vehicle, legs):
+    """Every departure, and every start of the break on every leg, on a grid on which all times must lie."""
+    driving = [problem.minutes_between(*leg) / vehicle.speed_factor for leg in legs]
+    assert not any(minutes % GRID for minutes in driving)
+    first = max(problem.window_start[0], vehicle.shift_start)
+    grid = np.arange(first, min(problem.window_end[0], vehicle.shift_end, LAST_DEPARTURE) + 1, GRID)
+    length, stint, (opens, closes) = vehicle.break_minutes, vehicle.break_after_minutes, vehicle.break_window
+    pauses = np.arange(first, LAST_DEPARTURE * 3 if length else 0, GRID)
+    pauses, leaves = pauses[(opens <= pauses) & (pauses <= closes)], grid[:, np.newaxis]
+    cheapest = math.inf
+    for break_leg in (None, *range(len(legs) if len(pauses) else 0)):
+        clock, cost, valid = leaves, 0.0, True
+        for index, ((_, node), minutes) in enumerate(zip(legs, driving, strict=True)):
+            if index == break_leg:
+                valid, clock = valid & (clock <= pauses), np.maximum(clock + minutes, pauses) + length
+            else:
+                clock = clock + minutes
+            windows = sorted(problem.windows[node]) or [(problem.window_start[node], problem.window_end[node])]
+            start, price, due = np.full(clock.shape, math.inf), problem.late_cost_per_minute[node], windows[-1][1]
+            if price < math.inf and node:
+                windows = [*windows, (due, due + problem.max_late_minutes[node])]
+            for begins, ends in windows:
+                start = np.minimum(start, np.where(clock <= ends, np.maximum(clock, begins), math.inf))
+            valid, start = valid & (start < math.inf), np.minimum(start, 1e9)
+            cost = cost + (price if price < math.inf else 0) * np.maximum(start - due, 0)
+            clock = start + problem.service_minutes[node]
+        working = clock - leaves
+        valid = valid & (clock <= vehicle.shift_end) & (working <= vehicle.max_minutes)
+        if break_leg is not None:
+            valid = valid & (pauses - leaves <= stint) & (clock - pauses - length <= stint)
+        elif length:
+            valid &= working <= stint if stint < math.inf else (clock <= closes) | (leaves >= opens + length)
+        overtime = np.maximum(working - vehicle.overtime_after_minutes, 0)
+        cost = cost + (vehicle.cost_per_hour * working + vehicle.overtime_cost_per_hour * overtime) / 60
+        cheapest = min(cheapest, np.where(valid, cost, math.inf).min(initial=math.inf))
+    return float(cheapest)
 
 
 def _keeps_time(problem, vehicle, legs):

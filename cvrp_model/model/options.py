@@ -19,7 +19,8 @@ DEFAULT_TIME_LIMIT = 60.0
 class Options:
     """`time_limit` is 60 seconds unless `iterations` ends the search by count. `threads` defaults to every core.
 
-    The solve ends early once it is proven that no plan saves more than `gap`, a fraction of the cost.
+    The solve ends early once it is proven that no plan saves more than `gap`, a fraction of the cost. With `balance`,
+    at most that fraction of the best cost is given up to make the longest working time as short as it can be.
     """
 
     formulation: Formulation = "auto"
@@ -31,6 +32,7 @@ class Options:
     threads: int | None = None
     bound: bool = True
     gap: float = 0.0
+    balance: float | None = None
 
     def __post_init__(self) -> None:
         if faults := list(self._faults()):
@@ -62,5 +64,7 @@ class Options:
             yield f"gap is {self.gap}. Give a fraction of 0 or more and below 1, such as 0.01 for 1%."
         elif self.gap and not self.bound and self.formulation == "auto":
             yield "gap cannot be proven with the bound turned off. Leave out one of the two."
+        if self.balance is not None and not 0 <= self.balance < math.inf:
+            yield f"balance is {self.balance}. Give a fraction of 0 or more, such as 0.03 for 3%."
         if self.textbook and self.formulation == "auto":
             yield "textbook does not apply to auto. Select explicit-dfj, implicit-dfj, mtz or time-windows with it."

@@ -1,7 +1,10 @@
 """The answer to a problem."""
 
+import math
+from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass
 from enum import StrEnum
+from typing import NamedTuple
 
 
 class Status(StrEnum):
@@ -19,6 +22,21 @@ class Route:
 
     vehicle_type: int
     customers: tuple[int, ...]
+
+
+class CostParts(NamedTuple):
+    """They add up to the cost. `overtime` is what is paid on top of the hours."""
+
+    fixed: float = 0.0
+    distance: float = 0.0
+    hours: float = 0.0
+    overtime: float = 0.0
+    lateness: float = 0.0
+    skipped: float = 0.0
+
+    @classmethod
+    def total(cls, parts: Iterable["CostParts"]) -> "CostParts":
+        return cls(*map(math.fsum, zip(*parts, strict=True)))
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -11,11 +12,17 @@ from numpy.typing import ArrayLike
 from .arrays import Flags, Floats, countable, frozen_floats, read_only
 from .errors import InvalidProblemError
 from .vehicles import VehicleType, skill_set
+from .windows import Windows, are_sound, in_order
 
 DEPOT = 0
 
 # Sums of floats drift, so a time or a route's length may pass its limit by this much. Loads have no tolerance.
 TOLERANCE = 1e-6
+# Beside demand and the matrices, these have an entry for each node.
+BY_NODE = (
+    *("window_start", "window_end", "service_minutes", "priority", "requires", "ids", "usual_type"),
+    *("windows", "late_cost_per_minute", "max_late_minutes"),
+)
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -26,6 +33,9 @@ class Problem:
     kind of load, named by `load_names`. Driving takes `travel_minutes` where that matrix is given, else distance over
     `speed`, in distance units an hour. Times are minutes after midnight, and the depot's window is its opening hours.
     Solvers add `move_cost` for each customer that has a `usual_type`, and is served by another or by none.
+
+    A customer may have several `windows`, as (start, end) pairs, in place of `window_start` and `window_end`. With a
+    `late_cost_per_minute` its service may start after the last one's end, by at most `max_late_minutes`.
     """
 
     distance: Floats
@@ -44,6 +54,9 @@ class Problem:
     load_names: tuple[str, ...]
     usual_type: tuple[int | None, ...]
     move_cost: float
+    windows: tuple[Windows, ...]
+    late_cost_per_minute: Floats
+    max_late_minutes: Floats
 
     def __init__(
         self,
@@ -64,6 +77,9 @@ class Problem:
         load_names: Sequence[str] | None = None,
         usual_type: Sequence[int | None] | None = None,
         move_cost: float = 0.0,
+        windows: Sequence[Sequence[tuple[float, float]] | None] | None = None,
+        late_cost_per_minute: ArrayLike | None = None,
+        max_late_minutes: ArrayLike | None = None,
     ) -> None:
         loads = frozen_floats(demand)
         if loads.ndim not in (1, 2) or loads.size == 0:
@@ -73,6 +89,9 @@ class Problem:
 
         def per_node(values: ArrayLike | None, default: float) -> Floats:
             return np.atleast_1d(frozen_floats(np.full(nodes, default) if values is None else values))
+
+        def unless_none(values: ArrayLike | None) -> Floats:
+            return read_only(np.nan_to_num(per_node(values, math.inf), nan=math.inf, posinf=math.inf, neginf=-math.inf))
 
         default_names = ["load", *(f"load {kind + 1}" for kind in range(1, loads.shape[1]))]
         vars(self).update(
@@ -92,6 +111,9 @@ class Problem:
             load_names=tuple(default_names if load_names is None else load_names),
             usual_type=tuple([None] * nodes if usual_type is None else usual_type),
             move_cost=float(move_cost),
+            windows=tuple(map(in_order, [()] * nodes if windows is None else windows)),
+            late_cost_per_minute=unless_none(late_cost_per_minute),
+            max_late_minutes=unless_none(max_late_minutes),
         )
         if faults := list(self._shape_faults()) or [*self._node_faults(), *self._travel_faults()]:
             raise InvalidProblemError(*faults)
@@ -126,10 +148,47 @@ class Problem:
     def has_time_limits(self) -> bool:
         """Whether the clock can make a route invalid."""
         limits = [min(vehicle.shift_end, vehicle.max_minutes) for vehicle in self.vehicles]
-        return bool(np.isfinite(self.window_end).any() or np.isfinite(limits).any())
+        has_breaks = any(vehicle.break_minutes for vehicle in self.vehicles)
+        return bool(np.isfinite(self.latest_service).any() or np.isfinite(limits).any() or has_breaks)
+
+    @property
+    def has_time_costs(self) -> bool:
+        """Whether the clock can change what a route costs."""
+        paid = any(vehicle.cost_per_hour or vehicle.overtime_cost_per_hour for vehicle in self.vehicles)
+        return paid or bool(self.late_price.any())
+
+    @cached_property
+    def earliest_service(self) -> Floats:
+        """The start of each node's first window."""
+        return read_only(
+            np.array([own[0][0] if own else start for own, start in zip(self.windows, self.window_start, strict=True)])
+        )
+
+    @cached_property
+    def due(self) -> Floats:
+        """The end of each node's last window."""
+        return read_only(
+            np.array([own[-1][1] if own else end for own, end in zip(self.windows, self.window_end, strict=True)])
+        )
+
+    @cached_property
+    def latest_service(self) -> Floats:
+        """With all the lateness that is allowed."""
+        may_be_late = (self.late_cost_per_minute < math.inf) & (np.arange(len(self.due)) != DEPOT)
+        return read_only(self.due + np.where(may_be_late, self.max_late_minutes, 0))
+
+    @cached_property
+    def late_price(self) -> Floats:
+        """For a minute after `due`. It is 0 where a service cannot be late."""
+        return read_only(np.where(self.latest_service > self.due, self.late_cost_per_minute, 0.0))
+
+    def service_windows(self, node: int) -> Windows:
+        """In one of these the service must start. The last lasts as long as it may be late."""
+        *earlier, (opens, _) = self.windows[node] or ((self.window_start.item(node), 0),)
+        return (*earlier, (opens, self.latest_service.item(node)))
 
     def minutes_between(self, origin: int, destination: int) -> float:
-        """The driving time, infinite where there is no road."""
+        """The driving time at a `speed_factor` of 1, infinite where there is no road."""
         distance = float(self.distance[origin, destination])
         if self.travel_minutes is None or distance == math.inf:
             return distance * (60 / self.speed)
@@ -145,7 +204,7 @@ class Problem:
         for name in ("distance", "travel_minutes"):
             if (matrix := getattr(self, name)) is not None and matrix.shape != (nodes, nodes):
                 yield f"{name} has shape {matrix.shape}, but demand has {nodes} nodes. Give a row and a column a node."
-        for name in ("window_start", "window_end", "service_minutes", "priority", "requires", "ids", "usual_type"):
+        for name in BY_NODE:
             values = getattr(self, name)
             if getattr(values, "shape", (len(values),)) != (nodes,):
                 yield f"{name} does not match the {nodes} nodes of demand. Give one entry a node, the depot first."
@@ -169,6 +228,15 @@ class Problem:
             "window_end must not be before window_start": self.window_end >= self.window_start,
             "service_minutes must be a finite number of 0 or more": amount(self.service_minutes),
             "priority must be a finite number above 0": amount(self.priority) & (self.priority > 0),
+            "windows must each start at 0 or later, and end no sooner": np.array(list(map(are_sound, self.windows))),
+            "give windows, or window_start and window_end, but not both": np.array([not own for own in self.windows])
+            | ((self.window_start == 0) & np.isinf(self.window_end)),
+            "late_cost_per_minute and max_late_minutes must be 0 or more": np.minimum(
+                self.late_cost_per_minute, self.max_late_minutes
+            )
+            >= 0,
+            "max_late_minutes needs late_cost_per_minute": np.isinf(self.max_late_minutes)
+            | np.isfinite(self.late_cost_per_minute),
         }
         for rule, holds in rules.items():
             for node in np.flatnonzero(np.logical_not(holds)):
@@ -179,6 +247,8 @@ class Problem:
             yield "usual_type needs None for the depot, and None or an index into vehicles for each customer."
         if self.demand[DEPOT].any() or self.service_minutes[DEPOT] or self.requires[DEPOT]:
             yield "Node 0 is the depot: it has no demand, service time or required skill. Put the depot first."
+        if self.windows[DEPOT] or self.late_cost_per_minute[DEPOT] not in (0, math.inf):
+            yield "Node 0 is the depot: its hours are window_start and window_end, and cannot be passed at a price."
 
     def _travel_faults(self) -> Iterator[str]:
         if not 0 < self.speed < math.inf:

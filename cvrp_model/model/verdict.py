@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from .plan import Route
+from .plan import CostParts, Route
 
 
 class Rule(StrEnum):
@@ -24,6 +24,7 @@ class Rule(StrEnum):
     MAX_MINUTES = "max_minutes"
     MAX_DISTANCE = "max_distance"
     MAX_STOPS = "max_stops"
+    BREAK = "break"
     COST = "cost"
     DISTANCE = "distance"
     LOWER_BOUND = "lower_bound"
@@ -49,6 +50,7 @@ class Verdict:
     violations: tuple[Violation, ...]
     cost: float
     distance: float
+    cost_parts: CostParts
 
     @property
     def valid(self) -> bool:

@@ -4,6 +4,8 @@ import math
 from collections.abc import Collection, Sequence
 from decimal import Decimal
 
+from .vehicles import VehicleType
+
 _NAMES_SHOWN = 10
 _DAY, _LONGEST_SHIFT = 24 * 60, 14 * 60
 
@@ -36,6 +38,15 @@ def next_day_hint(opens: float, closes: float, shift_start: float, shift_end: fl
         return ""
     start = f"{clock(opens + _DAY)} to " if opens else ""
     return f". If the night after is meant, write {start}{clock(closes + _DAY)}"
+
+
+def break_rule(vehicle: VehicleType) -> str:
+    """Such as `break of 30 minutes, which starts between 12:00 and 13:00`."""
+    opens, closes = vehicle.break_window
+    terms = [f"starts between {clock(opens)} and {clock(closes)}"] if closes < math.inf else []
+    if vehicle.break_after_minutes < math.inf:
+        terms.append(f"has at most {number(vehicle.break_after_minutes)} minutes of work on either side")
+    return f"break of {number(vehicle.break_minutes)} minutes, which {' and '.join(terms)}"
 
 
 def counted(count: int, noun: str) -> str:

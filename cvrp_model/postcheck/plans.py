@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from ..model.plan import Plan, Route, Status
+from ..model.plan import CostParts, Plan, Route, Status
 from ..model.problem import DEPOT, TOLERANCE, Problem
 from ..model.verdict import Rule, Verdict, Violation
 from ..model.wording import counted, listed, number
@@ -46,7 +46,7 @@ def check_routes(problem: Problem, routes: Iterable[Route], claimed_cost: float 
     violations: list[Violation] = []
     visitors: defaultdict[int, list[int]] = defaultdict(list)
     used: Counter[int] = Counter()
-    costs, lengths = [], []
+    costs, lengths, parts = [], [], []
     for index, route in enumerate(routes):
         stops = tuple(int(stop) for stop in route.customers if is_index(stop, customers))
         for stop in stops:
@@ -61,13 +61,14 @@ def check_routes(problem: Problem, routes: Iterable[Route], claimed_cost: float 
             used[route.vehicle_type] += 1
             violations += alone.violations
             lengths.append(alone.distance)
+            parts.append(alone.cost_parts)
             costs.append(alone.cost)
     cost, distance = math.fsum(costs), math.fsum(lengths)  # The same whatever the order of the routes
     violations += _coverage_faults(problem, visitors)
     violations += _fleet_faults(problem, used)
     if claimed_cost is not None and not _agrees(claimed_cost, cost):
         violations.append(Violation(Rule.COST, f"The stated cost is {number(claimed_cost)}, not {number(cost)}."))
-    return Verdict(routes, tuple(violations), cost, distance)
+    return Verdict(routes, tuple(violations), cost, distance, CostParts.total(parts))
 
 
 def _agrees(claimed: float, actual: float) -> bool:

@@ -7,10 +7,12 @@ from typing import NamedTuple
 
 from ..model.plan import Route
 from ..model.problem import DEPOT, TOLERANCE, Problem
-from ..model.schedule import Visit, exact, exact_sum, timetable
+from ..model.schedule import Visit, cost_parts, exact, exact_sum, has_room_for_break, timetable
 from ..model.vehicles import VehicleType
 from ..model.verdict import Rule, Verdict, Violation
-from ..model.wording import amount, clock, listed, number
+from ..model.wording import amount, break_rule, clock, listed, number
+
+_OF_THE_CLOCK = (Rule.WINDOW, Rule.DEPOT_HOURS, Rule.SHIFT, Rule.MAX_MINUTES)
 
 
 class _Fault(NamedTuple):
@@ -29,10 +31,11 @@ def check_route(problem: Problem, route: Route, index: int = 0) -> Verdict:
         *_window_faults(problem, visits),
         *_working_time_faults(problem, vehicle, visits[0].departure, visits[-1].arrival),
     ]
+    faults += _break_faults(problem, route, visits, alone=not any(fault.rule in _OF_THE_CLOCK for fault in faults))
     where = f"Route {index + 1} ({vehicle.name})"
     violations = tuple(Violation(rule, f"{where} {text}.", index, customer) for rule, text, customer in faults)
-    cost = vehicle.fixed_cost + vehicle.cost_per_distance * distance if distance < math.inf else math.inf
-    return Verdict((route,), violations, cost, distance)
+    parts = cost_parts(problem, route, visits)
+    return Verdict((route,), violations, sum(parts), distance, parts)
 
 
 def _cargo_faults(problem: Problem, vehicle: VehicleType, customers: Sequence[int]) -> Iterator[_Fault]:
@@ -61,9 +64,37 @@ def _road_faults(problem: Problem, vehicle: VehicleType, visits: Sequence[Visit]
 
 def _window_faults(problem: Problem, visits: Sequence[Visit]) -> Iterator[_Fault]:
     for visit in visits[1:-1]:
-        if visit.service_start > (end := problem.window_end.item(visit.node)) + TOLERANCE:
-            text = f"reaches {problem.ids[visit.node]} {_late(visit.service_start, end, 'its window ends')}"
-            yield _Fault(Rule.WINDOW, text, visit.node)
+        node, start = visit.node, visit.service_start
+        windows = problem.windows[node] or [(problem.window_start.item(node), problem.window_end.item(node))]
+        end, soft = windows[-1][1], problem.late_cost_per_minute.item(node) < math.inf
+        if start > end + (most := problem.max_late_minutes.item(node) if soft else 0) + TOLERANCE:
+            event = "its last window ends" if len(windows) > 1 else "its window ends"
+            text = f"reaches {problem.ids[node]} {_late(start, end, event)}"
+            yield _Fault(Rule.WINDOW, text + (f", and its max_late_minutes is {number(most)}" if soft else ""), node)
+        elif start <= end and not any(opens <= start <= closes + TOLERANCE for opens, closes in windows):
+            yield _Fault(Rule.WINDOW, f"serves {problem.ids[node]} at {clock(start)}, outside its windows", node)
+
+
+def _break_faults(problem: Problem, route: Route, visits: Sequence[Visit], alone: bool) -> Iterator[_Fault]:
+    """Where another rule of the clock is broken too, the break is blamed only if it is impossible by itself."""
+    vehicle = problem.vehicles[route.vehicle_type]
+    if not vehicle.break_minutes or _keeps_break(vehicle, visits) or (not alone and has_room_for_break(problem, route)):
+        return
+    yield _Fault(Rule.BREAK, f"has no room for its {break_rule(vehicle)}")
+
+
+def _keeps_break(vehicle: VehicleType, visits: Sequence[Visit]) -> bool:
+    leaves, finish, stint = visits[0].departure, visits[-1].departure, vehicle.break_after_minutes
+    (opens, closes), length = vehicle.break_window, vehicle.break_minutes
+    for before, visit in pairwise(visits):
+        if (start := visit.break_start) is not None:
+            earliest = max(before.departure, opens, finish - length - stint)
+            return (
+                earliest - TOLERANCE <= start <= min(visit.service_start - length, closes, leaves + stint) + TOLERANCE
+            )
+    if stint < math.inf:
+        return finish <= leaves + stint + TOLERANCE
+    return finish <= closes + TOLERANCE or opens + length <= leaves + TOLERANCE
 
 
 def _working_time_faults(problem: Problem, vehicle: VehicleType, leaves: float, finish: float) -> Iterator[_Fault]:

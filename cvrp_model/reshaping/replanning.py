@@ -15,7 +15,7 @@ from ..model.arrays import read_only
 from ..model.errors import InvalidProblemError
 from ..model.plan import Plan, Progress, Route
 from ..model.previous import Previous, predecessors
-from ..model.problem import Problem
+from ..model.problem import BY_NODE, Problem
 from ..model.vehicles import VehicleType
 from ..postcheck.plans import check_routes
 from ..postcheck.route import check_route
@@ -131,10 +131,9 @@ def _lock_faults(problem: Problem, previous: Previous) -> Iterator[str]:
 
 def _with_nodes(problem: Problem, nodes: list[int]) -> Problem:
     pairs = np.ix_(nodes, nodes)
-    by_node = ("demand", "window_start", "window_end", "service_minutes", "priority", "requires", "ids", "usual_type")
     return replace(
         problem,
         distance=read_only(problem.distance[pairs]),
         travel_minutes=None if problem.travel_minutes is None else read_only(problem.travel_minutes[pairs]),
-        **{name: [getattr(problem, name)[node] for node in nodes] for name in by_node},  # type: ignore[arg-type]
+        **{name: [getattr(problem, name)[node] for node in nodes] for name in ("demand", *BY_NODE)},  # type: ignore[arg-type]
     )
