@@ -19,14 +19,14 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=10)
     arguments = parser.parse_args()
     module, spent = importlib.import_module("cvrp_model.solve"), []
-    settle = module.settle_ties
+    settle = module.finish_plan
 
     def timed(*given: object) -> None:
         started = time.monotonic()
         settle(*given)
         spent.append(time.monotonic() - started)
 
-    module.settle_ties = timed
+    module.finish_plan = timed
     for path in arguments.inputs:
         settings = Settings()
         problem = build_day(validate_input(read_input(path, settings), settings), settings).depots[0].problem

@@ -23,7 +23,7 @@ from .model.previous import Previous
 from .model.problem import Problem
 from .reshaping.fleet import MergedFleet
 from .reshaping.replanning import Replanning
-from .ties import Overtime, reserved_seconds, settle_ties
+from .ties import Overtime, finish_plan, reserved_seconds
 
 Listener = Callable[[Progress], None]
 
@@ -78,7 +78,7 @@ def _solve(
         _run(lambda: _solve_with(options, board), board, on_progress, stop)
         if board.optimal or not options.textbook:  # What a textbook model leaves unfinished is shown as it is.
             overtime = Overtime(board, options, stop)
-            _run(lambda: settle_ties(board, options, overtime), board, on_progress, stop, overtime.is_over)
+            _run(lambda: finish_plan(board, options, overtime), board, on_progress, stop, overtime.is_over)
         with board.held():  # A solver may have outlived its grace.
             plan = _plan(problem, board, fleet, interrupted=stop.is_set())
         if board.infeasible and _roads_are_to_blame(problem, options, plan.solve_seconds, stop):

@@ -79,7 +79,7 @@ def _list_routes(
 def _rules(relaxation: Relaxation, vehicle_class: int, tags: Ints) -> Rules:
     problem, vehicles = relaxation.problem, relaxation.classes[vehicle_class]
     stops = np.zeros(relaxation.nodes, STOP)
-    stops["window_start"], stops["window_end"] = problem.window_start, problem.window_end
+    stops["window_start"], stops["window_end"] = problem.earliest_service, problem.latest_service
     stops["service"] = problem.service_minutes
     stops["key"][1:] = np.random.default_rng(0).integers(2**64, size=relaxation.nodes - 1, dtype=np.uint64)
     return Rules(

@@ -25,6 +25,7 @@ class VehicleClass:
         )
         distance = problem.distance.copy()
         minutes = distance * (60 / problem.speed) if problem.travel_minutes is None else problem.travel_minutes.copy()
+        minutes /= max(problem.vehicles[kind].speed_factor for kind in types)
         if not fleet.returns[types].all():
             distance[:, DEPOT] = minutes[:, DEPOT] = 0
         can_start = self.counts.any() and self.earliest_start <= self.latest_start + TOLERANCE
@@ -35,8 +36,12 @@ class VehicleClass:
 
         # What a visit costs is split between the arcs in and out, which keeps a symmetric matrix symmetric.
         visit = problem.move_cost * np.array([usual is not None and usual not in types for usual in problem.usual_type])
-        visit = np.concatenate([[fleet.fixed_cost[types].min()], visit[1:]]) / 2
-        driving = fleet.cost_per_distance[types].min() * self.distance
+        # Driving and service are paid for in any case. Waiting, breaks, overtime and lateness only add to that.
+        per_minute = min(problem.vehicles[kind].cost_per_hour for kind in types) / 60
+        visit = (
+            np.concatenate([[fleet.fixed_cost[types].min()], (visit + per_minute * problem.service_minutes)[1:]]) / 2
+        )
+        driving = fleet.cost_per_distance[types].min() * self.distance + per_minute * self.minutes
         self.cost = np.where(self.usable, driving + (visit + visit[:, np.newaxis]), 0)
 
 

@@ -73,6 +73,8 @@ class Claims:
 
 def cost_unit(problem: Problem) -> float:
     """What every plan's cost is a whole multiple of, or 0."""
+    if problem.has_time_costs:
+        return 0.0
     charges = np.array([problem.move_cost, *(vehicle.fixed_cost for vehicle in problem.vehicles)])
     rates = {vehicle.cost_per_distance for vehicle in problem.vehicles}
 

@@ -60,7 +60,7 @@ def _families(problem: Problem, demand: Ints, classes: Sequence[VehicleClass]) -
         if amounts.any():
             yield [_counted(amounts // unit, each.capacity[kind] // unit) for each in classes]
     half = problem.service_minutes / 2
-    if np.isfinite(problem.window_end[1:]).any() or any(each.latest_finish < math.inf for each in classes):
+    if np.isfinite(problem.latest_service[1:]).any() or any(each.latest_finish < math.inf for each in classes):
         yield [_clock(problem, each) for each in classes]
     if any(each.max_minutes < math.inf for each in classes):
         yield [_summed(each.minutes + (half + half[:, np.newaxis]), each.max_minutes) for each in classes]
@@ -83,10 +83,12 @@ def _summed(step: Floats, limit: float) -> Resource:
 def _clock(problem: Problem, vehicles: VehicleClass) -> Resource:
     half = problem.service_minutes / 2
     step = vehicles.minutes + (half + half[:, np.newaxis])
-    opens = np.maximum(problem.window_start - vehicles.earliest_start, 0) + half
+    opens = np.maximum(problem.earliest_service - vehicles.earliest_start, 0) + half
     limit = _widened(min(vehicles.latest_finish - vehicles.earliest_start, opens.max() + step.max(axis=0).sum()))
     # Backward paths count down from the limit, and so are only as exact as a number of its size.
-    closes = np.minimum(_widened(problem.window_end) + _ROUNDING * abs(limit) - vehicles.earliest_start + half, limit)
+    closes = np.minimum(
+        _widened(problem.latest_service) + _ROUNDING * abs(limit) - vehicles.earliest_start + half, limit
+    )
     opens[DEPOT], closes[DEPOT] = 0, limit
     return Resource(step, opens, closes, max(limit, 0.0))
 

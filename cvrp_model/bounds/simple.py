@@ -40,6 +40,10 @@ def bound_by_reach(instance: Instance, clock: Clock) -> None:
 def _claim(instance: Instance, board: Scoreboard, distance: float, routes: int, served: int) -> None:
     vehicles = instance.vehicles
     cost = routes * vehicles["fixed_cost"].min() + distance * vehicles["cost_per_distance"].min()
+    per_minute = vehicles["cost_per_minute"].min()
+    cost += per_minute * distance * instance.least_minutes_per_distance * vehicles["pace"].min()
+    if served == instance.nodes["priority"].sum():
+        cost += per_minute * instance.nodes["service"].sum()
     board.raise_bound(_SAFETY * float(cost), served)
 
 

@@ -5,11 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from ..engine.clock import Clock
+from ..engine.rules import needs_scheduling
 from ..model.options import Options
+from ..model.plan import Route
 from ..model.problem import Problem
 from .effort import COUNTED_NODES, Effort, Limits
 from .enumeration import within_gap
 from .neighbourhoods import Neighbourhoods
+from .orders import scheduled_routes
 from .pricing import Pricer, TooManyLabelsError, Workshop
 from .relaxation import Relaxation
 from .routes import Routes
@@ -25,16 +28,23 @@ def prove_small(options: Options, clock: Clock) -> None:
     from ..formulations.run import branch_and_cut
     from ..formulations.set_partitioning import choose_routes
 
-    problem, effort = clock.board.problem, Effort(clock, Limits())
-    with effort.watched():
-        routes = all_routes(problem, effort)
-    if routes is not None and len(routes) <= MOST_ROUTES:
-        listed, costs = routes.listed(), routes.cost.tolist()
+    problem = clock.board.problem
+    if (routes := scheduled_routes(clock) if needs_scheduling(problem) else _listed_routes(clock)) is not None:
+        listed, costs = list(routes), list(routes.values())
         nodes = None if options.iterations is None else COUNTED_NODES
         choose_routes(problem, listed, costs, clock.board, seconds=clock.remaining, node_limit=nodes, complete=True)
     elif options.iterations is None and len(problem.vehicles) <= MOST_TYPES_FOR_ARCS:
         # Routes too many to list are long ones, which is where an arc formulation does well.
         branch_and_cut(problem, replace(options, formulation="mtz"), clock)
+
+
+def _listed_routes(clock: Clock) -> dict[Route, float] | None:
+    effort = Effort(clock, Limits())
+    with effort.watched():
+        routes = all_routes(clock.board.problem, effort)
+    if routes is None or len(routes) > MOST_ROUTES:
+        return None
+    return dict(zip(routes.listed(), routes.cost.tolist(), strict=True))
 
 
 def all_routes(problem: Problem, effort: Effort) -> Routes | None:

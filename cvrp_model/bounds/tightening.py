@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..engine.rules import needs_scheduling
 from .branching import choose_branching
 from .capacity_cuts import SEPARATION_WORK, violated_capacity_cuts
 from .effort import COUNTED_NODES, SECOND
@@ -137,7 +138,9 @@ class Tightening:
         pool, effort, relaxation = self._node.pool, self._workshop.effort, self._relaxation
         if pool is None or self._ledger.closes(self._node.bound):
             return self._ledger.closes(self._node.bound)
-        if len(pool) <= most_routes and len(relaxation.classes) == len(relaxation.problem.vehicles):
+        # The pool has one order for each set of customers, which must be the cheapest, at its true cost.
+        exact = len(relaxation.classes) == len(relaxation.problem.vehicles) and not needs_scheduling(relaxation.problem)
+        if len(pool) <= most_routes and exact:
             from ..formulations.set_partitioning import bound_by_partition  # Many proofs end without Pyomo.
 
             nodes = COUNTED_NODES if effort.limits.work < np.inf else None

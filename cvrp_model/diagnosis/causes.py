@@ -175,7 +175,8 @@ def _rules_in_force(problem: Problem) -> list[str]:
         "the number of vehicles": not problem.exact_fleet
         and any((each.count or customers) < customers for each in fleet),
         "missing roads": has_missing_roads(problem),
-        "time windows": np.isfinite(problem.window_end[1:]).any(),
+        "time windows": np.isfinite(problem.latest_service[1:]).any(),
+        "breaks": any(vehicle.break_minutes for vehicle in fleet),
         "the depot's hours": problem.window_end[DEPOT] < math.inf,
         **{
             name.replace("shift_end", "shifts"): any(getattr(each, name) < math.inf for each in fleet)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..engine.scoreboard import Scoreboard
+from ..engine.trial import Trial
 from ..model.problem import DEPOT, Problem
 from ..model.vehicles import LIMITS
 from ..model.verdict import Verdict
@@ -20,21 +21,6 @@ TYPES_TRIED = 3
 MOST_NODES_FOR_DETOURS = 300
 
 
-class _Trial(Scoreboard):
-    """Over when the diagnosis is, or with the first plan where any plan answers the question."""
-
-    def __init__(self, problem: Problem, clock: Scoreboard) -> None:
-        super().__init__(problem, math.inf)
-        self._clock = clock
-
-    def clock_stopped(self) -> Any:
-        return self._clock.clock_stopped()
-
-    @property
-    def finished(self) -> bool:
-        return self._clock.finished or self.served_priority == self.priority_limit
-
-
 def find_remedies(problem: Problem, clock: Scoreboard) -> Iterator[str]:
     """Sentences, the most useful first. `clock` gives the time, and is told of any compiling."""
     limited = [kind for kind, vehicle in enumerate(problem.vehicles) if vehicle.count is not None]
@@ -43,7 +29,9 @@ def find_remedies(problem: Problem, clock: Scoreboard) -> Iterator[str]:
     seconds = clock.remaining / (1 + 2 * len(kinds) + len(relaxations))
 
     def plan_with(**changes: Any) -> Verdict | None:
-        trial = _Trial(replace(problem, **changes), clock)
+        trial = Trial(
+            replace(problem, **changes), clock, lambda own: clock.finished or own.served_priority == own.priority_limit
+        )
         if not trial.finished:
             iterations = ITERATIONS_PER_CUSTOMER * len(problem.customers)
             Search(trial.problem, trial, seed=0, threads=1).cool(Budget(seconds, iterations))
@@ -81,9 +69,16 @@ def _relaxations(problem: Problem) -> Iterator[tuple[str, dict[str, Any]]]:
     if problem.exact_fleet:
         yield "if vehicles may stay home", {"exact_fleet": False}
     for words, nodes in (("without the customers' windows", ~at_depot), ("if the depot never closes", at_depot)):
-        if np.isfinite(problem.window_end[nodes]).any():
+        if np.isfinite(problem.latest_service[nodes]).any():
             start, end = np.where(nodes, 0.0, problem.window_start), np.where(nodes, math.inf, problem.window_end)
-            yield words, {"window_start": start, "window_end": end}
+            yield (
+                words,
+                {"window_start": start, "window_end": end, "windows": problem.windows if nodes[DEPOT] else None},
+            )
+    if np.isfinite(problem.max_late_minutes).any():
+        yield "without max_late_minutes", {"max_late_minutes": None}
+    if any(vehicle.break_minutes for vehicle in problem.vehicles):
+        yield "without the breaks", {"vehicles": [replace(each, break_minutes=0.0) for each in problem.vehicles]}
     for name in LIMITS:
         if any(getattr(vehicle, name) < math.inf for vehicle in problem.vehicles):
             lifted: dict[str, Any] = {name: math.inf}

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -13,7 +14,7 @@ from ..model.arrays import Flags, Floats
 from ..model.problem import DEPOT, TOLERANCE, Problem
 from ..model.schedule import exact
 from ..model.vehicles import VehicleType
-from ..model.wording import amount, clock, counted, listed, listed_briefly, next_day_hint, number
+from ..model.wording import amount, break_rule, clock, counted, listed, listed_briefly, next_day_hint, number
 
 # A route adds up its legs in another order than a shortest path does. A proof must survive that rounding.
 _DRIFT = 1e-12
@@ -60,15 +61,18 @@ def _examine(problem: Problem) -> Servable:
             passes[kind, 1:] = ~np.any([barrier.blocks[1:] for barrier in own], axis=0)
         return passes
 
-    def barriers_on(trips: Trips) -> dict[int, list[_Barrier]]:
-        return {kind: [*cargo[kind], *_trip_barriers(problem, vehicle, trips)] for kind, vehicle in fleet.items()}
+    def barriers_on(trips_at: Callable[[float], Trips]) -> dict[int, list[_Barrier]]:
+        trips = {factor: trips_at(factor) for factor in {vehicle.speed_factor for vehicle in fleet.values()}}
+        return {
+            kind: [*cargo[kind], *_trip_barriers(problem, own, trips[own.speed_factor])] for kind, own in fleet.items()
+        }
 
     # Shortest paths take quadratic time, so they are found only for those whom the direct trip leaves in doubt.
-    fits, direct = passing(cargo), passing(barriers_on(direct_trips(problem)))
+    fits, direct = passing(cargo), passing(barriers_on(partial(direct_trips, problem)))
     doubtful = np.asarray(fits.any(axis=0) & ~direct.any(axis=0))
     if problem.exact_fleet:
         doubtful |= fits[~direct.any(axis=1)].any(axis=0)
-    barriers = barriers_on(best_trips(problem, doubtful))
+    barriers = barriers_on(partial(best_trips, problem, doubtful))
     possible = passing(barriers)
     lost = (np.flatnonzero(~possible[:, 1:].any(axis=0)) + 1).tolist()
     return Servable(possible, {customer: _reason(problem, barriers, customer) for customer in lost})
@@ -123,11 +127,14 @@ def _trip_barriers(problem: Problem, vehicle: VehicleType, trips: Trips) -> Iter
     distance = trips.distance_out + (trips.distance_back if vehicle.returns else 0)
     rest = problem.service_minutes + (trips.minutes_back if vehicle.returns else 0)
     arrival = earliest + trips.minutes_out
-    finish = np.maximum(arrival, problem.window_start) + rest
-    minutes = np.maximum(trips.minutes_out, problem.window_start - latest) + rest
+    start = np.maximum(arrival, problem.earliest_service)
+    for node in (node for node in problem.customers if len(problem.windows[node]) > 1):
+        in_time = (opens for opens, end in problem.windows[node] if arrival[node] <= (end + TOLERANCE) * (1 + _DRIFT))
+        start[node] = max(arrival[node], next(in_time, 0.0))
+    finish, minutes = start + rest, np.maximum(trips.minutes_out, problem.earliest_service - latest) + rest
 
     def night(node: int) -> str:
-        return next_day_hint(problem.window_start[node], problem.window_end[node], earliest, vehicle.shift_end)
+        return next_day_hint(problem.earliest_service[node], problem.due[node], earliest, vehicle.shift_end)
 
     def beyond(
         values: Floats,
@@ -151,9 +158,56 @@ def _trip_barriers(problem: Problem, vehicle: VehicleType, trips: Trips) -> Iter
         clock,
         lambda _: night(DEPOT),
     )
-    yield beyond(arrival, problem.window_end, "the earliest arrival is {}, after its window ends at {}", clock, night)
+    soft = problem.latest_service > problem.due
+    yield beyond(
+        arrival,
+        np.where(soft, math.inf, problem.due),
+        "the earliest arrival is {}, after its window ends at {}",
+        clock,
+        night,
+    )
+    yield beyond(
+        arrival,
+        problem.latest_service,
+        "the earliest arrival is {}, and max_late_minutes allows {} at the latest",
+        clock,
+        night,
+    )
     if vehicle.returns:
         yield beyond(finish, closes, "the earliest return is {}, after the depot closes at {}", clock)
     yield beyond(finish, vehicle.shift_end, "the earliest finish is {}, after the shift ends at {}", clock)
     yield beyond(minutes, vehicle.max_minutes, "the trip takes at least {} minutes, and max_minutes is {}", number)
     yield beyond(distance, vehicle.max_distance, "the trip is at least {} long, and max_distance is {}", number)
+    if vehicle.break_minutes:
+        trip = _Trip(earliest, latest, trips.minutes_out, start, finish, minutes, trips.minutes_out + rest)
+        yield _Barrier(
+            _leaves_no_room(problem, vehicle, trip), lambda _: f"a trip there has no room for the {break_rule(vehicle)}"
+        )
+
+
+class _Trip(NamedTuple):
+    """Without a break. No route through a customer is sooner or shorter."""
+
+    earliest_departure: float
+    latest_departure: float
+    way_out: Floats
+    start: Floats
+    finish: Floats
+    working: Floats
+    busy: Floats
+
+
+def _leaves_no_room(problem: Problem, vehicle: VehicleType, trip: _Trip) -> Flags:
+    (opens, closes), length, stint = vehicle.break_window, vehicle.break_minutes, vehicle.break_after_minutes
+    margin, service = 10 * TOLERANCE, problem.service_minutes
+    needed = trip.working > stint + margin
+    if stint == math.inf:
+        with np.errstate(invalid="ignore"):  # Where there is no road, another barrier says so.
+            latest = np.minimum(problem.latest_service - trip.way_out, trip.latest_departure)
+        needed = (trip.finish > closes + margin) & (latest < opens + length - margin)
+    not_before = max(opens, trip.earliest_departure) + length > problem.latest_service + margin
+    not_after = trip.start + service > closes + margin
+    day = min(vehicle.max_minutes, vehicle.shift_end - trip.earliest_departure, 2 * stint + length)
+    return np.asarray(
+        needed & ((not_before & not_after) | (service > stint + margin) | (trip.busy + length > day + margin))
+    )

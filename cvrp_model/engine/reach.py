@@ -19,18 +19,18 @@ class Trips(NamedTuple):
     minutes_back: Floats
 
 
-def direct_trips(problem: Problem) -> Trips:
-    out, back = _Roads(problem, backwards=False), _Roads(problem, backwards=True)
+def direct_trips(problem: Problem, speed_factor: float = 1.0) -> Trips:
+    out, back = (_Roads(problem, backwards, speed_factor) for backwards in (False, True))
     return Trips(out.distance(DEPOT), back.distance(DEPOT), out.minutes(DEPOT), back.minutes(DEPOT))
 
 
-def best_trips(problem: Problem, wanted: Flags) -> Trips:
+def best_trips(problem: Problem, wanted: Flags, speed_factor: float = 1.0) -> Trips:
     """No route does better. The values are tight only for `wanted` nodes, and only where a rule depends on them."""
     limits_distance = any(vehicle.max_distance < math.inf for vehicle in problem.vehicles)
     limits_finish = problem.window_end[DEPOT] < math.inf or any(
-        min(vehicle.shift_end, vehicle.max_minutes) < math.inf for vehicle in problem.vehicles
+        min(vehicle.shift_end, vehicle.max_minutes) < math.inf or vehicle.break_minutes for vehicle in problem.vehicles
     )
-    out, back = _Roads(problem, backwards=False), _Roads(problem, backwards=True)
+    out, back = (_Roads(problem, backwards, speed_factor) for backwards in (False, True))
     return Trips(
         _shortest(out.distance, wanted & (limits_distance | np.isinf(out.distance(DEPOT)))),
         _shortest(back.distance, wanted & (limits_distance | np.isinf(back.distance(DEPOT)))),
@@ -72,6 +72,7 @@ class _Roads(NamedTuple):
 
     problem: Problem
     backwards: bool
+    speed_factor: float
 
     def distance(self, node: int) -> Floats:
         return self._legs(self.problem.distance, node)
@@ -83,7 +84,7 @@ class _Roads(NamedTuple):
             driving = distance * (60 / problem.speed)
         else:
             driving = np.where(np.isinf(distance), math.inf, self._legs(problem.travel_minutes, node))
-        return driving + float(problem.service_minutes[node])
+        return driving / self.speed_factor + float(problem.service_minutes[node])
 
     def _legs(self, matrix: Floats, node: int) -> Floats:
         return matrix[:, node] if self.backwards else matrix[node, :]

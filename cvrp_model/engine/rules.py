@@ -116,3 +116,17 @@ def alike_types(problem: Problem) -> list[int]:
         kind if kind in usual else first.setdefault(replace(vehicle, name="", count=None), kind)
         for kind, vehicle in enumerate(problem.vehicles)
     ]
+
+
+def has_choices(problem: Problem) -> bool:
+    """Whether a route can have valid schedules that are better or worse in more than their length."""
+    several = any(len(windows) > 1 for windows in problem.windows)
+    return several or bool(problem.late_price.any()) or any(vehicle.break_minutes for vehicle in problem.vehicles)
+
+
+def needs_scheduling(problem: Problem) -> bool:
+    """Whether the shortest valid order of some customers may not be the cheapest, or its legs may not give its cost."""
+    paid = any(vehicle.cost_per_hour for vehicle in problem.vehicles)
+    may_wait = bool(problem.earliest_service[1:].any())
+    overtime = any(vehicle.overtime_cost_per_hour for vehicle in problem.vehicles)
+    return has_choices(problem) or overtime or (paid and (may_wait or problem.travel_minutes is not None))

@@ -124,6 +124,10 @@ class Scoreboard:
             raise RuntimeError(f"Settling ties made a plan that fails the post-check: {verdict.violations[0].message}")
         self._keep(verdict, least_saving=-TIE * max(1.0, self.cost))
 
+    def adopt(self, verdict: Verdict) -> None:
+        """Take a valid plan that serves no less priority, whatever it costs."""
+        self._keep(verdict, least_saving=-math.inf)
+
     def raise_bound(self, bound: float, served_priority: int | None = None) -> None:
         """Record a proof that every plan costs at least `bound` if it serves at least `served_priority`.
 

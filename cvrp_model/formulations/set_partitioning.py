@@ -4,7 +4,6 @@ import math
 from bisect import bisect_left
 from collections.abc import Sequence
 from contextlib import suppress
-from itertools import pairwise
 
 import numpy as np
 import pyomo.core as pyo
@@ -12,7 +11,7 @@ import pyomo.core as pyo
 from ..engine.clock import Clock, OutOfTimeError
 from ..engine.scoreboard import Scoreboard
 from ..model.plan import ModelFacts, Route
-from ..model.problem import DEPOT, Problem
+from ..model.problem import Problem
 from ..postcheck.plans import Verdict
 from ..postcheck.route import check_route
 from .column_prices import Columns
@@ -144,7 +143,4 @@ def _best_routes(board: Scoreboard) -> dict[Route, float]:
 
 
 def _route_cost(problem: Problem, route: Route) -> float:
-    vehicle = problem.vehicles[route.vehicle_type]
-    legs = pairwise([DEPOT, *route.customers, *([DEPOT] if vehicle.returns else [])])
-    driving = vehicle.fixed_cost + vehicle.cost_per_distance * math.fsum(problem.distance[leg] for leg in legs)
-    return driving + problem.move_charge(route.vehicle_type, route.customers)
+    return check_route(problem, route).cost + problem.move_charge(route.vehicle_type, route.customers)

@@ -54,8 +54,7 @@ def timetable(problem: Problem, route: Route) -> list[Visit]:
     if not _has_choices(problem, route):
         return _shortest(problem, vehicle, legs)
     # Where no schedule is valid, one that keeps as many rules as it can shows best what is wrong.
-    no_break = {"break_minutes": 0.0}
-    lifted: dict[str, Any]
+    no_break: dict[str, Any] = {"break_minutes": 0.0}
     for lifted in ({}, no_break, no_break | {"max_minutes": math.inf, "cost_per_hour": _HASTE}):
         if times := cheapest_times(_day(problem, replace(vehicle, **lifted) if lifted else vehicle, legs)):
             return _visits(problem, vehicle, legs, times)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..model.problem import DEPOT
 from .instance import TIMES, Instance
 
 # Temperatures, in units of the cost of driving to the tenth neighbour.
@@ -45,7 +46,15 @@ def heat_at(share: float, hot: float) -> float:
 
 
 def cost_scale(instance: Instance) -> float:
-    return float(leg_scale(instance) * instance.vehicles["cost_per_distance"].mean()) or 1.0
+    vehicles = instance.vehicles
+    paid = vehicles["cost_per_minute"] * vehicles["pace"] * _minutes_per_distance(instance)
+    return float(leg_scale(instance) * (vehicles["cost_per_distance"] + paid).mean()) or 1.0
+
+
+def _minutes_per_distance(instance: Instance) -> float:
+    if instance.minutes is instance.distance:
+        return instance.minutes_per_distance
+    return float(np.median(instance.minutes[DEPOT, 1:]) / (np.median(instance.distance[DEPOT, 1:]) or 1))
 
 
 def leg_scale(instance: Instance) -> float:

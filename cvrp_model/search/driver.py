@@ -32,7 +32,9 @@ SEARCHED: WeakKeyDictionary[Scoreboard, Instance] = WeakKeyDictionary()
 class Search:
     """`threads` may be lowered and raised again from another thread. It takes effect within a few rounds."""
 
-    def __init__(self, problem: Problem, board: Scoreboard, seed: int, threads: int) -> None:
+    def __init__(
+        self, problem: Problem, board: Scoreboard, seed: int, threads: int, start: Sequence[Route] = ()
+    ) -> None:
         self._problem, self.board, self.threads = problem, board, threads
         self.most_threads = threads
         self.instance = instance = build_instance(problem)
@@ -43,7 +45,7 @@ class Search:
         self._offered: Rank = (0, int(instance.nodes["priority"].sum()), 0.0)
         self._next_offer = 0.0
         self.iterations = 0  # Made in coolings, as a mean over the threads at work
-        if first_routes := board.start or savings_routes(instance):
+        if first_routes := start or board.start or savings_routes(instance):
             self._team.restart_from(first_routes)
 
     def cool(self, budget: Budget, hot: float = HOT) -> None:

@@ -8,6 +8,7 @@ from ..model.problem import DEPOT
 from .instance import TIMES, Instance
 from .journal import FROM_ROUTE, count_vehicle, make_pending, touch
 from .moves import charge_for_route
+from .paid import price_time
 from .state import Routes, State
 from .timing import update_timing
 from .uses import drives_back, load_kinds, uses
@@ -122,7 +123,7 @@ def remeasure(instance: Instance, routes: Routes, slot: int) -> None:
     for position in range(route.length + 1):
         distance += routes.legs[slot, position]
     route.distance = distance
-    route.cost = route_cost(instance, route.vehicle, distance) + route.move_charge
+    route.cost = route_cost(instance, route.vehicle, distance) + route.move_charge + route.time_cost
 
 
 @kernel
@@ -142,6 +143,7 @@ def _add_load(instance: Instance, routes: Routes, slot: int, customer: int, sign
 def _update(instance: Instance, routes: Routes, slot: int) -> None:
     route = routes.info[slot]
     route.move_charge = charge_for_route(instance, routes, route.vehicle, slot)
-    route.cost = route_cost(instance, route.vehicle, route.distance) + route.move_charge
     if uses(instance, TIMES):
         update_timing(instance, routes, slot)
+        price_time(instance.scheduled, instance, routes, slot)
+    route.cost = route_cost(instance, route.vehicle, route.distance) + route.move_charge + route.time_cost

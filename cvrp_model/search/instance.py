@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..engine.compiled import Records, records
-from ..engine.rules import Fleet, Loads, fleet_arrays, whole_loads, whole_priorities
+from ..engine.rules import Fleet, Loads, fleet_arrays, has_choices, needs_scheduling, whole_loads, whole_priorities
 from ..model.arrays import Flags, Floats, Ints, read_only
 from ..model.problem import DEPOT, TOLERANCE, Problem
 
@@ -21,6 +21,9 @@ NODE = records(
     from_depot=np.float64,
     window_start=np.float64,
     window_end=np.float64,
+    due=np.float64,
+    late_price=np.float64,
+    earlier_windows=np.int64,  # Before the last. `window_start` and `window_end` span them all, and any lateness.
     service=np.float64,
     priority=np.int64,
     usual_type=np.int64,  # Negative for none
@@ -36,6 +39,14 @@ VEHICLE = records(
     latest_finish=np.float64,
     max_minutes=np.float64,
     max_distance=np.float64,
+    pace=np.float64,  # What driving minutes are multiplied by
+    cost_per_minute=np.float64,
+    overtime_after=np.float64,
+    overtime_per_minute=np.float64,
+    break_minutes=np.float64,
+    break_after=np.float64,
+    break_start=np.float64,
+    break_end=np.float64,
     returns=np.bool_,
 )
 
@@ -43,6 +54,8 @@ VEHICLE = records(
 TIMES, OWN_MINUTES, SKILLS, MISSING_ROADS, EXACT_FLEET, MIXED_FLEET, SEVERAL_LOADS, OPEN_ROUTES, MOVE_COST = (
     1 << bit for bit in range(9)
 )
+# Those that only the last form of the search minds. `CHOICES` are breaks, and several or soft windows.
+PAID_OR_PACED, CHOICES, SEVERAL_WINDOWS = (1 << bit for bit in range(9, 12))
 
 
 class Instance(NamedTuple):
@@ -51,6 +64,7 @@ class Instance(NamedTuple):
     distance: Floats  # [from, to], with `no_road` for a missing one
     distance_into: Floats  # [to, from], so that both directions are read along a row
     minutes: Floats
+    windows: Floats  # [node, window, start or end]
     neighbours: NDArray[np.int32]  # [customer, rank], itself first
     sweep: NDArray[np.int32]  # The customers to plan for, each near the one before
     demand: Ints  # [node, kind]
@@ -58,12 +72,17 @@ class Instance(NamedTuple):
     may_serve: Flags  # [vehicle type, node]
     stands_in: Flags  # [a, b]: a may take over any route of b that it can carry and that is not too long
     minutes_per_distance: float
+    least_minutes_per_distance: float  # That no leg is quicker than
     no_road: float
     move_cost: float
     largest_capacity: int  # Of the first kind of load
     reversible: bool  # A route is as good backwards
     rules: int
     beyond_plain: tuple[bool, ...]  # As long as the form's number, which makes that a part of the type
+    scheduled: bool | None  # None, which is a type of its own, in all forms but the last
+
+    def in_form(self, form: int) -> "Instance":
+        return self._replace(beyond_plain=(True,) * form, scheduled=True if form == 2 else None)
 
     @property
     def form(self) -> int:
@@ -72,7 +91,7 @@ class Instance(NamedTuple):
 
 def form_for(rules: int) -> int:
     """Which form of the search minds these rules. Each form is compiled on its own, and has one of `SEARCH_BATCHES`."""
-    return 1 if rules else 0
+    return 2 if rules & (PAID_OR_PACED | CHOICES) else 1 if rules else 0
 
 
 def build_instance(problem: Problem) -> Instance:
@@ -80,9 +99,13 @@ def build_instance(problem: Problem) -> Instance:
     fleet = fleet_arrays(problem, loads)
     distance, minutes, no_road = _travel(problem)
     distance_into = distance if _is_symmetric(distance) else read_only(np.ascontiguousarray(distance.T))
+    timed = problem.has_time_limits or problem.has_time_costs or has_choices(problem)
     in_force = {
-        TIMES: problem.has_time_limits,
-        OWN_MINUTES: problem.has_time_limits and minutes is not distance,
+        TIMES: timed,
+        PAID_OR_PACED: timed and (problem.has_time_costs or any(each.speed_factor != 1 for each in problem.vehicles)),
+        CHOICES: has_choices(problem),
+        SEVERAL_WINDOWS: any(len(windows) > 1 for windows in problem.windows),
+        OWN_MINUTES: timed and minutes is not distance,
         SKILLS: any(problem.requires),
         MISSING_ROADS: no_road < np.inf,
         EXACT_FLEET: problem.exact_fleet,
@@ -95,10 +118,11 @@ def build_instance(problem: Problem) -> Instance:
     neighbours = _neighbours(distance, distance_into)
     return Instance(
         nodes=_nodes(problem, loads, distance),
-        vehicles=_vehicles(fleet, loads),
+        vehicles=_vehicles(problem, fleet, loads),
         distance=distance,
         distance_into=distance_into,
         minutes=minutes,
+        windows=_windows(problem),
         neighbours=neighbours,
         sweep=_sweep(neighbours),
         demand=loads.demand,
@@ -106,13 +130,15 @@ def build_instance(problem: Problem) -> Instance:
         may_serve=np.ascontiguousarray(fleet.may_serve),
         stands_in=_stands_in(problem, fleet),
         minutes_per_distance=60 / problem.speed,
+        least_minutes_per_distance=60 / problem.speed if minutes is distance else 0.0,
         no_road=no_road,
         move_cost=problem.move_cost,
         largest_capacity=int(loads.capacity[:, 0].max()),
-        reversible=distance_into is distance and not problem.has_time_limits,
+        reversible=distance_into is distance and not (problem.has_time_limits or needs_scheduling(problem)),
         rules=rules,
-        beyond_plain=(True,) * form_for(rules),
-    )
+        beyond_plain=(),
+        scheduled=None,
+    ).in_form(form_for(rules))
 
 
 def most_stops(instance: Instance) -> int:
@@ -169,8 +195,12 @@ def _nodes(problem: Problem, loads: Loads, distance: Floats) -> Records:
     nodes["demand"] = loads.demand[:, 0]
     nodes["size"] = (loads.demand / np.maximum(loads.capacity.max(axis=0), 1)).max(axis=1)
     nodes["from_depot"] = np.minimum(distance[DEPOT], distance[:, DEPOT])
-    nodes["window_start"] = problem.window_start
-    nodes["window_end"] = problem.window_end + SLACK
+    nodes["window_start"] = problem.earliest_service
+    nodes["window_end"] = problem.latest_service + SLACK
+    nodes["due"], nodes["late_price"] = problem.due, problem.late_price
+    nodes["earlier_windows"] = [max(0, len(windows) - 1) for windows in problem.windows]
+    # The depot's hours are part of each vehicle's, since a route need not end there.
+    nodes["window_start"][DEPOT], nodes["window_end"][DEPOT], nodes["due"][DEPOT] = 0.0, np.inf, np.inf
     nodes["service"] = problem.service_minutes
     nodes["priority"] = whole_priorities(problem)
     nodes["usual_type"] = [-1 if kind is None else kind for kind in problem.usual_type]
@@ -178,7 +208,14 @@ def _nodes(problem: Problem, loads: Loads, distance: Floats) -> Records:
     return nodes
 
 
-def _vehicles(fleet: Fleet, loads: Loads) -> Records:
+def _windows(problem: Problem) -> Floats:
+    windows = np.zeros((len(problem.nodes), max(map(len, problem.windows)), 2))
+    for node, own in enumerate(problem.windows):
+        windows[node, : len(own)] = np.reshape(own, (-1, 2)) + np.array([0, SLACK])
+    return windows
+
+
+def _vehicles(problem: Problem, fleet: Fleet, loads: Loads) -> Records:
     vehicles = np.zeros(len(fleet.available), VEHICLE)
     vehicles["capacity"] = loads.capacity[:, 0]
     for name in ("available", "fixed_cost", "cost_per_distance", "earliest_start", "returns"):
@@ -186,12 +223,21 @@ def _vehicles(fleet: Fleet, loads: Loads) -> Records:
     for name in ("latest_start", "latest_finish", "max_distance"):
         vehicles[name] = getattr(fleet, name) + SLACK
     vehicles["max_minutes"] = fleet.max_minutes + SLACK / 2
+    for row, vehicle in zip(vehicles, problem.vehicles, strict=True):
+        row["pace"], row["cost_per_minute"] = 1 / vehicle.speed_factor, vehicle.cost_per_hour / 60
+        row["overtime_after"], row["overtime_per_minute"] = (
+            vehicle.overtime_after_minutes,
+            vehicle.overtime_cost_per_hour / 60,
+        )
+        row["break_minutes"], row["break_after"] = vehicle.break_minutes, vehicle.break_after_minutes + SLACK / 4
+        row["break_start"], row["break_end"] = vehicle.break_window + np.array([0, SLACK])
     return vehicles
 
 
 def _stands_in(problem: Problem, fleet: Fleet) -> Flags:
+    pace = [vehicle.speed_factor for vehicle in problem.vehicles]
     hours = np.column_stack(
-        [fleet.earliest_start, fleet.latest_start, fleet.latest_finish, fleet.max_minutes, fleet.returns]
+        [fleet.earliest_start, fleet.latest_start, fleet.latest_finish, fleet.max_minutes, fleet.returns, pace]
     )
     same_hours = (hours[:, np.newaxis] == hours[np.newaxis]).all(axis=2)
     needed = frozenset[str]().union(*problem.requires)

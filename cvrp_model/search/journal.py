@@ -70,6 +70,7 @@ def roll_back(instance: Instance, state: State) -> None:
             count_vehicle(instance, state, slot, 1)
             if uses(instance, TIMES):
                 update_timing(instance, routes, slot)
+                routes.info[slot] = journal.info[slot]  # It has the working time of the whole schedule.
 
 
 @kernel

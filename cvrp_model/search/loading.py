@@ -17,4 +17,4 @@ def compile_search(like: Problem | None) -> None:
     problem = like or Problem(np.ones((3, 3)), [0, 1, 1], [VehicleType(2)])
     instance = build_instance(problem)
     for form in [instance.form] if like else reversed(range(len(SEARCH_BATCHES))):
-        Walker(instance._replace(beyond_plain=(True,) * form), 0, Scoreboard(problem, math.inf))
+        Walker(instance.in_form(form), 0, Scoreboard(problem, math.inf))

@@ -9,9 +9,10 @@ from .chance import below, uniform
 from .editing import change_vehicle, insert, open_route, route_cost
 from .instance import MIXED_FLEET, TIMES, Instance
 from .moves import charge_for, charge_for_route
+from .paid import cheapest_paid_position
 from .state import NOWHERE, State
-from .timing import fits_in_time
-from .uses import drives_back, type_count, uses
+from .timing import insertion_times
+from .uses import drives_back, is_scheduled, type_count, uses
 from .vehicle_choice import carries, cost_alone, upgrade
 
 BLINK_CHANCE = 0.01
@@ -27,6 +28,7 @@ FULL_SCAN_CHANCE = 0.03
 # Opening a route with any type, or sooner than an exact fleet must, lets the search reach every mix of vehicles.
 ANY_TYPE_CHANCE = 0.4
 EARLY_OPENING_CHANCE = 0.15
+_FOR_EVER = 1e300  # Minutes, and less than the infinity that stands for a missed window
 
 
 @kernel
@@ -140,11 +142,17 @@ def _cheapest_position(
         if vehicle_type == NOWHERE:
             return to_beat, NOWHERE, NOWHERE
         surcharge = route_cost(instance, vehicle_type, route.distance) - route.cost
-        surcharge += charge_for_route(instance, routes, vehicle_type, slot)
+        surcharge += charge_for_route(instance, routes, vehicle_type, slot) + route.time_cost
     surcharge += charge_for(instance, vehicle_type, customer)
     if surcharge > 0 and surcharge >= to_beat:
         return to_beat, NOWHERE, NOWHERE
 
+    if is_scheduled(instance):
+        overlooked, to_beat = below(state, 1 / BLINK_CHANCE), to_beat - surcharge
+        price, choice = cheapest_paid_position(
+            instance.scheduled, instance, routes, slot, customer, vehicle_type, overlooked, to_beat
+        )
+        return surcharge + price, choice, vehicle_type
     vehicle = instance.vehicles[vehicle_type]
     shortest = min((to_beat - surcharge) / vehicle.cost_per_distance, vehicle.max_distance - route.distance)
     shortest, choice = _shortest_detour(instance, state, slot, customer, shortest)
@@ -160,6 +168,7 @@ def _shortest_detour(instance: Instance, state: State, slot: int, customer: int,
     overlooked = below(state, 1 / BLINK_CHANCE)
     returns = drives_back(instance, route.vehicle)
     if uses(instance, TIMES) or not returns:
+        longest = min(instance.vehicles[route.vehicle].max_minutes, _FOR_EVER)
         for position in range(route.length + 1):
             leg_in = into[np.uint32(stops[np.uint32(position)])]
             leg_out = out_of[np.uint32(stops[np.uint32(position + 1)])] if returns or position < route.length else 0.0
@@ -169,7 +178,7 @@ def _shortest_detour(instance: Instance, state: State, slot: int, customer: int,
                 and position != overlooked
                 and (
                     not uses(instance, TIMES)
-                    or fits_in_time(instance, routes, slot, position, customer, leg_in, leg_out)
+                    or insertion_times(instance, routes, slot, position, customer, leg_in, leg_out)[0] <= longest
                 )
             ):
                 shortest, choice = detour, position

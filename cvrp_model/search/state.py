@@ -16,6 +16,10 @@ ROUTE = records(
     distance=np.float64,
     cost=np.float64,
     move_charge=np.float64,  # Part of the cost
+    time_cost=np.float64,  # Likewise: hours, overtime and lateness
+    working=np.float64,
+    busy=np.float64,
+    driving=np.float64,
     length=np.int32,
     vehicle=np.int32,
     on_time=np.bool_,
@@ -29,7 +33,11 @@ TIMING = records(
     latest_arrival=np.float64,
     busy_after=np.float64,
     forced_finish=np.float64,
+    punctual_arrival=np.float64,  # Any later makes this or a later stop later still, at `late_price`.
+    late_price=np.float64,
 )
+CALL = records(node=np.int64, drive=np.float64)
+OFFER = records(price=np.float64, driving=np.float64, position=np.int64)
 TALLY = records(
     random=np.uint64,
     iterations=np.int64,
@@ -62,6 +70,8 @@ class Routes(NamedTuple):
     in_use: Ints  # For each vehicle type
     absent: NDArray[np.int32]
     absences: Ints  # How often each customer was left out
+    course: Records  # Room for a route that is being scheduled
+    offers: Records  # Room for the positions that one customer might take in it
 
 
 class Journal(NamedTuple):
@@ -121,6 +131,8 @@ def empty_state(instance: Instance, seed: int) -> State:
         in_use=np.zeros(len(instance.vehicles), np.int64),
         absent=instance.sweep.copy(),
         absences=np.ones(nodes, np.int64),
+        course=np.zeros(shape[1], CALL),
+        offers=np.zeros(shape[1], OFFER),
     )
     journal = Journal(
         touched=np.zeros(slots, np.int32),

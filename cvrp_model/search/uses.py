@@ -14,6 +14,12 @@ def uses(instance: Instance, rule: int) -> bool:
 
 
 @kernel
+def is_scheduled(instance: Instance) -> bool:
+    """Whether this is the form of the search that minds the rules of time and money."""
+    return len(instance.beyond_plain) > 1
+
+
+@kernel
 def type_count(instance: Instance) -> int:
     return len(instance.vehicles) if uses(instance, MIXED_FLEET) else 1
 

@@ -10,9 +10,10 @@ from ..model.problem import DEPOT
 from .editing import change_vehicle, leg, route_cost
 from .instance import SKILLS, TIMES, Instance
 from .moves import charge_for, charge_for_all, charge_for_route
+from .paid import time_cost_alone, time_cost_with
 from .state import NOWHERE, Routes, State
 from .timing import alone_in_time
-from .uses import drives_back, load_kinds, type_count, uses
+from .uses import drives_back, is_scheduled, load_kinds, type_count, uses
 
 
 @kernel
@@ -83,7 +84,8 @@ def cost_alone(instance: Instance, routes: Routes, vehicle_type: int, customer: 
         and distance <= vehicle.max_distance
         and (not uses(instance, TIMES) or alone_in_time(instance, vehicle_type, customer))
     ):
-        return route_cost(instance, vehicle_type, distance) + charge_for(instance, vehicle_type, customer)
+        cost = route_cost(instance, vehicle_type, distance) + charge_for(instance, vehicle_type, customer)
+        return cost + time_cost_alone(instance.scheduled, instance, routes, vehicle_type, customer)
     return math.inf
 
 
@@ -94,9 +96,9 @@ def refit(instance: Instance, state: State, slot: int) -> None:
     route = routes.info[slot]
     for other in range(type_count(instance)):
         if is_free(instance, routes, other) and _cost_with(instance, routes, slot, other) < route.cost:
-            before = route.vehicle
+            before, cost = route.vehicle, route.cost
             change_vehicle(instance, state, slot, other)
-            if uses(instance, TIMES) and not route.on_time:
+            if uses(instance, TIMES) and (not route.on_time or (is_scheduled(instance) and route.cost > cost)):
                 change_vehicle(instance, state, slot, before)
 
 
@@ -109,12 +111,13 @@ def trade_vehicles(instance: Instance, state: State, slot: int, other_slot: int)
     if own == theirs or not other.length:
         return
     traded = _cost_with(instance, routes, slot, theirs) + _cost_with(instance, routes, other_slot, own)
-    if traded < route.cost + other.cost:
+    if traded < (cost := route.cost + other.cost):
         for _ in range(2):  # A second swap undoes the first.
             own, theirs = theirs, own
             change_vehicle(instance, state, slot, own)
             change_vehicle(instance, state, other_slot, theirs)
-            if not uses(instance, TIMES) or (route.on_time and other.on_time):
+            dearer = is_scheduled(instance) and route.cost + other.cost > cost
+            if not uses(instance, TIMES) or (route.on_time and other.on_time and not dearer):
                 break
 
 
@@ -132,4 +135,5 @@ def _cost_with(instance: Instance, routes: Routes, slot: int, vehicle_type: int)
         for position in range(1, route.length + 1):
             if not instance.may_serve[vehicle_type, routes.stops[slot, position]]:
                 return math.inf
-    return route_cost(instance, vehicle_type, distance) + charge_for_route(instance, routes, vehicle_type, slot)
+    cost = route_cost(instance, vehicle_type, distance) + charge_for_route(instance, routes, vehicle_type, slot)
+    return cost + time_cost_with(instance.scheduled, instance, route, vehicle_type)

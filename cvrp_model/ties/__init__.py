@@ -1,5 +1,5 @@
-"""Among equally cheap plans, the one that a dispatcher would drive. Nothing here raises the cost."""
+"""Among equally cheap plans, the one that a dispatcher would drive. Only `balance` may raise the cost."""
 
-from .settling import Overtime, reserved_seconds, settle_ties
+from .settling import Overtime, finish_plan, reserved_seconds
 
-__all__ = ["Overtime", "reserved_seconds", "settle_ties"]
+__all__ = ["Overtime", "finish_plan", "reserved_seconds"]

@@ -49,7 +49,9 @@ class Neighbourhood:
         self._legs = Legs(judge.problem, [route, *partners])
         self._slack = OTHER_DRIFT * float(self._legs.length.sum())
         # Without windows, the order of the stops at one place changes nothing.
-        self._order_matters = judge.problem.has_time_limits or judge.merit(route).reordered > 0
+        self._order_matters = (
+            judge.problem.earliest_service.any() or judge.problem.has_time_limits or judge.merit(route).reordered > 0
+        )
 
     def changes(self) -> Iterator[Change]:
         yield from self._reversals()

@@ -6,15 +6,16 @@ from collections.abc import Iterable, Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from ..engine.rules import alike_types
+from ..engine.rules import alike_types, has_choices
 from ..model.plan import Route
 from ..model.previous import predecessors
 from ..model.problem import Problem
-from ..model.schedule import timetable
+from ..model.schedule import cost_parts, timetable
 from ..postcheck.route import check_route
 
 # What adding the same legs in another order can change, relative to their sum.
 COST_DRIFT, OTHER_DRIFT = 1e-12, 1e-9
+_EFFORT_OF_CHOOSING = 20  # A schedule with a break or a choice of windows takes that many times as long to find.
 
 
 class Merit(NamedTuple):
@@ -43,6 +44,7 @@ class Judge:
         self.problem, self.in_force, self._work = problem, in_force, work
         self.was_at = {stop: (old, at) for old, route in enumerate(in_force) for at, stop in enumerate(route.customers)}
         self.kind_of = alike_types(problem)
+        self._effort = _EFFORT_OF_CHOOSING if has_choices(problem) else 1
         self._staying = set(self.was_at)
         self._merits: dict[Route, Merit] = {}
 
@@ -61,7 +63,7 @@ class Judge:
             raise OutOfWorkError
 
     def is_valid(self, route: Route) -> bool:
-        self.spend(2 * len(route.customers) + 10)
+        self.spend(self._effort * (2 * len(route.customers) + 10))
         return check_route(self.problem, route).valid
 
     def prefers(self, new: Iterable[Route], old: Iterable[Route]) -> bool:
@@ -73,17 +75,17 @@ class Judge:
 
     def merit(self, route: Route) -> Merit:
         if route not in self._merits:
-            self.spend(len(route.customers) + 10)
+            self.spend(self._effort * (len(route.customers) + 10))
             self._merits[route] = self._measure(route)
         return self._merits[route]
 
     def _measure(self, route: Route) -> Merit:
-        vehicle, visits = self.problem.vehicles[route.vehicle_type], timetable(self.problem, route)
+        visits = timetable(self.problem, route)
         legs = [visit.leg_distance for visit in visits]
         *before_stops, distance = accumulate(legs)
         charge = self.problem.move_charge(route.vehicle_type, route.customers)
         return Merit(
-            vehicle.fixed_cost + vehicle.cost_per_distance * distance + charge if distance < math.inf else math.inf,
+            sum(cost_parts(self.problem, route, visits)) + charge,
             charge,
             *self._upheaval(route),
             1,

@@ -13,7 +13,7 @@ from .descent import Descent
 from .merit import Judge
 
 # Shares of the time limit. Where distance is free, shortening the routes is a solve of its own.
-FREE_DISTANCE_SHARE, SEARCH_SHARE, DESCENT_SHARE = 1 / 3, 0.004, 0.01
+BALANCING_SHARE, FREE_DISTANCE_SHARE, SEARCH_SHARE, DESCENT_SHARE = 0.5, 1 / 3, 0.004, 0.01
 # The descent may always take the first, and the second if a proof has left that much over.
 _LEAST_SECONDS, _SPARE_SECONDS = 0.02, 0.5
 # What a second usually holds. The steps stop by these counts, so that a seed repeats.
@@ -30,8 +30,15 @@ class Overtime:
         self._board, self.hurried = board, stop.is_set()
         self._stop = threading.Event() if self.hurried else stop
         self.limit = min(options.seconds, (options.iterations or math.inf) / _ITERATIONS_A_SECOND)
-        self.spare = _SECONDS_AFTER_A_STOP if self.hurried else max(0.0, options.seconds - board.elapsed)
-        self._until = board.elapsed + self.spare + (SEARCH_SHARE + DESCENT_SHARE) * self.limit
+        self._spare_until = (
+            board.elapsed + _SECONDS_AFTER_A_STOP if self.hurried else max(board.elapsed, options.seconds)
+        )
+        self._until = self._spare_until + (SEARCH_SHARE + DESCENT_SHARE) * self.limit
+
+    @property
+    def spare(self) -> float:
+        """What is left of the time limit."""
+        return max(0.0, self._spare_until - self._board.elapsed)
 
     def is_over(self) -> bool:
         return self._stop.is_set() or self._board.elapsed > self._until
@@ -39,7 +46,21 @@ class Overtime:
 
 def reserved_seconds(problem: Problem, options: Options) -> float:
     """What the solvers must leave of the time limit."""
-    return FREE_DISTANCE_SHARE * options.seconds if _has_free_distance(problem) and options.seconds < math.inf else 0.0
+    share = BALANCING_SHARE if options.balance is not None else FREE_DISTANCE_SHARE * _has_free_distance(problem)
+    return share * options.seconds if options.seconds < math.inf else 0.0
+
+
+def finish_plan(board: Scoreboard, options: Options, overtime: Overtime) -> None:
+    """Even out the workload if that is asked for, and settle the ties that are left."""
+    if options.balance is None or overtime.hurried or not (board.best and board.best.routes):
+        settle_ties(board, options, overtime)
+        return
+    from ..search.balancing import Balancing
+
+    balancing = Balancing(board, options, overtime.is_over)
+    even = balancing.even_out(overtime.spare * (1 - FREE_DISTANCE_SHARE * _has_free_distance(board.problem)))
+    settle_ties(even, options, overtime)
+    balancing.take(even)
 
 
 def settle_ties(board: Scoreboard, options: Options, overtime: Overtime) -> None:
@@ -70,7 +91,11 @@ def _shortened(board: Scoreboard, routes: Sequence[Route], options: Options, ove
     seconds = SEARCH_SHARE * overtime.limit
     if free := _has_free_distance(problem):
         iterations = min(_FULL_ITERATIONS_PER_CUSTOMER, 150 * customers) * customers
-    elif len(_rates(problem)) > 1 or (not problem.exact_fleet and len(routes) > max(1, fewest_routes(problem))):
+    elif (
+        len(_rates(problem)) > 1
+        or problem.has_time_costs
+        or (not problem.exact_fleet and len(routes) > max(1, fewest_routes(problem)))
+    ):
         affordable = max(_LEAST_ITERATIONS, int(seconds * _ITERATIONS_A_SECOND))
         iterations = min(_BRIEF_ITERATIONS_PER_CUSTOMER * customers, affordable)
     else:
@@ -82,12 +107,12 @@ def _shortened(board: Scoreboard, routes: Sequence[Route], options: Options, ove
     return shorten(board, routes, options.seed, iterations, seconds + overtime.spare, overtime.is_over)
 
 
-def _rates(problem: Problem) -> set[float]:
-    return {vehicle.cost_per_distance for vehicle in problem.vehicles if vehicle.count != 0}
+def _rates(problem: Problem) -> set[tuple[float, float]]:
+    return {(vehicle.cost_per_distance, vehicle.cost_per_hour) for vehicle in problem.vehicles if vehicle.count != 0}
 
 
 def _has_free_distance(problem: Problem) -> bool:
-    return 0 in _rates(problem)
+    return (0, 0) in _rates(problem)
 
 
 def _served(routes: Sequence[Route]) -> set[int]:
