@@ -71,7 +71,8 @@ def update_timing(instance: Instance, routes: Routes, slot: int) -> None:
         stop.latest_arrival, stop.busy_after, stop.forced_finish = latest, busy, forced_finish
         if is_scheduled(instance):
             route.driving, punctual = route.driving - node.service, punctual - step
-            if node.late_price and (own := max(node.due, stop.earliest_departure - node.service)) < punctual:
+            own = max(node.due, stop.earliest_departure - node.service)
+            if node.late_price and own < punctual:
                 punctual, late_price = own, node.late_price
             stop.punctual_arrival, stop.late_price = punctual, late_price
 

@@ -111,7 +111,8 @@ def trade_vehicles(instance: Instance, state: State, slot: int, other_slot: int)
     if own == theirs or not other.length:
         return
     traded = _cost_with(instance, routes, slot, theirs) + _cost_with(instance, routes, other_slot, own)
-    if traded < (cost := route.cost + other.cost):
+    cost = route.cost + other.cost
+    if traded < cost:
         for _ in range(2):  # A second swap undoes the first.
             own, theirs = theirs, own
             change_vehicle(instance, state, slot, own)
