@@ -14,9 +14,11 @@ from .columns.headers import Meaning
 from .columns.parts import normalise, parts_of
 from .columns.placing import header_at, place_columns
 from .raw import UNCOMPUTED, Grid, Notation
+from .units import scaled
 from .values.numbers import AmbiguousCellError, CellError, count_parser, number_parser, parse_degrees, readings
 from .values.pairs import split_point, split_range
 from .values.plain_numbers import doubt_about_durations, doubt_about_times, warning_about_hours
+from .values.spans import plain_ends, spans_parser
 from .values.text import plain_id, tidy
 from .values.times import Dated, date_parser, time_parser
 from .values.words import duration_parser, parse_flag, parse_list, rank_parser
@@ -35,6 +37,7 @@ _PARSERS: dict[Kind, Callable[[Collection[str], Notation], Callable[[str], Any]]
     "rank": rank_parser,
     "duration": duration_parser,
     "time": time_parser,
+    "spans": spans_parser,
     "date": date_parser,
     "flag": lambda *_: parse_flag,
     "list": lambda *_: parse_list,
@@ -71,10 +74,14 @@ def parse_grid(grid: Grid, schema: TableSchema, findings: Findings, settings: Se
     # The label comes first, so that the faults of the other columns can name their row.
     for source in sorted(sources, key=lambda source: source.meaning.column.name not in (schema.label, "id")):
         column = source.meaning.column
-        notation = Notation(grid, settings, source.meaning.unit, brief=not column.limit)
+        notation = Notation(grid, settings, source.meaning.unit, brief=not column.long)
         values = _parse_column(table, source, notation, findings)
         if column.kind in ("time", "duration") and not notation.unit:
             plain[column.name] = [value for cell, value in values.items() if readings(cell.strip())]
+        elif column.kind == "spans" and not notation.unit:
+            plain[column.name] = [end for cell, spans in values.items() for end in plain_ends(tidy(cell), spans)]
+        elif column.measure == "per duration":
+            _convert_price(table, source.meaning, findings)
     _question_plain_numbers(table, plain, schema, findings, settings)
     _count_from_each_rows_day(
         table, [each.meaning.column.name for each in sources if each.meaning.column.kind == "time"]
@@ -126,6 +133,20 @@ def _parse_column(table: Table, source: _Source, notation: Notation, findings: F
     return values
 
 
+def _convert_price(table: Table, meaning: Meaning, findings: Findings) -> None:
+    """To the unit of time in the column's own name."""
+    name, own = meaning.column.name, parts_of(meaning.column.name).units[0]
+    reading = table.readings[name]
+    if meaning.unit and meaning.unit != own:
+        factor, reading.converted_to = own.size / meaning.unit.size, own.name
+        table.columns[name] = [price and scaled(price, factor) for price in table.columns[name]]
+    if name == "overtime_cost_per_hour" and {"rate", "wage", "pay"} & set(parts_of(reading.header).words):
+        findings.warnings.append(
+            f"{table.file}: {reading.header!r} is paid on top of cost_per_hour. If it is the whole rate or a "
+            f"multiplier, give what an hour of overtime costs extra, under the header {name}."
+        )
+
+
 def _parse_id(text: str) -> str:
     if _SHORTENED_NUMBER.fullmatch(text):
         raise CellError("is a long number that a spreadsheet has cut short.", "Export the column as text.")
@@ -148,7 +169,7 @@ def _question_plain_numbers(
         reading.unit = "minutes"
         if doubt := doubt_about_durations(plain[column.name], column, reading.header, schema.name):
             findings.faults.append(Fault(*doubt, table.file, column=column.name, confined=False))
-    times = [column for column in columns if column.kind == "time" and plain[column.name]]
+    times = [column for column in columns if column.kind in ("time", "spans") and plain[column.name]]
     for column in times:
         table.readings[column.name].unit = settings.times or "minutes"
     if not times or settings.times:

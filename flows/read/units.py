@@ -19,7 +19,7 @@ KILOMETRES = Unit("km", "distance", Decimal(1))
 
 _SPELLINGS = {
     MINUTES: "min mins minute minutes m",
-    HOURS: "h hr hrs hour hours hourly",
+    HOURS: "h hr hrs hour hours",
     SECONDS: "s sec secs second seconds",
     KILOMETRES: "km kms kilometre kilometres kilometer kilometers",
     Unit("miles", "distance", Decimal("1.609344")): "mi mile miles",

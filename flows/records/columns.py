@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 Kind = Literal[
-    "text", "number", "degrees", "count", "time", "date", "flag", "list", "duration", "rank", "range", "point"
+    "text", "number", "degrees", "count", "time", "date", "flag", "list", "duration", "rank", "range", "point", "spans"
 ]
 
 # Far above real use, yet small enough that no sum or square overflows.
@@ -23,8 +23,8 @@ class Column:
     `per_load` may come again for each further kind of load, as `demand_volume`.
 
     A `rule` goes to the model under its own name. Where its cell is empty, a vehicle has the default of `VehicleType`,
-    and a place has `default`. A `limit` of 0 keeps a vehicle at the depot. `combine` makes one value of those that
-    a stop and its orders give.
+    and a place has `default`. A `limit` of 0 keeps a vehicle at the depot. A `long` duration lasts hours. `combine`
+    makes one value of those that a stop and its orders give.
 
     A header means the column if it is its name or a synonym, or if its parts are one of the `phrases`, whose ideas are
     those of `read/columns/parts.py`. It may name a unit of `measure`. A cell with `halves` holds two columns.
@@ -44,6 +44,7 @@ class Column:
     rule: bool = False
     default: Any = None
     limit: bool = False
+    long: bool = False
     combine: Callable[[Sequence[Any]], Any] | None = None
     phrases: tuple[str, ...] = ()
     measure: str | None = None
@@ -103,12 +104,12 @@ def _phrases(text: str) -> tuple[str, ...]:
 
 
 def _column(name: str, kind: Kind, phrases: str = "", **details: Any) -> Column:
-    measure = details.pop("measure", "duration" if kind in ("time", "duration", "range") else None)
+    measure = details.pop("measure", "duration" if kind in ("time", "duration", "range", "spans") else None)
     return Column(name, kind, phrases=_phrases(phrases), measure=measure, **details)
 
 
 def _rule(name: str, kind: Kind, phrases: str, **details: Any) -> Column:
-    return _column(name, kind, phrases, least=None if kind in ("list", "flag") else 0, rule=True, **details)
+    return _column(name, kind, phrases, least=None if kind in ("list", "flag", "spans") else 0, rule=True, **details)
 
 
 def _period(name: str, spans: str, ends: str, *others: str) -> tuple[Column, ...]:
@@ -193,6 +194,23 @@ _DATE = _column(
 _MARKERS = (_column("is_depot", "flag", "is depot, depot flag?"), _column("type", "text", "type order?"))
 _STOP_RULES = (
     *_WINDOW,
+    # A `window` of which some cell has several spans is read as this too.
+    _rule("windows", "spans", "", default=()),
+    _rule(
+        "late_cost_per_minute",
+        "number",
+        "late cost per duration penalty?, late penalty per duration",
+        measure="per duration",
+        default=math.inf,
+        combine=max,
+    ),
+    _rule(
+        "max_late_minutes",
+        "duration",
+        "max late duration? time?, late allowed duration?, late tolerance duration?",
+        default=math.inf,
+        combine=min,
+    ),
     _rule(
         "service_minutes",
         "duration",
@@ -257,6 +275,25 @@ _VEHICLES = (
     _DEPOT_ID,
     _rule("fixed_cost", "number", "fixed cost, cost per? date, cost per vehicle"),
     _rule("cost_per_distance", "number", "cost distance per? variable?", measure="per distance"),
+    _rule(
+        "cost_per_hour",
+        "number",
+        "cost per duration driver? wage? shift? time?, wage per duration driver?",
+        measure="per duration",
+        synonyms=("hour_rate", "hour_cost", "cost_hour"),
+    ),
+    _rule(
+        "overtime_after_minutes", "duration", "overtime threshold duration?, regular duration shift? time?", long=True
+    ),
+    _rule(
+        "overtime_cost_per_hour",
+        "number",
+        "overtime cost per? duration? premium?, overtime premium per? duration?, overtime wage per? duration?",
+        measure="per duration",
+    ),
+    *_period("break", "break window? time?", "break time? window?", "lunch"),
+    _rule("break_minutes", "duration", "break duration? time? length? driver?"),
+    _rule("break_after_minutes", "duration", "break threshold duration? shift?", long=True),
     *_period(
         "shift",
         "shift time? duration?, available time? duration?, window time?",
@@ -267,9 +304,11 @@ _VEHICLES = (
         "duration",
         f"max duration time? shift? {_A_DAY}, max time shift? {_A_DAY}, shift duration length?, shift length max?",
         limit=True,
+        long=True,
     ),
     _rule("max_distance", "number", f"max distance travel? {_A_DAY}, range max?", measure="distance", limit=True),
     _rule("max_stops", "count", f"max stops {_A_DAY}", limit=True),
+    _rule("speed_factor", "number", "speed factor, speed multiplier, speed relative", above_least=True),
     _rule("returns", "flag", "returns"),
     _rule("skills", "list", "skills"),
 )

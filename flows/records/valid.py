@@ -45,6 +45,7 @@ class ValidInput:
             "date": pa.date32(),
             "flag": pa.bool_(),
             "list": pa.list_(pa.string()),
+            "spans": pa.list_(pa.list_(pa.float64())),
         }
         tables = {
             name: pa.table({each.name: pa.array(table.columns[each.name], types[each.kind]) for each in table.declared})

@@ -66,7 +66,7 @@ def _fraction(given: object) -> object:
         with suppress(ValueError):
             given = float(given.strip().removesuffix("%")) / (100 if "%" in given else 1)
     if isinstance(given, str) or (isinstance(given, int | float) and not 0 <= given < 1):
-        raise PydanticCustomError("gap", "Give a share below 100%, such as 1% or 0.01")
+        raise PydanticCustomError("share", "Give a share below 100%, such as 1% or 0.01")
     return given
 
 
@@ -132,6 +132,12 @@ class Settings(BaseModel):
         Step.SOLVE,
         default=None,
         description="Stop once it is proven that no plan saves more than this, such as 1% or 0.01.",
+    )
+    balance: Annotated[float, BeforeValidator(_fraction)] | None = option(
+        Purpose.EVERYDAY,
+        Step.SOLVE,
+        default=None,
+        description="Give up at most this share of the cost, such as 3%, to shorten the longest working day.",
     )
     fleet: Fleet = option(
         Purpose.EVERYDAY,

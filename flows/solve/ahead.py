@@ -1,5 +1,6 @@
 """Before the solve stage: a guess at the day's rules, so that the solver compiles while the earlier stages run."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -12,6 +13,7 @@ from cvrp_model import Problem, compile_ahead
 from ..faults import InvalidInputError
 from ..read import read_input
 from ..records.columns import SCHEMAS
+from ..records.tables import Table
 from ..settings.options import Settings
 from ..settings.overrides import Overrides, resolve_settings
 from ..travel.fleet import fleet_of
@@ -35,20 +37,29 @@ def compiling_for(input_path: Path, overrides: Overrides, say: Callable[[str], N
 
 
 def sketch(input_path: Path, settings: Settings) -> Problem | None:
-    """The first depot with its fleet and the one customer who has the most rules, from tables not yet validated."""
+    """The first depot with its fleet and one customer who has every rule of the day, from tables not yet validated."""
     with suppress(Exception):
         if not (input_path.is_dir() or input_path.is_file()):  # A pipe can be read only once.
             return None
         raw = read_input(input_path, settings)
-        depots, customers, columns = raw.tables["depots"], raw.tables["customers"], SCHEMAS["customers"].rules
-        rows = zip(*(customers.values(column.name, column.default) for column in columns), strict=True)
-        fussiest = max(rows, key=lambda row: sum(v != column.default for v, column in zip(row, columns, strict=True)))
+        depots, fussy = raw.tables["depots"], _every_rule(raw.tables)
         rules: dict[str, Any] = {
-            column.name: [depots.values(column.name, column.default)[0], value]
-            for column, value in zip(columns, fussiest, strict=True)
+            column.name: [depots.values(column.name, column.default)[0], fussy.get(column.name, column.default)]
+            for column in SCHEMAS["customers"].rules
         }
         loads, benchmark = further_loads(raw.tables), raw.kind != "tables"
         fleet = fleet_of(raw.tables["vehicles"], depots.values("id")[0], loads, benchmark=benchmark, size=None)
         demand, vehicles = np.outer([0, 1], np.ones(1 + len(loads))), [vehicle for vehicle, _ in fleet]
         return Problem(np.ones((2, 2)), demand, vehicles, exact_fleet=settings.fleet == "exact", **rules)
     return None
+
+
+def _every_rule(tables: dict[str, Table]) -> dict[str, Any]:
+    """The largest value that a customer or an order has for each rule. Of lists, that is the longest."""
+    stops, rules = [tables[name] for name in ("customers", "orders") if name in tables], {}
+    for column in SCHEMAS["customers"].rules:
+        if given := {value for table in stops for value in table.values(column.name)} - {None, column.default}:
+            rules[column.name] = max(given, key=len) if column.kind in ("list", "spans") else max(given)
+    if "windows" in rules:
+        return {name: value for name, value in rules.items() if name not in ("window_start", "window_end")}
+    return rules | {"window_start": min(rules.get("window_start", 0), rules.get("window_end", math.inf))}

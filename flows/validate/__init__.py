@@ -17,6 +17,7 @@ from .request import other_days_times, rounding_warnings, settings_faults, warn_
 from .salvage import confined_to_rows, salvage
 from .structure import check_structure, has_distances
 from .suites import suite_for
+from .working_time import check_working_time
 
 __all__ = ["Check", "ValidInput", "preload", "validate_input"]
 
@@ -35,6 +36,7 @@ def validate_input(raw: RawInput, settings: Settings, occasion: Occasion | None 
     if raw.kind == "tables":
         check_structure(raw, findings)
         check_geography(raw.tables, findings)
+        check_working_time(raw, findings)
         findings.warnings += fleet_warnings(raw.tables)
         for table in raw.tables.values():
             checks += _run_suite(table, raw, findings)

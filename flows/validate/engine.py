@@ -57,7 +57,8 @@ def _frame(table: Table, rules: Sequence[Rule]) -> Any:
 
     columns: dict[str, Any] = {
         column.name: pd.Series(
-            table.columns[column.name], dtype=object if column.kind in ("text", "date", "flag", "list") else "float64"
+            table.columns[column.name],
+            dtype=object if column.kind in ("text", "date", "flag", "list", "spans") else "float64",
         )
         for column in table.declared
     }

@@ -46,6 +46,13 @@ stops customers drops visits deliveries
 distance dist
 travel drive driving
 cost costs rate
+wage wages pay labour labor
+premium surcharge extra supplement
+penalty fee
+overtime ot
+break breaks lunch pause meal
+late lateness delay tardiness
+regular normal standard contract contracted
 fixed daily
 variable
 per
@@ -65,6 +72,9 @@ _IDIOMS = {
     "not_before|complete_after": "earliest",
     "not_after|no_later_than|complete_before|(?:tw|window)_late|late_time": "latest",
     "(?:opening|business|receiving|delivery)_hours": "window",
+    "hourly|p_?h": "per_hour",
+    "(?:break|pause|rest)_(?:required_|due_)?(?:after|every)": "break_threshold",
+    "(?:overtime|ot)_(?:starts?_)?after": "overtime_threshold",
     "sales_order": "order",
     "(?:package|parcel)_count": "parcels",
     "(?:item|piece)_count": "items",
@@ -98,7 +108,9 @@ def squeeze(name: str) -> str:
 
 @lru_cache(maxsize=4096)
 def parts_of(header: str) -> Parts:
-    text = normalise(re.sub(r"/\s*(?=(km|mi|mile|h|hr|hour|day)\b)", " per ", header.replace("#", " no "), flags=re.I))
+    text = normalise(
+        re.sub(r"/\s*(?=(km|mi|mile|h|hr|hour|min|minute|day)\b)", " per ", header.replace("#", " no "), flags=re.I)
+    )
     for idiom, word in _IDIOMS.items():
         text = re.sub(rf"(?<![^_])(?:{idiom})(?![^_])", word, text)
     words = tuple(part for word in text.split("_") if word for part in _split_compound(word) or [word])

@@ -7,6 +7,8 @@ from ...records.columns import TableSchema
 from ...records.tables import Findings
 from ..raw import Grid
 from ..values.looks import is_plain_date, looks_like, mostly, sample_of
+from ..values.pairs import has_several_spans
+from ..values.text import tidy
 from ..values.words import is_depot_type, is_pickup_type
 from .headers import MAPPED, OWN_NAME, PHRASE, Meaning, meanings, unit_for
 from .parts import parts_of, squeeze
@@ -42,7 +44,7 @@ def place_columns(grid: Grid, schema: TableSchema, findings: Findings) -> dict[i
         if rival is not None and placed[rival].rank != MAPPED and _must_choose(surest, placed[rival], samples[at]):
             findings.faults.append(_two_for_one(grid, schema, surest.column.name, rival, at))
     for name, given in schema.headers:
-        if not any(meaning.column.name == name for meaning in placed.values()):
+        if not any(at in placed and squeeze(header_at(grid, at)) == squeeze(given) for at in samples):
             problem = f"has no column {given!r}, which [columns.{schema.name}] in plan.toml names for {name}."
             findings.faults.append(Fault(problem, "Correct the name, or remove the line.", grid.file, column=name))
     left = [
@@ -56,6 +58,9 @@ def _likely(header: str, cells: Sequence[str], sample: Sequence[str], schema: Ta
     """A name of ours holds whatever the cells are. A header that is understood by its parts needs cells to match."""
     for meaning in meanings(header, schema):
         column = meaning.column
+        if column.name == "window" and (several := schema.column("windows")) and _has_several_spans(cells):
+            yield meaning._replace(column=several)
+            continue
         if column.name == "depot_id" and meaning.rank > OWN_NAME and _marks_rows(sample, schema):
             continue
         if (
@@ -70,6 +75,10 @@ def _likely(header: str, cells: Sequence[str], sample: Sequence[str], schema: Ta
             and (column.kind != "date" or "end" not in parts_of(header).ideas or mostly(is_plain_date, sample))
         ):
             yield meaning
+
+
+def _has_several_spans(cells: Sequence[str]) -> bool:
+    return any(has_several_spans(tidy(cell)) for cell in set(cells))
 
 
 def _marks_rows(sample: Sequence[str], schema: TableSchema) -> bool:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ...records.columns import SCHEMAS, Column, TableSchema
 from ..values.looks import is_plain_date, is_stamp, looks_like, mostly, time_of_day
 from ..values.numbers import readings
-from ..values.pairs import split_range
+from ..values.pairs import has_several_spans, split_range
 from ..values.times import split_date
 from ..values.words import FLAGS
 from .headers import column_for
@@ -29,9 +29,9 @@ _BYSTANDERS = words(
 _WEAK_BYSTANDERS = words(
     "driver last status model invoice info value charge fee order purchase sale sales delivered eta received completed"
 )
-# Rules that the planner does not have, so that no column of ours is offered for them.
-_UNKNOWN_RULES = words("break lunch pause speed pickup collect collection trips reload overtime penalty skip late")
-_RULES = _UNKNOWN_RULES | words(
+# Such a word names a rule of its own, which we may not have. Only a column that has the word is offered for it.
+_OWN_RULES = words("break speed pickup collect collection trips reload overtime penalty skip late")
+_RULES = _OWN_RULES | words(
     """
     window shift capacity max requires skills priority returns weight volume available restriction restrictions
     restricted access constraint allowed forbidden incompatible temperature refrigerated chilled frozen cold fridge
@@ -76,8 +76,8 @@ def suspicions(strangers: Sequence[Stranger], placed: Set[str], schema: TableSch
     """By header, for strangers that are no bystanders."""
     free = [column for column in schema.columns if not placed & set(column.fills)]
     found = {each.header: doubt for each in strangers if (doubt := _suspicion(each, free, schema))}
-    if ends := [column.name for column in free if column.kind == "time"]:
-        unexplained = [each for each in strangers if not hints_of(each.header) & _UNKNOWN_RULES]
+    if ends := [column.name for column in free if column.kind == "time" and not hints_of(column.name) & _OWN_RULES]:
+        unexplained = [each for each in strangers if not hints_of(each.header) & _OWN_RULES]
         clocks = _clock_columns(unexplained)
         times = clocks or next(_spans_in_numbers(unexplained), [])
         named = {each.header: guess for each in times if (guess := _guess(each, free)) in ends}
@@ -105,14 +105,14 @@ def _is_rule(column: Column) -> bool:
 
 
 def _suspicion(stranger: Stranger, free: Sequence[Column], schema: TableSchema) -> Suspicion | None:
-    kinds = {column.kind: column.name for column in free}
+    kinds = {column.kind: column.name for column in free if not hints_of(column.name) & _OWN_RULES}
     hints, sample = hints_of(stranger.header), [text.casefold() for text in stranger.sample]
     if _takes_rows_out(stranger):
         return Suspicion("marks on rows that may have to be removed,", None)
     if schema.name != "vehicles" and all(FLAGS.get(text) is False for text in sample):
         return None
     if mostly(_is_span, sample) or mostly(_PART_OF_DAY.fullmatch, sample):
-        return Suspicion("spans of time", None if hints & _UNKNOWN_RULES else kinds.get("range"))
+        return Suspicion("spans of time", None if hints & _OWN_RULES else kinds.get("range"))
     if (mostly(is_plain_date, stranger.sample) and not mostly(readings, sample)) or mostly(_WEEKDAY.fullmatch, sample):
         years = [int(year) for text in sample for year in re.findall(r"\b\d{4}\b", text)] or [0]
         several = len(set(sample)) > 1 and max(years) - min(years) < 2 and not hints & _WEAK_BYSTANDERS
@@ -158,7 +158,7 @@ def _is_span(text: str) -> bool:
     if hours := re.fullmatch(r"(\d+)\s*-\s*(\d+)", text):
         scale = 100 if len(hours[1]) > 2 else 1
         return 5 * scale <= int(hours[1]) < int(hours[2]) <= 22 * scale and not int(hours[2]) % min(scale, 5)
-    return bool(split_range(text) not in (None, ("", "")) or _SPAN_IN_TEXT.search(text))
+    return bool(split_range(text) not in (None, ("", "")) or has_several_spans(text) or _SPAN_IN_TEXT.search(text))
 
 
 def _clock_columns(strangers: Sequence[Stranger]) -> list[Stranger]:
@@ -196,7 +196,7 @@ def _misspelt(header: str, columns: Sequence[Column]) -> str | None:
 def _guess(stranger: Stranger, free: Sequence[Column]) -> str | None:
     """The free column that suits the cells, and has the longest phrase among the header's hints."""
     hints = hints_of(stranger.header)
-    if hints & _UNKNOWN_RULES or hints & {"lat", "lon", "id"}:
+    if hints & {"lat", "lon", "id"}:
         return None
     hints |= {"skills"} if hints >= {"vehicle", "type"} else set()
     fits = {
@@ -205,5 +205,6 @@ def _guess(stranger: Stranger, free: Sequence[Column]) -> str | None:
         if (column.rule or column.measure or column.kind == "count") and looks_like(column.kind, stranger.sample)
         for phrase in column.phrases
         if (needed := {word for word in phrase.split() if not word.endswith("?")}) <= hints
+        and hints & _OWN_RULES <= needed
     }
     return _misspelt(stranger.header, free) or max(fits, key=fits.__getitem__, default=None)

@@ -18,6 +18,7 @@ MARKERS = ("is_depot", "type")
 # Home Depot is a customer, and Main Depot is not.
 _BESIDE_A_DEPOT_WORD = {"main", "central", "our", "the", "north", "south", "east", "west", "start", "end"}
 _MAY_NAME_A_DEPOT = re.compile("|".join(DEPOT_WORDS), re.IGNORECASE)
+_ENDS = ("window_start", "window_end")
 _SETTING = "the setting depot"
 
 
@@ -36,8 +37,10 @@ def take_out_depots(stops: Table, tables: dict[str, Table], settings: Settings, 
         rows = [
             row for row in _rows_like_a_depot(stops, tables) if _is_left_out(stops, row, tables["depots"], findings)
         ]
+        _settle_opening_hours(stops, rows, findings)
         _take_opening_hours(stops, rows, tables["depots"])
     elif rows := _depot_rows(stops, settings.depot):
+        _settle_opening_hours(stops, rows, findings)
         tables["depots"] = _as_depots(stops, rows)
     for row in rows:
         if _has_load(stops, row):
@@ -136,6 +139,21 @@ def _is_left_out(stops: Table, row: int, depots: Table, findings: Findings) -> b
         problem = f"this row is a depot, and is left out, because {depots.file} gives another."
         findings.warnings.append(str(stops.fault(row, None, problem, "")))
     return left_out
+
+
+def _settle_opening_hours(stops: Table, rows: list[int], findings: Findings) -> None:
+    """In place. A depot has one window, which cannot be passed at a price."""
+    for row in rows:
+        if "late_cost_per_minute" in stops and stops.columns["late_cost_per_minute"][row]:
+            problem = "this row is the depot, which closes on time whatever its late_cost_per_minute."
+            findings.warnings.append(str(stops.fault(row, None, problem, "To return later, let its window end later.")))
+        spans = stops.columns["windows"][row] if "windows" in stops else None
+        ends = [stops.columns.setdefault(name, [None] * len(stops)) for name in _ENDS] if spans else []
+        if spans and len(spans) == 1 and all(cells[row] is None for cells in ends):
+            ends[0][row], ends[1][row] = spans[0]
+        elif spans:
+            fault = stops.fault(row, "windows", "this row is the depot, and has several windows.", "Give it one.")
+            findings.faults.append(replace(fault, confined=False))
 
 
 def _take_opening_hours(stops: Table, rows: list[int], depots: Table) -> None:

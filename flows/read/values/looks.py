@@ -6,7 +6,7 @@ from itertools import islice
 
 from ...records.columns import Kind
 from .numbers import readings
-from .pairs import split_point, split_range
+from .pairs import split_point, split_range, split_spans
 from .text import tidy
 from .times import clock_minutes, is_date, split_date
 from .words import FLAGS, PRIORITIES, duration_minutes
@@ -52,6 +52,7 @@ _TESTS: dict[Kind, _Test] = {
     "date": lambda text: is_date(split_date(text)[0] or text),
     "flag": lambda text: text.casefold() in FLAGS,
     "range": split_range,
+    "spans": lambda text: split_spans(text) is not None,
     "point": split_point,
     "text": lambda text: not split_point(text),
 }

@@ -10,6 +10,11 @@ _POINT = re.compile(
     rf"[(\[]?\s*{_DEGREES}(?:\s*[;/|]\s*|\s*,\s+|\s+|(?<=[.\d]{{2}}),(?=[+-]?\d+\.)){_DEGREES}\s*[)\]]?"
 )
 _BETWEEN_TIMES = re.compile(r"\s*(?:[-\u2010-\u2015~/]|\.\.|\b(?:to|until|bis|à)\b)\s*", re.IGNORECASE)
+_BETWEEN_SPANS = (
+    re.compile(r"\s*(?:[|;,&+]\s*)?(?:[|;,&+\n]|\b(?:and|or|und|et)\b)\s*", re.IGNORECASE),
+    re.compile(r"\s*/\s*"),
+    re.compile(r"(?<=[\dmh])\s+(?=\d)", re.IGNORECASE),
+)
 _HALF_OF_DAY = re.compile(r"[ap]\.?m\.?$", re.IGNORECASE)
 _ANY_TIME = {"-", "any", "anytime", "any time", "all day", "none"}
 _LONGEST_RANGE = 80
@@ -39,6 +44,21 @@ def split_range(text: str) -> tuple[str, str] | None:
         if clock_minutes(opens) is not None and clock_minutes(closes) is not None and not readings(opens):
             return f"{date} {opens}".strip(), f"{end_date or date} {closes}".strip()
     return None
+
+
+def split_spans(text: str) -> list[tuple[str, str]] | None:
+    """The ends of each span in `8:00-12:00 | 14:00-18:00`. There is no span for any time."""
+    if whole := split_range(text):
+        return [whole] if any(whole) else []
+    for between in _BETWEEN_SPANS:
+        spans = [split_range(part) for part in between.split(text.strip("[]|;, "))]
+        if all(span and any(span) for span in spans):
+            return list(filter(None, spans))
+    return None
+
+
+def has_several_spans(text: str) -> bool:
+    return len(split_spans(text) or ()) > 1
 
 
 def _earlier_than(end: str, *starts: str) -> str | None:

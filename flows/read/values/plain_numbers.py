@@ -66,7 +66,7 @@ def doubt_about_durations(
     plain = sorted(set(numbers) - {0})
     if not plain:
         return None
-    if column.limit:
+    if column.long:
         hours, seconds = plain[-1] <= _SHORTEST_DAY, plain[0] > 2 * _DAY and plain[0] % 60 == 0
     else:
         hours = plain[-1] <= 2 and not all(each.is_integer() for each in plain)
