@@ -5,10 +5,10 @@ from pathlib import Path
 from ..records.day import Day
 from .judging import Audit, judge
 from .matching import Source
-from .reading import read_plan
+from .reading import read_edited_plan, read_plan
 from .written import WrittenPlan
 
-__all__ = ["Audit", "Source", "WrittenPlan", "audit_plan", "judge", "read_plan"]
+__all__ = ["Audit", "Source", "WrittenPlan", "audit_plan", "judge", "read_edited_plan", "read_plan"]
 
 
 def audit_plan(day: Day, path: Path, source: Source | None = None) -> Audit:

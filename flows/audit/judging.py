@@ -21,8 +21,12 @@ _COST_LINE_TOLERANCE = 0.00501
 
 @dataclass(frozen=True)
 class Audit:
-    """`cost` and `distance` are None where a route cannot be driven as written. `routes` has the known vehicles."""
+    """`cost` and `distance` are None where a route cannot be driven as written. `routes` has the known vehicles.
 
+    In `day`, each customer is at the depot that serves it.
+    """
+
+    day: Day
     cost: float | None
     distance: float | None
     violations: tuple[BrokenRule, ...]
@@ -74,13 +78,14 @@ def judge(day: Day, plan: WrittenPlan, source: Source | None = None) -> Audit:
     complete = len(costs) == len(tours) and all(each.cost is not None for each in costs)
     cost = math.fsum(each.cost or 0 for each in costs) if complete else None
     return Audit(
+        day,
         cost,
         math.fsum(each.distance or 0 for each in costs) if complete else None,
         tuple(violations),
         tuple(UnservedCustomer(customer_id=name, reason=why) for name, why in unserved if name not in served),
         tuple(routes),
         tuple(costs),
-        (*plan.warnings, *_remarks(day, plan, cost, source)),
+        (*plan.warnings, *map(str, plan.doubts), *_remarks(day, plan, cost, source)),
     )
 
 

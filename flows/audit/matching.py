@@ -24,6 +24,13 @@ class Source:
         customers = self.valid.parsed["customers"]
         return dict(zip(customers.values("id"), customers.values("depot_id"), strict=True))
 
+    def with_depots(self, day: Day, depots: Mapping[str, str]) -> Day:
+        """The day with these customers at these depots, as far as the input leaves that open."""
+        homes, now = self.home_depots(), {place.id: at.depot_id for at in day.depots for place in at.places[1:]}
+        there = {depot.depot_id for depot in day.depots}
+        free = {name: depot for name, depot in depots.items() if name in now and not homes[name] and depot in there}
+        return self.day_served_from(free) if any(now[name] != depot for name, depot in free.items()) else day
+
     def day_served_from(self, depots: Mapping[str, str]) -> Day:
         customers = self.valid.parsed["customers"]
         column = [depots.get(customer, home) for customer, home in self.home_depots().items()]
@@ -65,6 +72,8 @@ def _named_tour(day: Day, route: WrittenRoute) -> Tour:
     found = [(index, vehicle[0]) for index, depot in depots.items() if (vehicle := depot.find_vehicle(name))]
     if len(found) == 1:
         return Tour(name, (), found[0])
+    if not found and route.depot_may_be_stale:
+        return _named_tour(day, WrittenRoute(name, route.stops))
     if found:
         return Tour(name, (), None, "is at several depots. Add a depot_id column")
     return Tour(name, (), None, _advice(list(depots.values()), route))

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from ..faults import InvalidInputError
+from ..faults import Fault, InvalidInputError
 from ..read.cells import parse_grid
 from ..read.columns.headers import column_for
 from ..read.escaping import unescape_cell
@@ -17,6 +17,8 @@ from ..records.columns import Column, TableSchema
 from ..records.tables import Findings, Table
 from ..settings.options import Settings
 from ..settings.overrides import WORKBOOK_SUFFIXES
+from .arranging import arrange
+from .own_workbook import OwnWorkbook, stop_rows
 from .sol_file import read_sol
 from .written import WrittenPlan, WrittenRoute
 
@@ -44,15 +46,76 @@ def read_plan(path: Path, date: datetime.date | None = None, settings: Settings 
     suffix, findings = file.suffix.lower(), Findings()
     if suffix == ".sol":
         return read_sol(file)
-    settings, is_text = settings or Settings(), suffix not in (".parquet", *WORKBOOK_SUFFIXES)
-    grid = _plan_columns(read_grid(file, _PLAN, findings, settings), escaped=is_text, findings=findings)
-    table = parse_grid(grid, _PLAN, findings, settings)
-    rows, stated_date = _rows_of_one_day(table, date)
-    routes = () if findings.faults else _routes(table, rows, findings)
+    settings = settings or Settings()
+    if suffix in WORKBOOK_SUFFIXES and (book := OwnWorkbook.read(file)):
+        plan = _from_own_workbook(file, book, date, settings, findings)
+    else:
+        plan = _from_table(_table(file, settings, findings), date, findings)
     if findings.faults:
         raise InvalidInputError(findings.faults, findings.warnings)
-    stated_date = stated_date or _folder_date(file) or (_stamped_date(file) if suffix == ".parquet" else None)
-    return WrittenPlan(file.name, routes, stated_date, warnings=tuple(findings.warnings))
+    stated_date = plan.date or _folder_date(file) or (_stamped_date(file) if suffix == ".parquet" else None)
+    return replace(plan, file=file.name, date=stated_date, warnings=tuple(findings.warnings))
+
+
+def read_edited_plan(path: Path, date: datetime.date | None, settings: Settings) -> WrittenPlan:
+    """As `read_plan`, but refuses where an edit could be lost."""
+    plan = read_plan(path, date, settings)
+    doubts = list(plan.doubts)
+    for export in filter(Path.is_file, (path / "routes.xlsx", path / "routes.csv")):
+        other = read_plan(export, date, settings)
+        if other.doubts or _stops(other) != _stops(plan):
+            problem = f"{export.name} in this folder was edited, but a folder stands for its {_ROUTES_FILE}."
+            doubts.append(Fault(problem, f"Give {export} as the plan.", str(path)))
+    if doubts:
+        raise InvalidInputError(doubts, plan.warnings)
+    return plan
+
+
+def _stops(plan: WrittenPlan) -> set[tuple[str | None, ...]]:
+    return {(route.vehicle_id, *filter(None, route.stops)) for route in plan.routes}
+
+
+def _table(file: Path, settings: Settings, findings: Findings) -> Table:
+    is_text = file.suffix.lower() not in (".parquet", *WORKBOOK_SUFFIXES)
+    grid = _plan_columns(read_grid(file, _PLAN, findings, settings), escaped=is_text, findings=findings)
+    return parse_grid(grid, _PLAN, findings, settings)
+
+
+def _from_table(table: Table, date: datetime.date | None, findings: Findings) -> WrittenPlan:
+    rows, stated_date = _rows_of_one_day(table, date)
+    if findings.faults:
+        return WrittenPlan(table.file, ())
+    findings.warnings += [
+        f"{stop.file} row {stop.row}: {stop.customer} stands among the stops of {stop.among.vehicle_id}, and goes to "
+        f"{stop.named.vehicle_id}, as its vehicle_id says."
+        for stop in stop_rows(table.only(rows), Findings())
+        if stop.among and stop.named and stop.among.vehicle_id != stop.named.vehicle_id
+    ]
+    return WrittenPlan(table.file, _routes(table, rows, findings), stated_date)
+
+
+def _from_own_workbook(
+    file: Path, book: OwnWorkbook, date: datetime.date | None, settings: Settings, findings: Findings
+) -> WrittenPlan:
+    """The side that was edited is the plan, and the other one shows what was changed."""
+    findings.warnings += book.findings.warnings
+    doubts = tuple(book.findings.faults)
+    if not book.has_routes_sheet:
+        findings.faults += doubts
+        return WrittenPlan(file.name, arrange(book.stops, (), findings), book.date)
+    of_table = Findings(findings.faults)  # Its warnings would call the drivers' sheets ignored.
+    table = replace(_table(file, settings, of_table), file=f"{file.name}[routes]")
+    of_rows = Findings()
+    listed = stop_rows(table, of_rows)
+    if book.is_untouched(book.stops):
+        findings.faults += of_rows.faults
+        routes = arrange(listed, book.stops, findings)
+    elif book.is_untouched(listed) and not of_rows.faults:
+        routes = arrange(book.stops, listed, findings)
+    else:
+        plan = _from_table(table, date, findings)
+        return replace(plan, doubts=(*doubts, *book.disagreement(plan.routes)))
+    return WrittenPlan(file.name, routes, _rows_of_one_day(table, date)[1] or book.date, doubts=doubts)
 
 
 def _file_in(folder: Path, date: datetime.date | None) -> Path:
@@ -125,6 +188,7 @@ def _routes(table: Table, rows: list[int], findings: Findings) -> tuple[WrittenR
     )
     ordered = any(sequence[row] is not None for row in rows)
     trips: defaultdict[tuple[str, str | None], list[dict[float, str | None]]] = defaultdict(lambda: [{}])
+    unsorted: dict[str, None] = {}
     for row in rows:
         place = sequence[row] if ordered else row
         if vehicles[row] is None or place is None:
@@ -134,7 +198,18 @@ def _routes(table: Table, rows: list[int], findings: Findings) -> tuple[WrittenR
         own = trips[vehicles[row], depots[row]]
         if place in own[-1]:
             own.append({})
+            findings.warnings.append(
+                f"{table.file} row {table.rows[row]}: {vehicles[row]} has the sequence {place:g} already, so another "
+                "route starts here. For one route, give each of its rows a number of its own. 2.5 lies between 2 and 3."
+            )
+        elif own[-1] and place < next(reversed(own[-1])):
+            unsorted.setdefault(vehicles[row])
         own[-1][place] = None if (kinds[row] or "").casefold() in _DEPOT_ROWS else customers[row]
+    if unsorted:
+        findings.warnings.append(
+            f"{table.file}: the rows of {', '.join(unsorted)} are not in the order of their sequence, which is the one "
+            "that counts. If you moved a row, give it a new number."
+        )
     return tuple(
         WrittenRoute(vehicle, tuple(trip[place] for place in sorted(trip)), depot)
         for (vehicle, depot), own in trips.items()

@@ -3,6 +3,8 @@
 import datetime
 from dataclasses import dataclass
 
+from ..faults import Fault
+
 
 @dataclass(frozen=True)
 class WrittenRoute:
@@ -11,11 +13,15 @@ class WrittenRoute:
     vehicle_id: str
     stops: tuple[str | None, ...]
     depot_id: str | None = None
+    depot_may_be_stale: bool = False  # Whoever typed another vehicle may have left the depot as it was
 
 
 @dataclass(frozen=True)
 class WrittenPlan:
-    """A `numbered` plan is a .sol file's: it has route and node numbers in place of ids."""
+    """A `numbered` plan is a .sol file's: it has route and node numbers in place of ids.
+
+    `doubts` say where the file may hold an edit that these routes lack.
+    """
 
     file: str
     routes: tuple[WrittenRoute, ...]
@@ -23,3 +29,4 @@ class WrittenPlan:
     numbered: bool = False
     stated_cost: float | None = None
     warnings: tuple[str, ...] = ()
+    doubts: tuple[Fault, ...] = ()

@@ -2,6 +2,7 @@
 
 import shlex
 from collections.abc import Mapping
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -36,20 +37,20 @@ if TYPE_CHECKING:
 Flags = Mapping[str, Any]
 
 
-def plan(console: Console, input_path: Path, out: Path, flags: Flags) -> None:
+def plan(console: Console, input_path: Path, out: Path, flags: Flags, edited: Path | None = None) -> None:
     options = overrides_from_flags(flags)
 
     def run() -> "State":
         from ..orchestration.launch import run_flow
 
-        return run_flow(input_path, out, options, console.say)
+        return run_flow(input_path, out, options, console.say, edited)
 
     def show(ending: "Ending") -> None:
         from ..orchestration.launch import outcome_of
 
         console.finish(outcome_of(ending.state).with_warnings(*ending.warnings))
 
-    with compiling_for(input_path, options, console.say) as compiling:
+    with nullcontext(False) if edited else compiling_for(input_path, options, console.say) as compiling:
         run_on_server(console, input_path, run, show, giving_way=compiling)
 
 

@@ -10,6 +10,8 @@ from .flags import SettingsCommand
 
 _PATH = click.Path(path_type=Path, readable=False)
 _input = click.argument("input_path", metavar="INPUT", type=_PATH)
+_plan = click.argument("plan_path", metavar="PLAN", type=_PATH)
+_out = click.option("--out", required=True, metavar="DIR", type=_PATH, help="The folder to publish in.")
 _json = click.option(
     "--json", is_flag=True, expose_value=False, help="Print one JSON object on stdout, on failure too."
 )
@@ -35,7 +37,7 @@ def cvrp() -> None:
 
 @cvrp.command(cls=SettingsCommand)
 @_input
-@click.option("--out", required=True, metavar="DIR", type=_PATH, help="The folder to publish in.")
+@_out
 @_json
 @click.pass_obj
 def plan(console: Console, /, input_path: Path, out: Path, **flags: Any) -> None:
@@ -50,7 +52,7 @@ def plan(console: Console, /, input_path: Path, out: Path, **flags: Any) -> None
 
 @cvrp.command(cls=SettingsCommand)
 @_input
-@click.option("--out", required=True, metavar="DIR", type=_PATH, help="The folder to publish in.")
+@_out
 @click.option("--cron", default="0 22 * * *", show_default=True, help="When to plan, as a cron expression.")
 @click.option(
     "--timezone", metavar="NAME", help="The schedule's time zone, such as Europe/Berlin. Default: this machine's."
@@ -127,7 +129,7 @@ def compare(console: Console, /, input_path: Path, out: Path | None, **flags: An
 
 @cvrp.command(cls=SettingsCommand, steps=("DAY",))
 @_input
-@click.argument("plan_path", metavar="PLAN", type=_PATH)
+@_plan
 @_json
 @click.pass_obj
 def check(console: Console, /, input_path: Path, plan_path: Path, **flags: Any) -> None:
@@ -138,6 +140,23 @@ def check(console: Console, /, input_path: Path, plan_path: Path, **flags: Any) 
     from . import auditing
 
     auditing.check(console, input_path, plan_path, flags)
+
+
+@cvrp.command(cls=SettingsCommand, steps=("DAY", "RUN"), without=("freeze_at", "dask", "release_edits"))
+@_input
+@_plan
+@_out
+@_json
+@click.pass_obj
+def publish(console: Console, /, input_path: Path, plan_path: Path, out: Path, **flags: Any) -> None:
+    """Put a plan that you edited in force, unless it breaks a rule.
+
+    PLAN is a run's routes.xlsx with your changes, or any other plan that check reads. Later runs for that day keep
+    the routes that you changed, until cvrp plan --release-edits.
+    """
+    from . import actions
+
+    actions.plan(console, input_path, out, flags, edited=plan_path)
 
 
 @cvrp.command()

@@ -8,11 +8,13 @@ from typing import Any, NamedTuple
 from xlsxwriter import Workbook
 
 _A4 = 9
+_ADVICE_HEIGHT = 66
 _CELL = {"valign": "top", "bottom": 1, "bottom_color": "#C8CED6"}
 _HEADING = {"bold": True, "valign": "bottom", "text_wrap": True, "bg_color": "#E8ECF1", "bottom": 1}
 _STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 16},
     "note": {"font_color": "#444444"},
+    "advice": {"font_color": "#444444", "italic": True, "text_wrap": True, "valign": "vcenter"},
     "heading": _HEADING,
     "centred heading": {**_HEADING, "align": "center"},
     "text": {**_CELL, "num_format": "@", "text_wrap": True},
@@ -47,6 +49,16 @@ class Sheet:
             self.put(0, text, style)
             self.row += 1
         self.row += 1
+
+    def advice(self, text: str, columns: int) -> None:
+        """In the empty row below the title."""
+        self.cells.merge_range(self.row - 1, 0, self.row - 1, columns - 1, text, self.book.format("advice"))
+        self.cells.set_row(self.row - 1, _ADVICE_HEIGHT)
+
+    def tip(self, text: str, columns: int) -> None:
+        """Shown while a cell of the first columns is selected, and never printed. Excel allows 255 characters."""
+        tip = {"validate": "any", "input_title": "To change the plan", "input_message": text}
+        self.cells.data_validation(0, 0, self.row, columns - 1, tip)
 
     def table(self, columns: Sequence[Column], rows: Iterable[Sequence[Any]]) -> None:
         """Its headings stay in view, on the screen and on every printed page."""

@@ -2,11 +2,12 @@
 
 import datetime
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any
 
 from ..records.day import Coordinates
+from ..records.edits import Edits, Vehicle
 
 Row = dict[str, Any]
 
@@ -24,6 +25,10 @@ class PlanTables:
     stops: list[Row]
     vehicles: list[Row]
     unserved: list[Row]
+    edits: Edits = field(default_factory=Edits)
+
+    def is_edited(self, vehicle: Row) -> bool:
+        return Vehicle(depot_id=vehicle["depot_id"], vehicle_id=vehicle["vehicle_id"]) in self.edits.held
 
     @property
     def load_names(self) -> list[str]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from xlsxwriter import Workbook
 
+from ..records.edits import OVERVIEW_PROPERTY, STOPS_PROPERTY, fingerprint
 from .sheet import Book, Column, Sheet
 from .sheet_names import sheet_names
 from .tables import PlanTables, Row
@@ -19,6 +20,15 @@ _STOP_COLUMNS = [
     Column("arrival", 19, "timestamp"),
     Column("plan_date", 12, "plain"),
 ]
+_HOW_TO_EDIT = (
+    "To change the plan, edit either the drivers' sheets or the sheet routes. Cut a stop's whole row, and insert it "
+    "where it belongs, in the same route or in another. Leave the numbers, times and loads: they are worked out again. "
+    "Save, and run: cvrp publish INPUT routes.xlsx --out DIR"
+)
+_TIP = (
+    "Cut a stop's whole row and insert it where it belongs{}. Leave the times and loads. "
+    "Save, and run: cvrp publish INPUT routes.xlsx --out DIR"
+)
 
 # A column, and how its cell follows from a row of the plan.
 Field = tuple[Column, Callable[[Row], Any]]
@@ -35,15 +45,27 @@ def routes_xlsx(plan: PlanTables) -> bytes:
     for name, (vehicle, stops) in zip(names, plan.routes(), strict=True):
         _driver(Sheet(book, name), plan, vehicle, stops)
     _all_stops(Sheet(book, _ROUTES), plan)
+    _keep_fingerprints(workbook, plan)
     workbook.close()
     return content.getvalue()
+
+
+def _keep_fingerprints(workbook: Workbook, plan: PlanTables) -> None:
+    """By these, the reader knows which sheets were edited."""
+    stops = (
+        (vehicle["depot_id"], vehicle["vehicle_id"], number, customer)
+        for vehicle, own in plan.routes()
+        for number, customer in enumerate(filter(None, (stop["customer_id"] for stop in own)), 1)
+    )
+    workbook.set_custom_property(STOPS_PROPERTY, fingerprint(stops))
+    workbook.set_custom_property(OVERVIEW_PROPERTY, fingerprint([[each["vehicle_id"] for each in plan.vehicles]]))
 
 
 def _overview(sheet: Sheet, plan: PlanTables, names: list[str]) -> None:
     served = sum(vehicle["customers"] for vehicle in plan.vehicles)
     distance, cost = (math.fsum(vehicle[key] for vehicle in plan.vehicles) for key in ("distance", "cost"))
     sheet.title(
-        f"Routes for {plan.date}",
+        f"Routes for {plan.date}" + (", edited by hand" if plan.edits.by_hand else ""),
         f"Vehicles: {len(plan.vehicles):,} · Served: {served:,} of {served + len(plan.unserved):,} customers · "
         f"Distance: {distance:,.2f} {plan.distance_unit} · Cost: {cost:,.2f}",
     )
@@ -59,6 +81,9 @@ def _overview(sheet: Sheet, plan: PlanTables, names: list[str]) -> None:
         _field(f"Distance ({plan.distance_unit})", 15, "decimal", "distance"),
         _field("Cost", 14, "decimal", "cost"),
     ]
+    if plan.edits.held:
+        fields.append((Column("Edited", 10, "text"), lambda row: "by hand" if plan.is_edited(row) else None))
+    sheet.advice(_HOW_TO_EDIT, len(fields))
     _printed_table(sheet, plan, fields, plan.vehicles)
 
 
@@ -76,10 +101,11 @@ def _unserved(sheet: Sheet, plan: PlanTables) -> None:
 
 def _driver(sheet: Sheet, plan: PlanTables, vehicle: Row, stops: list[Row]) -> None:
     """Leaves out the columns that would be empty."""
+    mark = " · Edited by hand" if plan.is_edited(vehicle) else " · Unchanged in an edited plan" * plan.edits.by_hand
     sheet.title(
         vehicle["vehicle_id"],
         f"{plan.date:%A} {plan.date} · Depot: {vehicle['depot_id']} · Stops: {vehicle['customers']:,} · "
-        f"Distance: {vehicle['distance']:,.2f} {plan.distance_unit}",
+        f"Distance: {vehicle['distance']:,.2f} {plan.distance_unit}{mark}",
         " · ".join(map(_loaded, vehicle["loads"])),
     )
     rows = [_as_driven(stop) for stop in stops]
@@ -98,6 +124,7 @@ def _driver(sheet: Sheet, plan: PlanTables, vehicle: Row, stops: list[Row]) -> N
     ]
     filled = [(column, cell) for column, cell in fields if any(cell(row) is not None for row in rows)]
     _printed_table(sheet, plan, [*filled, (Column("Notes", 20, "text"), lambda _: None)], rows)
+    sheet.tip(_TIP.format(", here or on another driver's sheet"), columns=2)
 
 
 def _as_driven(stop: Row) -> Row:
@@ -118,6 +145,7 @@ def _loaded(kind: Row) -> str:
 
 def _all_stops(sheet: Sheet, plan: PlanTables) -> None:
     sheet.table(_STOP_COLUMNS, plan.flat_stops([column.heading for column in _STOP_COLUMNS]))
+    sheet.tip(_TIP.format(", or type over its vehicle_id and sequence"), columns=3)
 
 
 def _printed_table(sheet: Sheet, plan: PlanTables, fields: list[Field], rows: list[Row]) -> None:

@@ -16,8 +16,6 @@ from ..records.outcome import Outcome
 from ..report import printable
 from ..settings.overrides import PlanOptions, webhook_url
 
-_NAME_PREFIX = "plan-"
-
 # Set by the command line, whose terminal does not show Prefect's log.
 terminal: ContextVar[Callable[[str], None] | None] = ContextVar("terminal", default=None)
 
@@ -28,10 +26,10 @@ def say(line: str) -> None:
         show(line)
 
 
-def name_run(flow_run_id: str, date: datetime.date) -> None:
+def name_run(flow_run_id: str, kind: str, date: datetime.date) -> None:
     """A name is not worth a night's plan, so a failure passes."""
     with suppress(Exception), get_client(sync_client=True) as client:
-        client.set_flow_run_name(flow_run_id, f"{_NAME_PREFIX}{date}")  # type: ignore[arg-type]
+        client.set_flow_run_name(flow_run_id, f"{kind}-{date}")  # type: ignore[arg-type]
 
 
 def notify_of_lost_run(flow: Flow[..., Any] | None, flow_run: FlowRun, state: State) -> None:
@@ -43,7 +41,7 @@ def notify_of_lost_run(flow: Flow[..., Any] | None, flow_run: FlowRun, state: St
         date = None
         # The hook is given the run as it began, before it was named.
         with suppress(Exception), get_client(sync_client=True) as client:
-            date = datetime.date.fromisoformat(client.read_flow_run(flow_run.id).name.removeprefix(_NAME_PREFIX))
+            date = datetime.date.fromisoformat(client.read_flow_run(flow_run.id).name.partition("-")[2])
         error = f"The run {'crashed' if state.is_crashed() else 'was cancelled'}. {state.message or ''}".strip()
         for warning in notify(url, event, Outcome(status="failed", date=date, errors=[error]), str(flow_run.id)):
             flow_run_logger(flow_run).warning(warning)

@@ -1,5 +1,6 @@
 """The flow that plans a day: read → validate → travel matrix → solve → check → publish → report."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from prefect.states import Completed, Failed
 
 from cvrp_model import Plan
 
+from ..audit import Source
 from ..audit.baseline import CostedPlan, cost_baseline, with_baseline
 from ..audit.checking import check_day
 from ..publish import (
@@ -33,6 +35,7 @@ from ..records.valid import ValidInput
 from ..report import failure_message, summary_lines
 from ..settings.options import Settings, Trigger
 from ..settings.overrides import Overrides, PlanOptions, webhook_url
+from ..solve.edits import for_the_solver, loosen_edits, settle_edits
 from ..travel import build_day, without_credentials
 from ..travel.osrm.streets import with_streets
 from ..validate import validate_input
@@ -75,8 +78,14 @@ def plan_routes(
         timezone: The time zone that decides the planned day, such as Europe/Berlin. Default: the machine's.
     """
     trail = Trail(Run(input_path.absolute(), out.absolute(), str(flow_run.id), trigger=trigger))
+    due = flow_run.scheduled_start_time
+    return carry_out(trail, options, lambda: _pipeline(trail, options, Occasion.of(trigger, due, timezone)))
+
+
+def carry_out(trail: Trail, options: Overrides, pipeline: Callable[[], Outcome]) -> State:
+    """However the pipeline ends, the run leaves its folder, tells the webhook and reports."""
     try:
-        outcome = _pipeline(trail, options, Occasion.of(trigger, flow_run.scheduled_start_time, timezone))
+        outcome = pipeline()
     except Exception as error:
         outcome = trail.fail(error)
     outcome = _follow_up(trail, outcome, options)
@@ -93,17 +102,22 @@ def _pipeline(trail: Trail, options: Overrides, occasion: Occasion) -> Outcome:
     valid = trail.valid = validate(snapshot, occasion)
     with day_lock(trail.run.out, valid.date, say):
         if kept := kept_plan(trail.run, snapshot, occasion, valid.date):
-            return with_baseline(kept, _baseline(valid, settings))
-        day = trail.day = with_plan_in_force(travel_matrix(valid, settings), trail.run.out, settings)
-        baseline = _baseline(valid, settings, day)
-        plans = solve_depots(day, settings)
-        plan = check(day, plans)
+            return with_baseline(kept, baseline_of(valid, settings))
+        day = travel_matrix(valid, settings)
+        day = trail.day = with_plan_in_force(day, trail.run.out, settings, Source(valid, settings))
+        baseline = baseline_of(valid, settings, day)
+        plans = solve_depots(for_the_solver(day), settings)
+        if loosened := loosen_edits(day, plans, settings):
+            say("No plan was found that keeps the edited routes. Solving again, with as few moves as possible.")
+            day = trail.day = loosened
+            plans = solve_depots(for_the_solver(day), settings)
+        plan = settle_edits(check(day, plans))
         plan = streets(plan, settings.roads) if settings.roads else plan
         return publish(trail, occasion, plan, valid, settings, baseline)
 
 
 @stage("read")
-def read(run: Run, options: Overrides, occasion: Occasion) -> Snapshot:
+def read(run: Run, options: Overrides, occasion: Occasion, run_name: str = "plan") -> Snapshot:
     date = occasion.planned_day(None, options.model_dump()["date"])
     try:
         run.require_writable()
@@ -111,7 +125,7 @@ def read(run: Run, options: Overrides, occasion: Occasion) -> Snapshot:
         snapshot = take_snapshot(run.input_path, run.out, options, say)
         date = occasion.planned_day(snapshot.raw.tables.get("orders"), snapshot.settings.date)
     finally:
-        name_run(run.flow_run_id, date)
+        name_run(run.flow_run_id, run_name, date)
     return snapshot
 
 
@@ -161,7 +175,7 @@ def report(trail: Trail, outcome: Outcome) -> None:
     attach_artifacts(outcome, plan=trail.plan, checks=checks, faults=faults, before=trail.before)
 
 
-def _baseline(valid: ValidInput, settings: Settings, day: Day | None = None) -> CostedPlan | None:
+def baseline_of(valid: ValidInput, settings: Settings, day: Day | None = None) -> CostedPlan | None:
     """A run that solves nothing needs the travel matrix for this alone."""
     if not settings.baseline:
         return None

@@ -1,5 +1,6 @@
 """The publish stage: a run's own folder first, then the day's plan in force."""
 
+from .edited import edited_plan
 from .locks import day_lock
 from .run import Run, keep_failure, publish_plan
 from .standing import frozen_plan, kept_plan
@@ -12,6 +13,7 @@ __all__ = [
     "Run",
     "Trail",
     "day_lock",
+    "edited_plan",
     "frozen_plan",
     "keep_failure",
     "kept_plan",

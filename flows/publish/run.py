@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import json
 import tempfile
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, field
@@ -66,7 +67,7 @@ def publish_plan(
             f"The plan in force for {plan.day.date} has routes, and stays. Use --force to replace it with an empty one."
         )
     day, rows = plan.day, (list(route_rows(plan)), list(vehicle_rows(plan)), list(unserved_rows(plan)))
-    tables = PlanTables(run.id, day.date, day.distance_unit, day.coordinates, *rows)
+    tables = PlanTables(run.id, day.date, day.distance_unit, day.coordinates, *rows, day.edits)
     documents = Documents(outcome)
     documents.add_exports(tables, day)
     documents.add_report(plan, *findings(valid, None), valid, None)
@@ -156,6 +157,7 @@ def _summary(run: Run, outcome: Outcome, settings: Settings | None) -> Row:
         "input": str(run.input_path),
         "settings": settings.model_dump_json(exclude={"webhook"}) if settings else None,
         "plan_date": outcome.date,
+        "errors": outcome.complaints,
         "customers_served": sum(len(route.customers) for route in outcome.routes) if planned else None,
         "customers_unserved": len(outcome.unserved) if planned else None,
     }
@@ -171,6 +173,8 @@ def _parquet(outcome: Outcome, table: pa.Table) -> bytes:
         "run_id": outcome.run_id,
         "plan_date": outcome.date,
         "distance_unit": outcome.distance_unit,
+        # In the plan's own file, so that the edits outlive the run's folder.
+        "edited_vehicles": outcome.edited_vehicles and json.dumps([dict(each) for each in outcome.edited_vehicles]),
     }
     content = io.BytesIO()
     pq.write_table(table.replace_schema_metadata({key: str(value) for key, value in stamp.items() if value}), content)

@@ -99,6 +99,8 @@ _REPLANNING = pa.struct(
     ]
 )
 
+_VEHICLE_NAMES = _list_of(pa.struct([("depot_id", _TEXT), ("vehicle_id", _TEXT)]))
+
 SUMMARY = pa.schema(
     [
         _RUN,
@@ -128,6 +130,9 @@ SUMMARY = pa.schema(
         ("baseline", _BASELINE),
         ("replanning", _REPLANNING),
         ("depots_chosen", _COUNT),
+        ("edited", pa.bool_()),
+        ("edited_vehicles", _VEHICLE_NAMES),
+        ("released_vehicles", _VEHICLE_NAMES),
     ]
 )
 

@@ -6,6 +6,7 @@ from pydantic import ValidationError
 
 from ..export.rows import Row
 from ..read.snapshot import Snapshot, input_digest
+from ..records.edits import LEFT_OUT_BY_HAND, NOT_YET_PLANNED
 from ..records.occasion import Occasion
 from ..records.outcome import Outcome
 from ..settings.options import Settings, Step, options_of
@@ -25,8 +26,13 @@ def _standing_plan(run: Run, snapshot: Snapshot, date: datetime.date) -> Outcome
     if not stored or not (outcome := stored.outcome()):
         return None
     outcome = outcome.with_values(baseline=None)  # That was the earlier run's question.
-    if _solves_the_same(stored.summary, snapshot):
-        if not (snapshot.settings.force or outcome.interrupted):
+    reasons = {left.reason for left in outcome.unserved}
+    # A plan from a dispatcher was not solved, so how an automatic run would solve is no reason to replace it.
+    aside = (Step.SOLVE, Step.REPLAN) if outcome.edited and run.trigger != "manual" else ()
+    if _solves_the_same(stored.summary, snapshot, aside):
+        has_edits = outcome.edited or stored.edited or LEFT_OUT_BY_HAND in reasons
+        releases = snapshot.settings.release_edits and has_edits
+        if not (snapshot.settings.force or outcome.interrupted or releases or NOT_YET_PLANNED in reasons):
             return outcome.with_values(kept="unchanged")
     elif _is_newer(stored.summary, run, snapshot):
         warning = f"This run's input was not planned: run {outcome.run_id} has published a newer one."
@@ -47,7 +53,7 @@ def frozen_plan(run: Run, occasion: Occasion, settings: Settings, date: datetime
     )
 
 
-def _solves_the_same(summary: Row, snapshot: Snapshot) -> bool:
+def _solves_the_same(summary: Row, snapshot: Snapshot, steps_aside: tuple[Step, ...]) -> bool:
     if summary.get("input_digest") != snapshot.digest:
         return False
     try:
@@ -55,7 +61,7 @@ def _solves_the_same(summary: Row, snapshot: Snapshot) -> bool:
     except ValidationError:
         return False
     # The day is the same, whether it was asked for or followed from the clock.
-    aside = {*options_of(Step.RUN), "date"}
+    aside = {"date"}.union(*map(options_of, (Step.RUN, *steps_aside)))
     return settings.model_dump(exclude=aside) == without_credentials(snapshot.settings).model_dump(exclude=aside)
 
 

@@ -3,14 +3,22 @@
 from dataclasses import replace
 from pathlib import Path
 
+from ..audit import Source
 from ..records.day import Day
+from ..records.edits import LEFT_OUT_BY_HAND
 from ..settings.options import Settings
+from ..solve.edits import hold_edits, keep_out
 from ..solve.starting import start_afresh, start_from
 from .stored import plan_in_force, routes_file
 
 
-def with_plan_in_force(day: Day, out: Path, settings: Settings) -> Day:
+def with_plan_in_force(day: Day, out: Path, settings: Settings, source: Source | None = None) -> Day:
+    """Without `source`, every customer stays at the depot that `day` has."""
     if stored := plan_in_force(out, day.date):
+        day = hold_edits(
+            day, stored.edited, stored.routes, settings, source.with_depots if source else lambda day, _: day
+        )
+        day = keep_out(day, [name for name, why in stored.unserved().items() if why == LEFT_OUT_BY_HAND], settings)
         return start_from(day, stored.figures.run_id, stored.routes, settings)
     if not routes_file(out, day.date).exists():
         return start_afresh(day, settings, f"{day.date} had no plan yet")

@@ -1,6 +1,7 @@
 """The plans in force, read back from the output folder."""
 
 import datetime
+import json
 import math
 from contextlib import suppress
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ import pyarrow.parquet as pq
 
 from ..export.rows import Row
 from ..records.changes import Change
+from ..records.edits import Vehicle
 from ..records.outcome import Outcome, PlanFigures, UnservedCustomer, VehicleRoute
 from .documents import REPORT
 
@@ -28,6 +30,12 @@ class StoredPlan:
     summary: Row
     file: Path
     run_folder: Path
+    edited: list[Vehicle]
+
+    def unserved(self) -> dict[str, str]:
+        """The reasons by customer, as far as they are still there."""
+        outcome = self.outcome()
+        return {left.customer_id: left.reason for left in outcome.unserved} if outcome else {}
 
     def outcome(self) -> Outcome | None:
         """As its run reported it, if all of that is still there."""
@@ -80,6 +88,7 @@ def plan_in_force(out: Path, date: datetime.date) -> StoredPlan | None:
         table = _read(file, _STOP_COLUMNS)
         run_id, stops = _run_id(table), table.to_pylist()
         routes = _routes(stops)
+        edited = [Vehicle(**each) for each in json.loads(table.schema.metadata.get(b"edited_vehicles", b"[]"))]
         distance = math.fsum(stop["leg_distance"] for stop in stops)
     except _DAMAGE:
         return None
@@ -88,7 +97,7 @@ def plan_in_force(out: Path, date: datetime.date) -> StoredPlan | None:
         [summary] = _read(folder / "summary.parquet").to_pylist()
     served = sum(len(route.customers) for route in routes)
     figures = PlanFigures(date, run_id, summary.get("cost"), distance, len(routes), served)
-    return StoredPlan(figures, routes, summary, file, folder)
+    return StoredPlan(figures, routes, summary, file, folder, edited)
 
 
 def plan_before(out: Path, date: datetime.date) -> PlanFigures | None:

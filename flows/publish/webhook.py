@@ -9,7 +9,7 @@ import httpx
 from ..records.outcome import Outcome
 from ..report import summary_lines
 
-Event = Literal["failed", "unserved", "crashed", "cancelled"]
+Event = Literal["failed", "unserved", "released", "crashed", "cancelled"]
 
 RETRY_SECONDS = (1.0, 3.0)
 _TIMEOUT_SECONDS = 5
@@ -22,7 +22,9 @@ def event_of(outcome: Outcome) -> Event | None:
     """A plan that was kept has been announced by its own run."""
     if outcome.exit_code:
         return "failed"
-    return "unserved" if outcome.unserved and not outcome.kept else None
+    if outcome.kept:
+        return None
+    return "unserved" if outcome.unserved else "released" if outcome.released_vehicles else None
 
 
 def notify(url: str, event: Event, outcome: Outcome, flow_run_id: str) -> list[str]:

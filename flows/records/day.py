@@ -10,6 +10,7 @@ from typing import Literal
 from cvrp_model import Previous, Problem, wording
 
 from ..settings.options import Rounding
+from .edits import Edits
 
 Coordinates = Literal["latlon", "xy"]
 InputKind = Literal["tables", "vrplib", "solomon"]
@@ -105,6 +106,7 @@ class Day:
     streets: Streets = field(default_factory=dict, repr=False)
     origin: Origin | None = None
     depots_chosen: int = 0
+    edits: Edits = field(default_factory=Edits)
 
 
 def depots_caveat(chosen: int) -> str:

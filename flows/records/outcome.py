@@ -12,7 +12,8 @@ from cvrp_model import InvalidProblemError, ModelRefusedError
 from ..faults import SET_ASIDE, InvalidInputError, ServiceError, by_cause
 from ..settings.options import Settings
 from .changes import Change, Replanning, changes_between
-from .day import Day
+from .day import Day, Drivers
+from .edits import Vehicle
 from .plan import DayPlan, NoPlanError, PostCheckError
 from .tables import Reading
 
@@ -37,6 +38,10 @@ class VehicleRoute(BaseModel):
     vehicle_id: str
     vehicle_type: str
     customers: list[str]
+
+    @property
+    def vehicle(self) -> Vehicle:
+        return Vehicle(depot_id=self.depot_id, vehicle_id=self.vehicle_id)
 
 
 class UnservedCustomer(BaseModel):
@@ -68,6 +73,17 @@ class BrokenRule(BaseModel):
     vehicle_id: str | None = None
     stop: int | None = None
     customer_id: str | None = None
+
+
+class RefusedPlanError(Exception):
+    """A plan that was handed in for publishing breaks a rule."""
+
+    def __init__(self, file: str, violations: Sequence[BrokenRule], warnings: Sequence[str]) -> None:
+        super().__init__(file, violations, warnings)
+        self.file, self.violations, self.warnings = file, violations, warnings
+
+    def __str__(self) -> str:
+        return f"{self.file} was not published. Mend what is broken, and publish it again."
 
 
 class VehicleCost(BaseModel):
@@ -115,6 +131,9 @@ class Outcome(BaseModel):
     unserved: list[UnservedCustomer] = []
     replanning: Replanning | None = None
     changes: list[Change] = []
+    edited: bool = False
+    edited_vehicles: list[Vehicle] = []
+    released_vehicles: list[Vehicle] = []
     baseline: Baseline | None = None
     violations: list[BrokenRule] = []
     vehicle_costs: list[VehicleCost] = []
@@ -131,6 +150,10 @@ class Outcome(BaseModel):
     def exit_code(self) -> int:
         return _EXIT_CODES[self.status]
 
+    @property
+    def complaints(self) -> list[str]:
+        return [*(violation.message for violation in self.violations), *self.errors]
+
     def with_values(self, **values: object) -> Self:
         return self.model_copy(update=values)
 
@@ -138,9 +161,8 @@ class Outcome(BaseModel):
         return self.with_values(warnings=[*self.warnings, *warnings])
 
 
-def plan_outcome(plan: DayPlan, settings: Settings) -> Outcome:
-    totals = plan.totals
-    routes = [
+def routes_of(plan: DayPlan) -> list[VehicleRoute]:
+    return [
         VehicleRoute(
             depot_id=trip.depot.depot_id,
             vehicle_id=trip.vehicle_id,
@@ -149,6 +171,14 @@ def plan_outcome(plan: DayPlan, settings: Settings) -> Outcome:
         )
         for trip in plan.trips()
     ]
+
+
+def drivers_of(routes: Sequence[VehicleRoute]) -> Drivers:
+    return {customer: (route.depot_id, route.vehicle_id) for route in routes for customer in route.customers}
+
+
+def plan_outcome(plan: DayPlan, settings: Settings) -> Outcome:
+    totals, routes, edits = plan.totals, routes_of(plan), plan.day.edits
     unserved = [
         (depot.places[left.customer].id, left.reason) for depot, part in plan.by_depot() for left in part.unserved
     ]
@@ -156,8 +186,7 @@ def plan_outcome(plan: DayPlan, settings: Settings) -> Outcome:
     unserved += [(left.place.id, left.reason) for left in plan.day.set_aside]
     listed = {left.warning for left in plan.day.set_aside}
     origin = plan.day.origin
-    drivers = {customer: (route.depot_id, route.vehicle_id) for route in routes for customer in route.customers}
-    changes = changes_between(origin.drivers, drivers) if origin else []
+    changes = changes_between(origin.drivers, drivers_of(routes)) if origin else []
     return Outcome(
         status=totals.status.value,
         date=plan.day.date,
@@ -168,12 +197,15 @@ def plan_outcome(plan: DayPlan, settings: Settings) -> Outcome:
         gap=totals.gap,
         vehicles_used=len(routes),
         depots_chosen=plan.day.depots_chosen,
-        formulation=settings.formulation,
-        solve_seconds=totals.solve_seconds,
+        formulation=None if edits.by_hand else settings.formulation,
+        solve_seconds=None if edits.by_hand else totals.solve_seconds,
         interrupted=totals.interrupted,
         routes=routes,
         replanning=Replanning.of(origin, changes, left_out) if origin else None,
         changes=changes,
+        edited=edits.by_hand,
+        edited_vehicles=list(edits.held),
+        released_vehicles=list(edits.released),
         unserved=[UnservedCustomer(customer_id=name, reason=reason) for name, reason in unserved],
         warnings=[warning for warning in plan.day.warnings if warning not in listed],
     )
@@ -182,10 +214,12 @@ def plan_outcome(plan: DayPlan, settings: Settings) -> Outcome:
 def failure_outcome(error: BaseException, settings: Settings | None = None, day: Day | None = None) -> Outcome:
     """`settings` and `day` are given where the run got that far."""
     outcome = _cause(error)
+    if isinstance(error, RefusedPlanError):
+        return outcome.with_values(warnings=[*(day.warnings if day else ()), *error.warnings])
     if settings:
         outcome = outcome.with_values(formulation=settings.formulation)
     if day and day.origin:
-        outcome = outcome.with_values(replanning=Replanning.of(day.origin, []))
+        outcome = outcome.with_values(replanning=Replanning.of(day.origin, []), edited_vehicles=list(day.edits.held))
     if day:
         outcome = outcome.with_values(date=day.date, warnings=list(day.warnings), depots_chosen=day.depots_chosen)
     return outcome
@@ -204,6 +238,8 @@ def _cause(error: BaseException) -> Outcome:
                 solve_seconds=error.solve_seconds,
                 interrupted=error.interrupted,
             )
+        case RefusedPlanError():
+            return Outcome(status="violated", violations=list(error.violations), errors=[str(error)])
         case KeyboardInterrupt():
             return Outcome(status="failed", errors=["Interrupted."], interrupted=True)
         case MemoryError():

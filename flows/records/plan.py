@@ -8,6 +8,7 @@ from itertools import count
 from cvrp_model import Plan, Route, Status
 
 from .day import Day, DepotProblem
+from .edits import Vehicle
 
 
 class NoPlanError(Exception):
@@ -31,6 +32,10 @@ class Trip:
     depot: DepotProblem
     vehicle_id: str
     route: Route
+
+    @property
+    def vehicle(self) -> Vehicle:
+        return Vehicle(depot_id=self.depot.depot_id, vehicle_id=self.vehicle_id)
 
     @property
     def vehicle_type(self) -> str:

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from cvrp_model import wording
 
 from ..records.day import depots_caveat
+from ..records.edits import LEFT_OUT_BY_HAND, vehicle_names
 from ..records.outcome import Baseline, Outcome
 from .reading import reading_lines
 
@@ -51,7 +52,7 @@ def as_code_block(lines: Sequence[str]) -> str:
 
 
 def failure_message(outcome: Outcome) -> str:
-    return printable(f"{_headline(outcome)}: {' '.join(_first(outcome.errors, _ERRORS_IN_STATE_MESSAGE))}")
+    return printable(f"{_headline(outcome)}: {' '.join(_first(outcome.complaints, _ERRORS_IN_STATE_MESSAGE))}")
 
 
 def printable(text: str) -> str:
@@ -66,6 +67,8 @@ def proof_scope(outcome: Outcome) -> str:
         terms.append("keep each customer's depot")
     if outcome.replanning and outcome.replanning.locked:
         terms.append("keep the locked routes")
+    if outcome.edited_vehicles or any(left.reason == LEFT_OUT_BY_HAND for left in outcome.unserved):
+        terms.append("keep the edits")
     if outcome.replanning and outcome.replanning.move_cost and not outcome.exit_code:
         terms.append("move no more customers")
     return f" among plans that {' and '.join(terms)}" if terms else ""
@@ -73,6 +76,8 @@ def proof_scope(outcome: Outcome) -> str:
 
 def _headline(outcome: Outcome) -> str:
     headline = _HEADLINES[outcome.status] + (f" for {outcome.date}" if outcome.date else "")
+    if outcome.edited:
+        headline += ", edited by hand"
     if outcome.status in ("optimal", "infeasible"):
         headline += proof_scope(outcome)
     if aside := sum(left.set_aside for left in outcome.unserved):
@@ -94,6 +99,8 @@ def _facts(outcome: Outcome) -> Iterator[tuple[str, str]]:
         yield "Served", f"{served:,} of {served + len(outcome.unserved):,} customers"
         if outcome.depots_chosen:
             yield "Depots", depots_caveat(outcome.depots_chosen)
+        if outcome.edited_vehicles:
+            yield "Edited", f"{vehicle_names(outcome.edited_vehicles)}: kept by later runs, until --release-edits"
         yield from _changes(outcome)
     for route in outcome.vehicle_costs:
         figures = "no cost" if route.cost is None else f"costs {route.cost:,.2f}, drives {route.distance:,.2f}"

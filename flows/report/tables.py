@@ -16,6 +16,7 @@ _CELL_LENGTH = 500
 
 def vehicles_table(plan: DayPlan) -> list[Row]:
     """`Route` is the number on the map."""
+    edited = {(each.depot_id, each.vehicle_id) for each in plan.day.edits.held}
     return [
         {
             "Route": number,
@@ -27,6 +28,7 @@ def vehicles_table(plan: DayPlan) -> list[Row]:
             "Cost": round(row["cost"], 2),
             "Leaves": _clock(row["departure"], plan.day.date),
             "Finishes": _clock(row["finish"], plan.day.date),
+            **({"Edited": "by hand" if (row["depot_id"], row["vehicle_id"]) in edited else ""} if edited else {}),
         }
         for number, row in enumerate(vehicle_rows(plan), start=1)
     ]

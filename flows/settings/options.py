@@ -237,6 +237,12 @@ class Settings(BaseModel):
         default=(),
         description="Vehicles whose routes in the plan in force stay as they are. Repeat the flag for each.",
     )
+    release_edits: bool = option(
+        Purpose.AGAIN,
+        Step.RUN,
+        default=False,
+        description="Let go of the routes that were edited by hand, which every run keeps otherwise.",
+    )
     freeze_at: datetime.time | None = option(
         Purpose.AGAIN,
         Step.RUN,

@@ -7,7 +7,8 @@ from cvrp_model import Previous, Route, check_route
 
 from ..faults import Fault, InvalidInputError
 from ..records.day import Day, DepotProblem, Origin
-from ..records.outcome import VehicleRoute
+from ..records.edits import Vehicle
+from ..records.outcome import VehicleRoute, drivers_of
 from ..settings.options import Settings
 
 _UNLOCK = "Undo the change to the input, or remove the lock."
@@ -18,11 +19,10 @@ def start_from(day: Day, run_id: str, routes: Sequence[VehicleRoute], settings: 
     faults = [*_unknown_locks(day, routes, settings), *_broken_locks(day, routes, settings)]
     if faults:
         raise InvalidInputError(faults, day.warnings)
-    drivers = {customer: (route.depot_id, route.vehicle_id) for route in routes for customer in route.customers}
     return replace(
         day,
-        depots=tuple(_with_previous(depot, routes, settings) for depot in day.depots),
-        origin=Origin(run_id, drivers, settings.lock, settings.move_cost),
+        depots=tuple(_with_previous(depot, routes, day.edits.held, settings) for depot in day.depots),
+        origin=Origin(run_id, drivers_of(routes), settings.lock, settings.move_cost),
     )
 
 
@@ -35,16 +35,19 @@ def start_afresh(day: Day, settings: Settings, because: str) -> Day:
     return replace(day, warnings=(*day.warnings, *(f"{setting} has no effect: {because}." for setting in idle)))
 
 
-def _with_previous(depot: DepotProblem, routes: Sequence[VehicleRoute], settings: Settings) -> DepotProblem:
+def _with_previous(
+    depot: DepotProblem, routes: Sequence[VehicleRoute], held: Sequence[Vehicle], settings: Settings
+) -> DepotProblem:
     """Vehicles and customers that the depot no longer has are left out. A locked vehicle without a route stays home."""
     unplaced = _nodes(depot)
-    stops: dict[str, Sequence[str]] = dict.fromkeys(settings.lock, ())
+    locks = [*settings.lock, *(each.vehicle_id for each in held if each.depot_id == depot.depot_id)]
+    stops: dict[str, Sequence[str]] = dict.fromkeys(locks, ())
     stops |= {route.vehicle_id: route.customers for route in routes if route.depot_id == depot.depot_id}
     kept: list[Route] = []
     numbers, locked = [], []
     for vehicle_id, customers in stops.items():
         if vehicle := depot.find_vehicle(vehicle_id):
-            if vehicle_id in settings.lock:
+            if vehicle_id in locks:
                 locked.append(len(kept))
             kept.append(Route(vehicle[0], tuple(unplaced.pop(name) for name in customers if name in unplaced)))
             numbers.append(vehicle[1])
@@ -63,7 +66,7 @@ def _unknown_locks(day: Day, routes: Sequence[VehicleRoute], settings: Settings)
 def _broken_locks(day: Day, routes: Sequence[VehicleRoute], settings: Settings) -> Iterator[Fault]:
     for route in routes:
         if route.vehicle_id in settings.lock:
-            for reason in _why_invalid(day, route):
+            for reason in why_invalid(day, route.vehicle, route.customers):
                 yield Fault(f"The locked route of {route.vehicle_id} is no longer valid: {reason}.", _UNLOCK)
     driving = {(route.depot_id, route.vehicle_id) for route in routes}
     for depot in day.depots:
@@ -73,16 +76,16 @@ def _broken_locks(day: Day, routes: Sequence[VehicleRoute], settings: Settings) 
                 yield Fault(problem, "Remove the lock.")
 
 
-def _why_invalid(day: Day, route: VehicleRoute) -> Iterator[str]:
-    depot = next((depot for depot in day.depots if depot.depot_id == route.depot_id), None)
-    if not depot or not (vehicle := depot.find_vehicle(route.vehicle_id)):
-        yield f"depot {route.depot_id} no longer has that vehicle"
+def why_invalid(day: Day, driver: Vehicle, customers: Sequence[str]) -> Iterator[str]:
+    depot = next((depot for depot in day.depots if depot.depot_id == driver.depot_id), None)
+    if not depot or not (vehicle := depot.find_vehicle(driver.vehicle_id)):
+        yield f"depot {driver.depot_id} no longer has that vehicle"
         return
     nodes = _nodes(depot)
-    if gone := [customer for customer in route.customers if customer not in nodes]:
+    if gone := [customer for customer in customers if customer not in nodes]:
         yield from (_why_gone(day, customer) for customer in gone)
-    elif route.customers:
-        today = Route(vehicle[0], tuple(nodes[customer] for customer in route.customers))
+    elif customers:
+        today = Route(vehicle[0], tuple(nodes[customer] for customer in customers))
         where = f"Route 1 ({depot.problem.vehicles[vehicle[0]].name}) "
         for violation in check_route(depot.problem, today).violations:
             yield f"it {violation.message.removeprefix(where).removesuffix('.')} (rule: {violation.rule.value})"

@@ -89,3 +89,17 @@ def publish_small(out, flow_run_id, date=DATE):
     )
     run = Run(type(out)("input"), out, flow_run_id)
     return publish_plan(run, check_day(small_day(date), [SMALL_PLAN]), valid, Settings())
+
+
+def row_of(sheet, customer):
+    """On a driver's sheet or on the sheet routes."""
+    return next(cell.row for cell in sheet["E" if sheet.title == "routes" else "B"] if cell.value == customer)
+
+
+def move_row(source, customer, target, before):
+    """Cut and insert, as in Excel: every cell goes along as it is."""
+    values = [cell.value for cell in source[row_of(source, customer)]]
+    source.delete_rows(row_of(source, customer))
+    target.insert_rows(row := row_of(target, before))
+    for column, value in enumerate(values, 1):
+        target.cell(row, column, value)

@@ -67,6 +67,10 @@ class Workbook:
         with self._archive() as archive:
             return not re.search(rb"<(?:\w+:)?(?:v|is|f)[\s>]", archive.read(self._parts[sheet]))
 
+    def cells(self, sheet: str) -> list[list[str]]:
+        """Row by row, for a sheet that is more than a table."""
+        return self._rows(sheet, f"{self._path.name}[{sheet}]", set())
+
     def grid(self, sheet: str, file: str, schema: TableSchema, findings: Findings) -> Grid:
         numbers: set[str] = set()
         rows = self._rows(sheet, file, numbers)

@@ -56,6 +56,7 @@ class Sheet:
     stops: list[Stop]
     end: Stop | None
     loads: list[tuple[str, float, float]]
+    edited: bool
 
     @property
     def legs(self) -> list[Stop]:
@@ -88,7 +89,7 @@ class Sheet:
 
 
 def driver_sheets(plan: DayPlan) -> list[Sheet]:
-    return [_sheet(index, trip) for index, trip in enumerate(plan.trips())]
+    return [_sheet(index, trip, trip.vehicle in plan.day.edits.held) for index, trip in enumerate(plan.trips())]
 
 
 def left_out(plan: DayPlan, outcome: Outcome) -> list[LeftOut]:
@@ -102,7 +103,7 @@ def left_out(plan: DayPlan, outcome: Outcome) -> list[LeftOut]:
     return rows + [LeftOut(left.customer_id, left.reason, None, None) for left in others]
 
 
-def _sheet(index: int, trip: Trip) -> Sheet:
+def _sheet(index: int, trip: Trip, edited: bool) -> Sheet:
     problem = trip.depot.problem
     vehicle = problem.vehicles[trip.route.vehicle_type]
     visits = schedule(problem, trip.route)
@@ -120,6 +121,7 @@ def _sheet(index: int, trip: Trip) -> Sheet:
         stops=stops,
         end=end if vehicle.returns else None,
         loads=list(zip(problem.load_names, visits[0].load, vehicle.capacities, strict=True)),
+        edited=edited,
     )
 
 

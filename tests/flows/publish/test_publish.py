@@ -12,6 +12,7 @@ import pandas as pd
 import pyarrow.parquet as pq
 from cvrp_flows.audit.checking import check_day
 from cvrp_flows.publish import Run, publish_plan
+from cvrp_flows.publish.stored import plan_in_force
 from cvrp_flows.settings.options import Settings
 
 from ..inputs import DATE, publish_small, small_day
@@ -65,6 +66,8 @@ def test_a_stored_plan_of_format_1_still_opens_beside_a_new_one(tmp_path):
     [old_folder] = (tmp_path / "runs").iterdir()
     new = publish_small(tmp_path, "new", DATE + datetime.timedelta(days=1))
     assert runs_in_force(tmp_path) == {old_folder.name: 7, new.run_id: 7}
+    old = plan_in_force(tmp_path, DATE)
+    assert (old.edited, old.outcome().edited, old.outcome().edited_vehicles) == ([], False, [])
     for old_file in old_folder.rglob("*.parquet"):
         today = pq.read_schema(Path(new.run_folder) / old_file.relative_to(old_folder))
         assert all(today.field(field.name) == field for field in pq.read_schema(old_file))
