@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import get_args
 
-from cvrp_model import Plan, Route, Rule, Status, check, check_route, wording
+from cvrp_model import CostParts, Plan, Route, Rule, Status, check, check_route, wording
 
 from ..records.day import Day, DepotProblem
-from ..records.outcome import BrokenRule, UnservedCustomer, VehicleCost, VehicleRoute
+from ..records.outcome import BrokenRule, CostByPart, UnservedCustomer, VehicleCost, VehicleRoute
 from ..settings.options import Rounding
 from ..travel import build_day
 from .matching import Source, Tour, tours_of
@@ -21,13 +21,14 @@ _COST_LINE_TOLERANCE = 0.00501
 
 @dataclass(frozen=True)
 class Audit:
-    """`cost` and `distance` are None where a route cannot be driven as written. `routes` has the known vehicles.
+    """The cost and `distance` are None where a route cannot be driven as written. `routes` has the known vehicles.
 
     In `day`, each customer is at the depot that serves it.
     """
 
     day: Day
     cost: float | None
+    cost_parts: CostByPart | None
     distance: float | None
     violations: tuple[BrokenRule, ...]
     unserved: tuple[UnservedCustomer, ...]
@@ -45,7 +46,7 @@ def judge(day: Day, plan: WrittenPlan, source: Source | None = None) -> Audit:
     if source:
         day = _day_as_driven(day, tours, source)
     violations = [*_vehicle_faults(day, tours), *_stop_faults(day, tours, source)]
-    routes, costs = [], []
+    routes, costs, parts = [], [], []
     for index, depot in enumerate(day.depots):
         nodes = {place.id: node for node, place in enumerate(depot.places) if node}
         driven = [
@@ -63,7 +64,9 @@ def judge(day: Day, plan: WrittenPlan, source: Source | None = None) -> Audit:
                     customers=list(tour.customers),
                 )
             )
-            costs.append(_vehicle_cost(depot, tour, route))
+            figures, own_parts = _vehicle_cost(depot, tour, route)
+            costs.append(figures)
+            parts.append(own_parts)
     served = {customer for tour in tours for customer in tour.customers}
     left = [(depot, place.id) for depot in day.depots for place in depot.places[1:] if place.id not in served]
     violations += [
@@ -80,6 +83,7 @@ def judge(day: Day, plan: WrittenPlan, source: Source | None = None) -> Audit:
     return Audit(
         day,
         cost,
+        CostByPart.total(parts) if complete else None,
         math.fsum(each.distance or 0 for each in costs) if complete else None,
         tuple(violations),
         tuple(UnservedCustomer(customer_id=name, reason=why) for name, why in unserved if name not in served),
@@ -162,11 +166,11 @@ def _post_check(depot: DepotProblem, driven: Sequence[tuple[Tour, Route]]) -> It
         yield _broken(fault.rule, text, tour, depot.depot_id, stop)
 
 
-def _vehicle_cost(depot: DepotProblem, tour: Tour, route: Route) -> VehicleCost:
-    cost = distance = None
+def _vehicle_cost(depot: DepotProblem, tour: Tour, route: Route) -> tuple[VehicleCost, CostParts]:
+    cost, distance, parts = None, None, CostParts()
     if len(route.customers) == len(tour.customers) and (alone := check_route(depot.problem, route)).cost < math.inf:
-        cost, distance = alone.cost, alone.distance
-    return VehicleCost(depot_id=depot.depot_id, vehicle_id=tour.vehicle_id, cost=cost, distance=distance)
+        cost, distance, parts = alone.cost, alone.distance, alone.cost_parts
+    return VehicleCost(depot_id=depot.depot_id, vehicle_id=tour.vehicle_id, cost=cost, distance=distance), parts
 
 
 def _remarks(day: Day, plan: WrittenPlan, cost: float | None, source: Source | None) -> Iterator[str]:

@@ -20,7 +20,7 @@ from .arranging import Driver, StopRow, is_ascending
 from .written import WrittenRoute
 
 _SUBTITLE = re.compile(r"(\d{4}-\d\d-\d\d) · Depot: (.*) · Stops: ", re.S)
-_NO_STOP = ("Start", "Break", "End")
+_NO_STOP = ("Start", "Break", "Reload", "End")
 # A tab's name this long may have been cut.
 _LONG_TAB = 15
 

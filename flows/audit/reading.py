@@ -35,7 +35,7 @@ _PLAN = TableSchema(
     label="vehicle_id",
 )
 _ROUTES_FILE = "routes.parquet"
-_DEPOT_ROWS = ("start", "end", "depot")
+_DEPOT_ROWS = ("start", "reload", "end", "depot")
 
 
 def read_plan(path: Path, date: datetime.date | None = None, settings: Settings | None = None) -> WrittenPlan:
@@ -186,6 +186,8 @@ def _routes(table: Table, rows: list[int], findings: Findings) -> tuple[WrittenR
     vehicles, customers, depots, sequence, kinds = map(
         table.values, ("vehicle_id", "customer_id", "depot_id", "sequence", "stop_type")
     )
+    # A break is worked out again, like the times.
+    rows = [row for row in rows if customers[row] or (kinds[row] or "").casefold() != "break"]
     ordered = any(sequence[row] is not None for row in rows)
     trips: defaultdict[tuple[str, str | None], list[dict[float, str | None]]] = defaultdict(lambda: [{}])
     unsorted: dict[str, None] = {}

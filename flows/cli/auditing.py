@@ -24,6 +24,7 @@ def check(console: Console, input_path: Path, plan_path: Path, flags: Mapping[st
             status="feasible" if audit.valid else "violated",
             date=day.date,
             cost=audit.cost,
+            cost_parts=audit.cost_parts,
             distance=audit.distance,
             distance_unit=day.distance_unit,
             vehicles_used=len({(route.depot_id, route.vehicle_id) for route in audit.routes}),

@@ -1,4 +1,4 @@
-"""routes.geojson: a line a route, and a point for each depot, stop and unserved customer."""
+"""routes.geojson: a line a route, and a point for each depot, stop and unserved customer. A break has no place."""
 
 import datetime
 import json
@@ -41,6 +41,7 @@ def _features(plan: PlanTables, streets: Streets | None) -> Iterator[Row]:
     for depot_id, start in depots.items():
         yield _feature("depot", _point(start), {"depot_id": depot_id, "name": start["name"]})
     yield from (_feature("stop", _point(stop), stop) for stop in plan.stops if stop["stop_type"] == "customer")
+    yield from (_feature("break", None, stop) for stop in plan.stops if stop["stop_type"] == "break")
     yield from (_feature("unserved", _point(customer), customer) for customer in plan.unserved)
 
 

@@ -6,51 +6,59 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from cvrp_model import DEPOT, schedule
+from cvrp_model import DEPOT, Visit, wording
 
 from ..records.day import Day, DepotProblem, Place
+from ..records.itinerary import windows_of
 from ..records.plan import DayPlan, Trip
 from .tables import AXES
 
 Row = dict[str, Any]
 
-_NO_WINDOW = {"window_start": None, "window_end": None}
+_NO_WINDOW = {"window_start": None, "window_end": None, "windows": None}
+_NO_PLACE = Place("")
+_SLACK = 1e-6  # Minutes by which sums of floats may drift
 
 
 def route_rows(plan: DayPlan) -> Iterator[Row]:
     for trip in plan.trips():
         depot = trip.depot
-        for sequence, visit in enumerate(schedule(depot.problem, trip.route)):
+        for sequence, (kind, number, _, visit) in enumerate(trip.halts):
             # A route that does not return ends at its last customer's place, and delivers nothing more there.
-            at_customer = 0 < sequence <= len(trip.route.customers)
-            place = depot.places[visit.node] if at_customer else replace(depot.places[visit.node], order_ids=())
+            at_customer = kind == "customer"
+            place = _NO_PLACE if kind == "break" else depot.places[visit.node]
             demand = depot.problem.demand[visit.node if at_customer else DEPOT].tolist()
             yield {
                 **_vehicle(trip),
                 "sequence": sequence,
-                "stop_type": "customer" if at_customer else "end" if sequence else "start",
+                "stop_type": kind,
                 "customer_id": place.id if at_customer else None,
-                **_place(plan.day, place),
+                **_place(plan.day, place if at_customer else replace(place, order_ids=())),
                 **_loads(depot, demand=demand, load=visit.load),
                 "leg_distance": visit.leg_distance,
-                **(_window(plan.day, depot, visit.node) if at_customer else _NO_WINDOW),
+                **(_window(plan.day, depot, visit) if at_customer else _NO_WINDOW),
                 "arrival": _clock(plan.day, visit.arrival),
                 "service_start": _clock(plan.day, visit.service_start),
                 "departure": _clock(plan.day, visit.departure),
+                "trip": number,
+                **no_pickups(depot.problem.load_names),
+                "late_minutes": visit.late_minutes,
             }
+
+
+def no_pickups(load_names: Sequence[str]) -> Row:
+    return {"pickup": 0.0, "pickups": [{"name": name, "pickup": 0.0} for name in load_names]}
 
 
 def vehicle_rows(plan: DayPlan) -> Iterator[Row]:
     for trip in plan.trips():
-        vehicle = trip.depot.problem.vehicles[trip.route.vehicle_type]
-        visits = schedule(trip.depot.problem, trip.route)
-        distance = math.fsum(visit.leg_distance for visit in visits)
+        vehicle, visits = trip.depot.problem.vehicles[trip.route.vehicle_type], [halt.visit for halt in trip.halts]
         capacity = [limit if limit < math.inf else None for limit in vehicle.capacities]
         yield {
             **_vehicle(trip),
             "customers": len(trip.route.customers),
-            "distance": distance,
-            "cost": vehicle.fixed_cost + vehicle.cost_per_distance * distance,
+            "distance": math.fsum(visit.leg_distance for visit in visits),
+            "cost": sum(trip.cost_parts),
             **_loads(trip.depot, load=visits[0].load, capacity=capacity),
             "departure": _clock(plan.day, visits[0].departure),
             "finish": _clock(plan.day, visits[-1].departure),
@@ -92,12 +100,17 @@ def _place(day: Day, place: Place) -> Row:
     return row
 
 
-def _window(day: Day, depot: DepotProblem, node: int) -> Row:
-    """For the exports. A side without a limit is None."""
-    start, end = float(depot.problem.window_start[node]), float(depot.problem.window_end[node])
+def _window(day: Day, depot: DepotProblem, visit: Visit) -> Row:
+    """For the exports: the window that the service is meant for, and all of several. A side without a limit is None."""
+    windows = windows_of(depot.problem, visit.node)
+    start, end = next((each for each in reversed(windows) if each[0] <= visit.service_start + _SLACK), windows[0])
+    spelt = (
+        f"{wording.clock(opens)}-{wording.clock(closes) if closes < math.inf else ''}" for opens, closes in windows
+    )
     return {
         "window_start": _clock(day, start) if start else None,
         "window_end": _clock(day, end) if end < math.inf else None,
+        "windows": "|".join(spelt) if len(windows) > 1 else None,
     }
 
 

@@ -16,7 +16,7 @@ AXES: dict[Coordinates | None, tuple[str, ...]] = {"latlon": ("lat", "lon"), "xy
 
 @dataclass(frozen=True, repr=False)
 class PlanTables:
-    """The rows of the Parquet files. A stop also has its `window_start` and `window_end`."""
+    """The rows of the Parquet files. A stop also has its `window_start`, `window_end` and `windows`."""
 
     run_id: str
     date: datetime.date
@@ -47,7 +47,9 @@ class PlanTables:
             *(f"{amount}_{name}" for name in self.load_names[1:] for amount in ("demand", "load")),
             "leg_distance",
             *("window_start", "window_end", "arrival", "service_start", "departure"),
-            "plan_date",
+            *("plan_date", "trip", "pickup"),
+            *(f"pickup_{name}" for name in self.load_names[1:]),
+            *("late_minutes", "windows"),
         ]
 
     def flat_stops(self, columns: Sequence[str]) -> Iterator[list[Any]]:
@@ -56,4 +58,5 @@ class PlanTables:
             cells = {**stop, "plan_date": self.date.isoformat(), "order_ids": "|".join(stop["order_ids"]) or None}
             for kind in stop["loads"][1:]:
                 cells |= {f"{amount}_{kind['name']}": kind[amount] for amount in ("demand", "load")}
+            cells |= {f"pickup_{kind['name']}": kind["pickup"] for kind in stop["pickups"][1:]}
             yield [cells.get(column) for column in columns]

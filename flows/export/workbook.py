@@ -3,6 +3,8 @@
 import io
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import count
 from typing import Any
 
 from xlsxwriter import Workbook
@@ -35,7 +37,7 @@ Field = tuple[Column, Callable[[Row], Any]]
 
 
 def routes_xlsx(plan: PlanTables) -> bytes:
-    content = io.BytesIO()
+    content, plan = io.BytesIO(), replace(plan, stops=list(_numbered_by_customer(plan)))
     workbook = Workbook(content, {"in_memory": True})
     book = Book(workbook, plan.date)
     names = sheet_names((vehicle["vehicle_id"] for vehicle in plan.vehicles), (_OVERVIEW, _UNSERVED, _ROUTES))
@@ -48,6 +50,13 @@ def routes_xlsx(plan: PlanTables) -> bytes:
     _keep_fingerprints(workbook, plan)
     workbook.close()
     return content.getvalue()
+
+
+def _numbered_by_customer(plan: PlanTables) -> Iterator[Row]:
+    """A break takes no number, so that stop 5 is the fifth customer here as in the report and in every message."""
+    for _, stops in plan.routes():
+        numbers = count()
+        yield from ({**stop, "sequence": None if stop["stop_type"] == "break" else next(numbers)} for stop in stops)
 
 
 def _keep_fingerprints(workbook: Workbook, plan: PlanTables) -> None:
@@ -118,6 +127,8 @@ def _driver(sheet: Sheet, plan: PlanTables, vehicle: Row, stops: list[Row]) -> N
         _field("Leave", 9, "time", "departure"),
         _field("Window from", 9, "time", "window_start"),
         _field("Window until", 9, "time", "window_end"),
+        _field("All windows", 13, "text", "windows"),
+        _field("Minutes late", 9, "number", "late_minutes"),
         *_load_fields(plan, demand="Deliver", load="On board"),
         _field(f"Drive ({plan.distance_unit})", 10, "decimal", "leg_distance"),
         _field("Orders", 24, "text", "order_ids"),
@@ -130,12 +141,22 @@ def _driver(sheet: Sheet, plan: PlanTables, vehicle: Row, stops: list[Row]) -> N
 def _as_driven(stop: Row) -> Row:
     """Nobody arrives at the start, or leaves the end."""
     if stop["stop_type"] == "customer":
-        return {**stop, "order_ids": ", ".join(stop["order_ids"]) or None}
+        return {
+            **stop,
+            "order_ids": ", ".join(stop["order_ids"]) or None,
+            "windows": stop["windows"] and stop["windows"].replace("|", "\n"),
+            "late_minutes": max(round(stop["late_minutes"]), 1) if stop["late_minutes"] else None,
+        }
+    no_loads: list[Row] = [{}] * len(stop["loads"])
+    if stop["stop_type"] == "break":
+        minutes = (stop["departure"] - stop["service_start"]).total_seconds() / 60
+        times = {"arrival": stop["service_start"], "departure": stop["departure"]}
+        return {"sequence": "Break", "name": f"Break of {minutes:.4g} minutes", **times, "loads": no_loads}
     if stop["stop_type"] == "start":
         loads = [{"load": kind["load"]} for kind in stop["loads"]]
         return {"sequence": "Start", "name": stop["name"], "departure": stop["departure"], "loads": loads}
     kept = {key: stop[key] for key in ("name", "arrival", "leg_distance")}
-    return {"sequence": "End", **kept, "loads": [{}] * len(stop["loads"])}
+    return {"sequence": stop["stop_type"].capitalize(), **kept, "loads": no_loads}
 
 
 def _loaded(kind: Row) -> str:

@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -19,6 +19,11 @@ def day_lock(out: Path, date: datetime.date, say: Callable[[str], None] = lambda
         held = lock.acquire()
     with held:
         yield
+
+
+def day_lock_if_free(out: Path, date: datetime.date) -> AbstractContextManager[object]:
+    """Raises `Timeout` where `day_lock` would wait."""
+    return _lock(out, str(date)).acquire(blocking=False)
 
 
 def write_lock(out: Path) -> FileLock:

@@ -27,6 +27,7 @@ from .atomic import create_folder, drafts_folder, replace_file
 from .documents import Documents
 from .locks import write_lock
 from .stored import plan_in_force, report_file, routes_file
+from .upgrade import upgrade_plans
 
 STAMP = "%Y%m%dT%H%M%SZ"
 
@@ -59,7 +60,7 @@ class Run:
 def publish_plan(
     run: Run, plan: DayPlan, valid: ValidInput, settings: Settings, baseline: CostedPlan | None = None
 ) -> Outcome:
-    """Safe to repeat after a fault: the run's folder is written once."""
+    """Safe to repeat after a fault: the run's folder is written once. Call it while holding the day's lock."""
     outcome = plan_outcome(plan, settings).with_values(run_id=run.id, run_folder=str(run.folder))
     outcome = with_baseline(outcome, baseline)
     if not (outcome.routes or outcome.unserved or settings.force) and _has_routes(run.out, plan.day.date):
@@ -82,6 +83,8 @@ def publish_plan(
     if outcome.replanning:
         files["changes.parquet"] = _table(outcome, schemas.CHANGES, (each.model_dump() for each in outcome.changes))
     in_force = routes_file(run.out, plan.day.date)
+    if not outcome.kept:  # These warnings are about other days, so they are not stored with this one.
+        outcome = outcome.with_warnings(*upgrade_plans(run.out, locked=day.date))
     with write_lock(run.out):
         if not run.folder.exists():
             create_folder(run.folder, files, drafts_folder(run.out))

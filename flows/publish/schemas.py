@@ -1,11 +1,14 @@
 """The stored formats. Columns may be added; any other change needs a new `FORMAT_VERSION`.
 
-No schema depends on the input, so the files of all days and runs read as one data set.
+No schema depends on the input, so the files of all days and runs read as one data set. A column that
+`ROUTES` gains goes at its end, and needs a value for older plans in `upgrade`.
 """
 
 import pyarrow as pa
 
-FORMAT_VERSION = 1
+from cvrp_model import CostParts
+
+FORMAT_VERSION = 2
 
 _TEXT, _NUMBER, _COUNT = pa.string(), pa.float64(), pa.int32()
 _LOCAL_TIME = pa.timestamp("ms")
@@ -42,6 +45,10 @@ ROUTES = pa.schema(
         ("arrival", _LOCAL_TIME),
         ("service_start", _LOCAL_TIME),
         ("departure", _LOCAL_TIME),
+        _required("trip", _COUNT),
+        _required("pickup", _NUMBER),
+        ("pickups", _by_load_kind("pickup")),
+        _required("late_minutes", _NUMBER),
     ]
 )
 
@@ -133,6 +140,7 @@ SUMMARY = pa.schema(
         ("edited", pa.bool_()),
         ("edited_vehicles", _VEHICLE_NAMES),
         ("released_vehicles", _VEHICLE_NAMES),
+        ("cost_parts", pa.struct([(part, _NUMBER) for part in CostParts._fields])),
     ]
 )
 

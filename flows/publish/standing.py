@@ -12,12 +12,14 @@ from ..records.outcome import Outcome
 from ..settings.options import Settings, Step, options_of
 from ..travel import without_credentials
 from .run import Run
-from .stored import plan_in_force
+from .stored import StoredPlan, plan_in_force
+from .upgrade import finish_upgrade
 
 
 def kept_plan(run: Run, snapshot: Snapshot, occasion: Occasion, date: datetime.date) -> Outcome | None:
     """The plan in force, if this run has no reason or no right to replace it."""
-    return _standing_plan(run, snapshot, date) or frozen_plan(run, occasion, snapshot.settings, date)
+    kept = _standing_plan(run, snapshot, date) or frozen_plan(run, occasion, snapshot.settings, date)
+    return kept.with_warnings(*finish_upgrade(run.out, locked=date)) if kept else None
 
 
 def _standing_plan(run: Run, snapshot: Snapshot, date: datetime.date) -> Outcome | None:
@@ -29,7 +31,7 @@ def _standing_plan(run: Run, snapshot: Snapshot, date: datetime.date) -> Outcome
     reasons = {left.reason for left in outcome.unserved}
     # A plan from a dispatcher was not solved, so how an automatic run would solve is no reason to replace it.
     aside = (Step.SOLVE, Step.REPLAN) if outcome.edited and run.trigger != "manual" else ()
-    if _solves_the_same(stored.summary, snapshot, aside):
+    if _solves_the_same(stored.summary, snapshot, aside) and not _ignored_a_column(stored, snapshot):
         has_edits = outcome.edited or stored.edited or LEFT_OUT_BY_HAND in reasons
         releases = snapshot.settings.release_edits and has_edits
         if not (snapshot.settings.force or outcome.interrupted or releases or NOT_YET_PLANNED in reasons):
@@ -63,6 +65,15 @@ def _solves_the_same(summary: Row, snapshot: Snapshot, steps_aside: tuple[Step, 
     # The day is the same, whether it was asked for or followed from the clock.
     aside = {"date"}.union(*map(options_of, (Step.RUN, *steps_aside)))
     return settings.model_dump(exclude=aside) == without_credentials(snapshot.settings).model_dump(exclude=aside)
+
+
+def _ignored_a_column(stored: StoredPlan, snapshot: Snapshot) -> bool:
+    """The same files say more to us than to an earlier release, if they fill in a column that it did not know."""
+    return not stored.is_of_format_2 and any(
+        {name for name, cells in table.columns.items() if any(cell is not None for cell in cells)}
+        - stored.columns_read(table.name)
+        for table in snapshot.raw.tables.values()
+    )
 
 
 def _is_newer(summary: Row, run: Run, snapshot: Snapshot) -> bool:

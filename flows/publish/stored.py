@@ -11,14 +11,16 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from cvrp_model import CostParts
+
 from ..export.rows import Row
 from ..records.changes import Change
 from ..records.edits import Vehicle
-from ..records.outcome import Outcome, PlanFigures, UnservedCustomer, VehicleRoute
+from ..records.outcome import CostByPart, Outcome, PlanFigures, UnservedCustomer, VehicleRoute
 from .documents import REPORT
 
-_DAMAGE = (OSError, pa.ArrowException, ValueError, KeyError, TypeError)
-_STOP_COLUMNS = ["depot_id", "vehicle_id", "vehicle_type", "customer_id", "leg_distance"]
+DAMAGE = (OSError, pa.ArrowException, ValueError, KeyError, TypeError)
+_STOP_COLUMNS = ["depot_id", "vehicle_id", "vehicle_type", "stop_type", "customer_id", "leg_distance"]
 
 
 @dataclass(frozen=True)
@@ -40,10 +42,15 @@ class StoredPlan:
     def outcome(self) -> Outcome | None:
         """As its run reported it, if all of that is still there."""
         try:
-            unserved = _read(self.run_folder / "unserved.parquet", ["customer_id", "reason"]).to_pylist()
-            changes = _read(self.run_folder / "changes.parquet").to_pylist() if self.summary.get("replanning") else []
+            unserved = read_table(self.run_folder / "unserved.parquet", ["customer_id", "reason"]).to_pylist()
+            changes = (
+                read_table(self.run_folder / "changes.parquet").to_pylist() if self.summary.get("replanning") else []
+            )
+            summary = self.summary
+            if not self.is_of_format_2:
+                summary = {**summary, "cost_parts": self._cost_parts_of_format_1()}
             return Outcome(
-                **{key: value for key, value in self.summary.items() if key in Outcome.model_fields},
+                **{key: value for key, value in summary.items() if key in Outcome.model_fields},
                 date=self.figures.date,
                 routes=self.routes,
                 unserved=[UnservedCustomer(**row) for row in unserved],
@@ -52,7 +59,28 @@ class StoredPlan:
                 routes_file=str(self.file),
                 report_file=report_file(self.run_folder),
             )
-        except _DAMAGE:
+        except DAMAGE:
+            return None
+
+    @property
+    def is_of_format_2(self) -> bool:
+        return "cost_parts" in self.summary
+
+    def columns_read(self, table: str) -> set[str]:
+        """Those of an input table that its run understood."""
+        try:
+            return set(pq.read_schema(self.run_folder / "input" / f"{table}.parquet").names)
+        except DAMAGE:
+            return set()
+
+    def _cost_parts_of_format_1(self) -> CostByPart | None:
+        """Whatever was no fixed cost was paid for distance."""
+        try:
+            fleet = read_table(self.run_folder / "input" / "vehicles.parquet").to_pylist()
+            fixed_costs = {row["id"]: row.get("fixed_cost") or 0 for row in fleet}
+            fixed = math.fsum(fixed_costs[route.vehicle_type] for route in self.routes)
+            return CostByPart.total([CostParts(fixed, self.summary["cost"] - fixed)])
+        except DAMAGE:
             return None
 
 
@@ -77,24 +105,24 @@ def planned_days(out: Path) -> list[datetime.date]:
 def run_in_force(out: Path, date: datetime.date) -> str | None:
     """None where the day has no file that can be read."""
     try:
-        return _run_id(_read(routes_file(out, date), []))
-    except _DAMAGE:
+        return _run_id(read_table(routes_file(out, date), []))
+    except DAMAGE:
         return None
 
 
 def plan_in_force(out: Path, date: datetime.date) -> StoredPlan | None:
     file = routes_file(out, date)
     try:
-        table = _read(file, _STOP_COLUMNS)
+        table = read_table(file, _STOP_COLUMNS)
         run_id, stops = _run_id(table), table.to_pylist()
         routes = _routes(stops)
         edited = [Vehicle(**each) for each in json.loads(table.schema.metadata.get(b"edited_vehicles", b"[]"))]
         distance = math.fsum(stop["leg_distance"] for stop in stops)
-    except _DAMAGE:
+    except DAMAGE:
         return None
     folder, summary = out / "runs" / run_id, {}
-    with suppress(*_DAMAGE):
-        [summary] = _read(folder / "summary.parquet").to_pylist()
+    with suppress(*DAMAGE):
+        [summary] = read_table(folder / "summary.parquet").to_pylist()
     served = sum(len(route.customers) for route in routes)
     figures = PlanFigures(date, run_id, summary.get("cost"), distance, len(routes), served)
     return StoredPlan(figures, routes, summary, file, folder, edited)
@@ -108,21 +136,25 @@ def plan_before(out: Path, date: datetime.date) -> PlanFigures | None:
 
 def _routes(stops: list[Row]) -> list[VehicleRoute]:
     by_vehicle = groupby(stops, lambda stop: (stop["depot_id"], stop["vehicle_id"], stop["vehicle_type"]))
-    return [
-        VehicleRoute(
-            depot_id=depot,
-            vehicle_id=vehicle,
-            vehicle_type=kind,
-            customers=[stop["customer_id"] for stop in own if stop["customer_id"] is not None],
+    routes = []
+    for (depot, vehicle, kind), own in by_vehicle:
+        trips: list[list[str]] = [[]]
+        for stop in own:
+            if stop["stop_type"] == "reload":
+                trips.append([])
+            elif stop["customer_id"] is not None:
+                trips[-1].append(stop["customer_id"])
+        customers = [customer for trip in trips for customer in trip]
+        routes.append(
+            VehicleRoute(depot_id=depot, vehicle_id=vehicle, vehicle_type=kind, customers=customers, trips=trips)
         )
-        for (depot, vehicle, kind), own in by_vehicle
-    ]
+    return routes
 
 
 def _run_id(table: pa.Table) -> str:
     return str(table.schema.metadata[b"run_id"].decode())
 
 
-def _read(file: Path, columns: list[str] | None = None) -> pa.Table:
+def read_table(file: Path, columns: list[str] | None = None) -> pa.Table:
     """Opened once, because another run may replace it."""
     return pq.ParquetFile(pa.BufferReader(file.read_bytes())).read(columns, use_threads=False)

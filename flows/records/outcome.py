@@ -1,13 +1,14 @@
 """How a command or a run ended: the object that `--json` prints, and the exit code."""
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Literal, Self
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, model_validator
 
-from cvrp_model import InvalidProblemError, ModelRefusedError
+from cvrp_model import CostParts, InvalidProblemError, ModelRefusedError
 
 from ..faults import SET_ASIDE, InvalidInputError, ServiceError, by_cause
 from ..settings.options import Settings
@@ -33,11 +34,39 @@ _EXIT_CODES = {
 }
 
 
+class CostByPart(BaseModel):
+    """`CostParts` as an object with keys."""
+
+    fixed: float
+    distance: float
+    hours: float
+    overtime: float
+    lateness: float
+    skipped: float
+
+    @classmethod
+    def total(cls, parts: Iterable[CostParts]) -> Self:
+        return cls(**CostParts.total(parts)._asdict())
+
+    @property
+    def beyond_driving(self) -> bool:
+        """Whether anything but vehicles and distance is paid for."""
+        return any((self.hours, self.overtime, self.lateness, self.skipped))
+
+
 class VehicleRoute(BaseModel):
+    """`trips` divides the `customers` at each reload. Without it, they make one trip."""
+
     depot_id: str
     vehicle_id: str
     vehicle_type: str
     customers: list[str]
+    trips: list[list[str]] = []
+
+    @model_validator(mode="after")
+    def _one_trip_by_default(self) -> Self:
+        self.trips = self.trips or [list(self.customers)]
+        return self
 
     @property
     def vehicle(self) -> Vehicle:
@@ -118,6 +147,7 @@ class Outcome(BaseModel):
     status: OutcomeStatus
     date: datetime.date | None = None
     cost: float | None = None
+    cost_parts: CostByPart | None = None
     distance: float | None = None
     distance_unit: str | None = None
     lower_bound: float | None = None
@@ -168,6 +198,10 @@ def routes_of(plan: DayPlan) -> list[VehicleRoute]:
             vehicle_id=trip.vehicle_id,
             vehicle_type=trip.vehicle_type,
             customers=[trip.depot.places[node].id for node in trip.route.customers],
+            trips=[
+                [trip.depot.places[halt.visit.node].id for halt in halts if halt.kind == "customer"]
+                for _, halts in groupby(trip.halts, lambda halt: halt.trip)
+            ],
         )
         for trip in plan.trips()
     ]
@@ -191,6 +225,7 @@ def plan_outcome(plan: DayPlan, settings: Settings) -> Outcome:
         status=totals.status.value,
         date=plan.day.date,
         cost=totals.cost,
+        cost_parts=CostByPart.total(trip.cost_parts for trip in plan.trips()),
         distance=totals.distance,
         distance_unit=plan.day.distance_unit,
         lower_bound=totals.lower_bound,

@@ -3,12 +3,14 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import count
 
-from cvrp_model import Plan, Route, Status
+from cvrp_model import CostParts, Plan, Route, Status, check_route
 
 from .day import Day, DepotProblem
 from .edits import Vehicle
+from .itinerary import Halt, itinerary
 
 
 class NoPlanError(Exception):
@@ -41,6 +43,14 @@ class Trip:
     def vehicle_type(self) -> str:
         return self.depot.problem.vehicles[self.route.vehicle_type].name
 
+    @cached_property
+    def halts(self) -> tuple[Halt, ...]:
+        return tuple(itinerary(self.depot.problem, self.route))
+
+    @cached_property
+    def cost_parts(self) -> CostParts:
+        return check_route(self.depot.problem, self.route).cost_parts
+
 
 @dataclass(frozen=True)
 class DayPlan:
@@ -53,9 +63,16 @@ class DayPlan:
         return zip(self.day.depots, self.plans, strict=True)
 
     def trips(self) -> Iterator[Trip]:
-        for depot, plan in self.by_depot():
-            for vehicle, route in sorted(crew_of(depot, plan).items()):
-                yield Trip(depot, depot.vehicle_id(*vehicle), route)
+        return iter(self._trips)
+
+    @cached_property
+    def _trips(self) -> list[Trip]:
+        """Kept, so that each is scheduled only once."""
+        return [
+            Trip(depot, depot.vehicle_id(*vehicle), route)
+            for depot, plan in self.by_depot()
+            for vehicle, route in sorted(crew_of(depot, plan).items())
+        ]
 
     @property
     def totals(self) -> Plan:

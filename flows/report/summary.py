@@ -94,6 +94,8 @@ def _facts(outcome: Outcome) -> Iterator[tuple[str, str]]:
             f"{outcome.cost:,.2f}"
             + (f" ({_quality(outcome)})" if outcome.formulation or outcome.gap is not None else ""),
         )
+        if (parts := outcome.cost_parts) and parts.beyond_driving:
+            yield "Of which", ", ".join(f"{part} {cost:,.2f}" for part, cost in parts if cost)
         yield "Distance", f"{outcome.distance:,.2f} {outcome.distance_unit}"
         yield "Vehicles", str(outcome.vehicles_used)
         yield "Served", f"{served:,} of {served + len(outcome.unserved):,} customers"

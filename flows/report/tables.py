@@ -5,10 +5,12 @@ import html
 import json
 from collections.abc import Iterable, Sequence
 
+from cvrp_model import wording
+
 from ..export.rows import Row, unserved_rows, vehicle_rows
 from ..faults import Check, Fault
 from ..records.changes import Change
-from ..records.plan import DayPlan
+from ..records.plan import DayPlan, Trip
 from .summary import printable
 
 _CELL_LENGTH = 500
@@ -17,6 +19,9 @@ _CELL_LENGTH = 500
 def vehicles_table(plan: DayPlan) -> list[Row]:
     """`Route` is the number on the map."""
     edited = {(each.depot_id, each.vehicle_id) for each in plan.day.edits.held}
+    breaks = [_break(trip) for trip in plan.trips()]
+    late = [round(sum(halt.visit.late_minutes for halt in trip.halts), 1) for trip in plan.trips()]
+    optional = {name: cells for name, cells in (("Break", breaks), ("Minutes late", late)) if any(cells)}
     return [
         {
             "Route": number,
@@ -28,6 +33,7 @@ def vehicles_table(plan: DayPlan) -> list[Row]:
             "Cost": round(row["cost"], 2),
             "Leaves": _clock(row["departure"], plan.day.date),
             "Finishes": _clock(row["finish"], plan.day.date),
+            **{heading: cells[number - 1] for heading, cells in optional.items()},
             **({"Edited": "by hand" if (row["depot_id"], row["vehicle_id"]) in edited else ""} if edited else {}),
         }
         for number, row in enumerate(vehicle_rows(plan), start=1)
@@ -86,6 +92,10 @@ def first_rows(rows: Iterable[Row], most_rows: int, most_bytes: int) -> list[Row
             break
         shown.append(cells)
     return shown
+
+
+def _break(trip: Trip) -> str:
+    return ", ".join(wording.clock(round(halt.visit.service_start)) for halt in trip.halts if halt.kind == "break")
 
 
 def _where(fault: Fault) -> str:

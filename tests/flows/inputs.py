@@ -85,6 +85,7 @@ def publish_small(out, flow_run_id, date=DATE):
         tables={"customers": pa.table({"id": ["007"]})},
         checks=(Check("customers", "id", "unique", True, 0),),
         faults=(),
+        parsed={},
         readings=(),
     )
     run = Run(type(out)("input"), out, flow_run_id)

@@ -110,7 +110,11 @@ def _templates() -> Environment:
         clock=wording.clock,
         duration=wording.duration,
         figure=wording.figure,
+        lateness=wording.lateness,
+        break_terms=wording.break_terms,
         gap=model_wording.percent_at_most,
     )
-    templates.globals.update(time_axis=time_axis, counted=wording.counted, inf=float("inf"))
+    templates.globals.update(
+        time_axis=time_axis, counted=wording.counted, cost_terms=wording.cost_terms, inf=float("inf")
+    )
     return templates

@@ -2,35 +2,62 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
-from cvrp_model import DEPOT, VehicleType, Visit, schedule
+from cvrp_model import DEPOT, CostParts, VehicleType, Visit
 
 from ...records.day import DepotProblem, Place
+from ...records.itinerary import StopType, windows_of
 from ...records.outcome import Outcome
 from ...records.plan import DayPlan, Trip
 from ..projection import route_colour
 from .wording import amount, window
 
+Span = tuple[float, float]
+
+_AT_A_HALT = {"customer": "service", "break": "break", "reload": "reload"}
+_ALWAYS_SHOWN = ("driving", "waiting", "service")
+_NOTICEABLE_MINUTES = 1e-3
+_HALF_A_MINUTE = 0.5
+
 
 class Call(NamedTuple):
-    """What a place asks for. `opens` and `closes` are its window in minutes."""
+    """What a place asks for. `hours` are its windows in minutes, and `windows` the same in words, if they limit."""
 
     place: Place
     demand: str
     requires: str
     priority: float
-    window: str
-    opens: float
-    closes: float
+    windows: list[str]
+    hours: tuple[Span, ...]
+
+    @property
+    def window(self) -> str:
+        return ", ".join(self.windows)
 
 
 class Stop(NamedTuple):
-    """`set_out` is when the vehicle left the stop before."""
+    """A halt. `number` counts the customers, and `set_out` is when the vehicle left the halt before."""
 
+    kind: StopType
+    number: int
     call: Call
     visit: Visit
     set_out: float
+
+    @property
+    def spans(self) -> dict[str, Span]:
+        """From when to when the vehicle does each thing. `late` runs from the window's end, beside the others."""
+        visit = self.visit
+        spans = {
+            "driving": (self.set_out, visit.arrival),
+            "waiting": (visit.arrival, visit.service_start),
+            _AT_A_HALT.get(self.kind, "service"): (visit.service_start, visit.departure),
+            "late": (visit.service_start - visit.late_minutes, visit.service_start),
+        }
+        return {name: (start, end) for name, (start, end) in spans.items() if end > start}
 
 
 class LeftOut(NamedTuple):
@@ -44,7 +71,7 @@ class LeftOut(NamedTuple):
 
 @dataclass(frozen=True)
 class Sheet:
-    """`stops` are the customers. `end` is the way back, None on an open route. `loads`: name, load and capacity."""
+    """`legs` are the halts after the start, without the end of an open route. `loads`: name, load and capacity."""
 
     number: int
     colour: str
@@ -53,14 +80,30 @@ class Sheet:
     shift: str
     depot: Call
     start: float
-    stops: list[Stop]
-    end: Stop | None
+    legs: list[Stop]
     loads: list[tuple[str, float, float]]
+    cost_parts: CostParts
     edited: bool
 
+    @cached_property
+    def stops(self) -> list[Stop]:
+        return [stop for stop in self.legs if stop.kind == "customer"]
+
     @property
-    def legs(self) -> list[Stop]:
-        return [*self.stops, self.end] if self.end else self.stops
+    def late_stops(self) -> list[Stop]:
+        return [stop for stop in self.stops if stop.visit.late_minutes]
+
+    @property
+    def lines(self) -> int:
+        """Of its table, without the start and the end."""
+        return sum(stop.kind != "end" for stop in self.legs)
+
+    def place_of_break(self, index: int) -> str:
+        """Of the break that is `legs[index]`."""
+        rest, after = self.legs[index], self.legs[min(index + 1, len(self.legs) - 1)]
+        if after.visit.arrival - rest.visit.departure < _HALF_A_MINUTE:
+            return f"on reaching {after.call.place.id}"
+        return "before driving on" if rest.visit.arrival - rest.set_out < _HALF_A_MINUTE else "on the way"
 
     @property
     def finish(self) -> float:
@@ -72,16 +115,18 @@ class Sheet:
 
     @property
     def cost(self) -> float:
-        return self.vehicle.fixed_cost + self.vehicle.cost_per_distance * self.distance
+        return sum(self.cost_parts)
 
-    @property
-    def spans(self) -> dict[str, list[tuple[float, float]]]:
-        """From when to when the vehicle does each thing."""
-        return {
-            "driving": [(stop.set_out, stop.visit.arrival) for stop in self.legs],
-            "waiting": [(stop.visit.arrival, stop.visit.service_start) for stop in self.stops],
-            "service": [(stop.visit.service_start, stop.visit.departure) for stop in self.stops],
-        }
+    @cached_property
+    def spans(self) -> dict[str, list[Span]]:
+        """From when to when the vehicle does each thing, is late, or is on overtime."""
+        spans: dict[str, list[Span]] = {name: [] for name in _ALWAYS_SHOWN}
+        for stop in self.legs:
+            for name, span in stop.spans.items():
+                spans.setdefault(name, []).append(span)
+        if self.finish - (begins := self.start + self.vehicle.overtime_after_minutes) > _NOTICEABLE_MINUTES:
+            spans["overtime"] = [(begins, self.finish)]
+        return spans
 
     @property
     def minutes(self) -> dict[str, float]:
@@ -106,10 +151,12 @@ def left_out(plan: DayPlan, outcome: Outcome) -> list[LeftOut]:
 def _sheet(index: int, trip: Trip, edited: bool) -> Sheet:
     problem = trip.depot.problem
     vehicle = problem.vehicles[trip.route.vehicle_type]
-    visits = schedule(problem, trip.route)
-    *stops, end = (
-        Stop(_call(trip.depot, visit.node), visit, visits[before].departure) for before, visit in enumerate(visits[1:])
-    )
+    legs = [
+        Stop(halt.kind, halt.served, _call(trip.depot, halt.visit.node), halt.visit, before.visit.departure)
+        for before, halt in pairwise(trip.halts)
+        if vehicle.returns or halt.kind != "end"
+    ]
+    start = trip.halts[0].visit
     return Sheet(
         number=index + 1,
         colour=route_colour(index),
@@ -117,17 +164,17 @@ def _sheet(index: int, trip: Trip, edited: bool) -> Sheet:
         vehicle=vehicle,
         shift=window(vehicle.shift_start, vehicle.shift_end),
         depot=_call(trip.depot, DEPOT),
-        start=visits[0].departure,
-        stops=stops,
-        end=end if vehicle.returns else None,
-        loads=list(zip(problem.load_names, visits[0].load, vehicle.capacities, strict=True)),
+        start=start.departure,
+        legs=legs,
+        loads=list(zip(problem.load_names, start.load, vehicle.capacities, strict=True)),
+        cost_parts=trip.cost_parts,
         edited=edited,
     )
 
 
 def _call(depot: DepotProblem, node: int) -> Call:
     problem = depot.problem
-    opens, closes = problem.window_start.item(node), problem.window_end.item(node)
+    hours = windows_of(problem, node)
     first, *further = map(amount, problem.demand[node].tolist())
     named = (f"{name} {value}" for name, value in zip(problem.load_names[1:], further, strict=True))
     return Call(
@@ -135,7 +182,6 @@ def _call(depot: DepotProblem, node: int) -> Call:
         demand=" · ".join([first, *named]),
         requires=", ".join(sorted(problem.requires[node])),
         priority=problem.priority.item(node),
-        window=window(opens, closes),
-        opens=opens,
-        closes=closes,
+        windows=[words for span in hours if (words := window(*span))],
+        hours=hours,
     )

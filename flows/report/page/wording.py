@@ -1,6 +1,10 @@
 """Numbers and assumptions, in words."""
 
 import math
+from collections.abc import Sequence
+
+from cvrp_model import CostParts, Problem, VehicleType
+from cvrp_model import wording as model_wording
 
 from ...records.day import depots_caveat
 from ...records.plan import DayPlan
@@ -18,6 +22,7 @@ _ROUNDING = {"nearest": "Each leg is rounded to a whole number.", "dimacs": "Eac
 def assumptions(plan: DayPlan) -> list[str]:
     day = plan.day
     problems = [depot.problem for depot in day.depots]
+    vehicles = [vehicle for problem in problems for vehicle in problem.vehicles]
     speed = f"Vehicles drive at {amount(day.speed)} {day.distance_unit} an hour, all day."
     on_roads = day.distance_source == "roads"
     given = _ROAD_TIMES if on_roads else "Driving times are given for each leg, and hold all day."
@@ -26,7 +31,12 @@ def assumptions(plan: DayPlan) -> list[str]:
         on_roads and not day.streets and "Lines on a map show the order of stops, not the roads.",
         _ROUNDING.get(day.rounding),
         given if day.travel_times_given else speed,
-        "Cost is fixed costs plus distance times its rate.",
+        any(vehicle.speed_factor != 1 for vehicle in vehicles)
+        and "Each vehicle's driving times are divided by its speed factor.",
+        "Cost is fixed costs plus distance times its rate"
+        + (f", plus {model_wording.listed(paid)}." if (paid := _paid_for(problems, vehicles)) else "."),
+        any(vehicle.break_minutes for vehicle in vehicles)
+        and "A break is working time, and may be taken anywhere along the road or while waiting.",
         any(problem.exact_fleet for problem in problems) and "Every vehicle must serve someone.",
         any(problem.allow_unserved for problem in problems)
         and "Customers may be left out. Served priority comes before cost, and a bound holds for plans that serve "
@@ -36,6 +46,42 @@ def assumptions(plan: DayPlan) -> list[str]:
         day.depots_chosen and depots_caveat(day.depots_chosen),
     ]
     return [line for line in lines if isinstance(line, str)]
+
+
+def _paid_for(problems: Sequence[Problem], vehicles: Sequence[VehicleType]) -> list[str]:
+    rules = {
+        "paid hours": any(vehicle.cost_per_hour for vehicle in vehicles),
+        "overtime": any(vehicle.overtime_cost_per_hour for vehicle in vehicles),
+        "the price of lateness": any(problem.late_price.any() for problem in problems),
+    }
+    return [name for name, used in rules.items() if used]
+
+
+def cost_terms(vehicle: VehicleType, parts: CostParts) -> str:
+    """What one route's cost is made of. Empty where it is just the distance."""
+    if any(parts._replace(fixed=0, distance=0)):
+        terms = (f"{figure(cost)} for {part}" for part, cost in parts._asdict().items() if cost)
+        return " + ".join(terms).replace("for fixed", "fixed")
+    if vehicle.fixed_cost or vehicle.cost_per_distance != 1:
+        return (
+            f"{amount(vehicle.fixed_cost)} fixed + {amount(vehicle.cost_per_distance)} \N{MULTIPLICATION SIGN} distance"
+        )
+    return ""
+
+
+def break_terms(vehicle: VehicleType) -> str:
+    """Such as `30 min, starting 11:30-13:00`."""
+    terms = [duration(vehicle.break_minutes)]
+    if vehicle.break_end is not None:
+        terms.append(f"starting {window(*vehicle.break_window)}")
+    if vehicle.break_after_minutes < math.inf:
+        terms.append(f"at most {duration(vehicle.break_after_minutes)} of work in a row")
+    return ", ".join(terms)
+
+
+def lateness(minutes: float) -> str:
+    """Nobody is 0 minutes late."""
+    return f"{duration(max(minutes, 1))} late"
 
 
 def amount(value: float) -> str:

@@ -56,7 +56,8 @@ def test_bad_usage_is_exit_2_and_json_when_asked(cvrp, arguments):
 def test_several_depots_make_one_answer(cvrp, two_depots):
     answer = cvrp("solve", two_depots, "--json").json
     assert (answer["status"], answer["cost"], answer["gap"], answer["vehicles_used"]) == ("optimal", 30, 0, 2)
-    assert {"depot_id": "west", "vehicle_id": "van", "vehicle_type": "van", "customers": ["007"]} in answer["routes"]
+    west = {"depot_id": "west", "vehicle_id": "van", "vehicle_type": "van", "customers": ["007"], "trips": [["007"]]}
+    assert west in answer["routes"]
     assert "30.00 (proven optimal among plans that keep each customer's depot)" in cvrp("solve", two_depots).stdout
 
 

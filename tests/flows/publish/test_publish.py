@@ -49,7 +49,7 @@ def test_the_run_folder(tmp_path):
     assert pd.read_parquet(folder / "unserved.parquet").customer_id.tolist() == ["heavy"]
     [summary] = pq.read_table(folder / "summary.parquet").to_pylist()
     assert (summary["cost"], summary["gap"], summary["customers_served"]) == (134, 0.25, 3)
-    stamp = {"format_version": "1", "run_id": outcome.run_id, "plan_date": "2026-12-22", "distance_unit": "units"}
+    stamp = {"format_version": "2", "run_id": outcome.run_id, "plan_date": "2026-12-22", "distance_unit": "units"}
     for file in folder.rglob("*.parquet"):
         assert {key.decode(): value.decode() for key, value in pq.read_schema(file).metadata.items()} == stamp
 
