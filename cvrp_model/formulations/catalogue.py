@@ -1,4 +1,4 @@
-"""The formulations by name, how each is put together, and how large it may be."""
+"""The formulations by name, how each is put together, and what it refuses."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -44,6 +44,16 @@ def build_model(problem: Problem, options: Options, clock: Clock) -> ArcModel:
     for k in model.groups:
         limit_distance(model, k)
     return model
+
+
+def refuse_other_rules(problem: Problem, options: Options) -> None:
+    """A model built without these is only a relaxation: good for a bound, but not what was asked for."""
+    asked = {
+        "breaks (break_minutes)": any(vehicle.break_minutes and vehicle.count != 0 for vehicle in problem.vehicles),
+        "an even workload (balance)": options.balance is not None,
+    }
+    if rules := [rule for rule, is_asked in asked.items() if is_asked]:
+        raise ModelRefusedError(f"{options.formulation} cannot plan {' or '.join(rules)}. Use auto.")
 
 
 def refuse_if_too_large(problem: Problem, options: Options) -> None:
