@@ -12,7 +12,8 @@ from . import explicit_dfj, implicit_dfj, mtz, time_windows
 from .common import ArcModel
 from .distances import limit_distance
 from .loads import limit_total_load, track_load
-from .times import track_time
+from .time_costs import charge_for_time
+from .times import limit_time
 
 MOST_ARC_VARIABLES = 200_000
 
@@ -40,7 +41,8 @@ def build_model(problem: Problem, options: Options, clock: Clock) -> ArcModel:
         if model.summed_out and not (formulation.cuts_capacity and len(set(capacities)) == 1):
             track_load(model, kind)
     if problem.has_time_limits:
-        track_time(model)
+        limit_time(model)
+    charge_for_time(model)
     for k in model.groups:
         limit_distance(model, k)
     return model

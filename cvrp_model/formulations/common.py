@@ -2,8 +2,9 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import pairwise
+from typing import TypeVar, cast
 
 import numpy as np
 import pyomo.core as pyo
@@ -12,12 +13,15 @@ from ..engine.clock import Clock
 from ..engine.scoreboard import Scoreboard
 from ..model.options import DfjForm, Options
 from ..model.plan import Route
-from ..model.problem import DEPOT, Problem
+from ..model.problem import DEPOT, TOLERANCE, Problem
+from ..model.schedule import timetable
 from ..postcheck.plans import Arc, Rule, Verdict
 from ..postcheck.route import check_route
-from .highs import Constraint, Relation, Solution, Variable
+from .highs import Constraint, Expression, Relation, Solution, Variable
 from .network import Network
 from .program import Program, total
+
+Part = TypeVar("Part")
 
 
 class ArcModel(Program):
@@ -40,6 +44,8 @@ class ArcModel(Program):
             self._drivers[i, j].append(x)
         self.driven = self._sum_over_vehicles()
         self.customer_arcs = [arc for arc in self.driven if DEPOT not in arc]
+        self.in_window: dict[tuple[int, int], Variable] = {}  # By customer and window, from its second on
+        self._parts: dict[object, object] = {}
         self._price = {arc: self._arc_cost(*arc) for arc in clock.watch(self.x)}
         arc_costs = ((self._price[arc] + self._move_charge(*arc)) * x for arc, x in clock.watch(self.x.items()))
         self.cost = self.cost_with_skips(arc_costs)
@@ -63,9 +69,11 @@ class ArcModel(Program):
             yield departures == group.size if self.problem.exact_fleet else departures <= group.size
 
     def _arc_cost(self, i: int, j: int, k: int) -> float:
+        """With the pay for driving and serving. What depends on the clock is charged in `time_costs`."""
         kind = self.type_of[k]
         vehicle = self.problem.vehicles[kind]
-        return vehicle.fixed_cost * (i == DEPOT) + vehicle.cost_per_distance * self.network.distance[kind].item(i, j)
+        cost = vehicle.fixed_cost * (i == DEPOT) + vehicle.cost_per_distance * self.network.distance[kind].item(i, j)
+        return cost + vehicle.cost_per_hour / 60 * self.network.minutes[kind].item(i, j)
 
     def _move_charge(self, i: int, j: int, k: int) -> float:
         return self.problem.move_charge(self.type_of[k], [j])
@@ -80,6 +88,15 @@ class ArcModel(Program):
     def summed_out(self) -> bool:
         """Whether some k stands for several vehicles, so that a sum over its arcs is no longer one route's."""
         return any(group.size > 1 for group in self.groups.values())
+
+    def part(self, build: Callable[["ArcModel"], Part]) -> Part:
+        """Variables and constraints that several rules share. The first to ask has them built."""
+        if build not in self._parts:
+            self._parts[build] = build(self)
+        return cast(Part, self._parts[build])
+
+    def charge(self, costs: Iterable[Expression]) -> None:
+        self.cost = self.cost + total(costs)
 
     def arcs_between(self, origins: Iterable[int], destinations: Sequence[int]) -> list[Variable]:
         return [self.driven[i, j] for i in origins for j in destinations if (i, j) in self.driven]
@@ -100,12 +117,23 @@ class ArcModel(Program):
         for route in routes:
             k = free[route.vehicle_type][0] if self.tightened else free[route.vehicle_type].pop()
             arcs += _arcs(route, k)
-        return [self.x[arc] for arc in arcs] if all(arc in self.x for arc in arcs) else None
+        if not all(arc in self.x for arc in arcs):
+            return None
+        return [*(self.x[arc] for arc in arcs), *self._windows_used(routes)]
+
+    def _windows_used(self, routes: Sequence[Route]) -> Iterator[Variable]:
+        for route in routes if self.in_window else ():
+            for visit in timetable(self.problem, route)[1:-1]:
+                over = sum(end + TOLERANCE < visit.service_start for _, end in self.problem.service_windows(visit.node))
+                if (visit.node, over) in self.in_window:
+                    yield self.in_window[visit.node, over]
 
     def offer(self, solution: Solution, board: Scoreboard) -> Verdict:
         chosen = self._chosen(solution)
         arcs = [Arc(i, j, self.type_of[k]) for i, j, k in chosen]
-        verdict = board.offer_arcs(arcs, math.fsum(self._price[arc] for arc in chosen))
+        # A solution's times need not be the cheapest for its routes, so only the post-check can price them.
+        price = None if self.problem.has_time_costs else math.fsum(self._price[arc] for arc in chosen)
+        verdict = board.offer_arcs(arcs, price)
         if {violation.rule for violation in verdict.violations} == {Rule.COST}:
             raise RuntimeError(f"The model and the post-check price a plan differently: {verdict.violations}")
         return verdict

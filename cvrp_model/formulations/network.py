@@ -36,21 +36,23 @@ class Network:
         self.largest_capacity = self.loads.capacity[self.types].max(axis=0, initial=0)
         # Nobody serves a customer who is too heavy, so its demand need not upset any bound.
         self.demand = np.minimum(self.loads.demand, self.largest_capacity)
-        driving = [[problem.minutes_between(i, j) for j in problem.nodes] for i in problem.nodes]
-        self.minutes: Floats = np.array(driving) + problem.service_minutes[:, np.newaxis]  # With the service at i
+        driving = np.array([[problem.minutes_between(i, j) for j in problem.nodes] for i in problem.nodes])
+        self.minutes = {kind: self._with_service(driving, kind) for kind in self.types}
         self.distance = {kind: self._as_driven(problem.distance, kind, 0.0) for kind in self.types}
         self.allowed = {kind: self._roads(kind) for kind in self.types}
         if not textbook:
             for kind in self.types:
                 self.allowed[kind] &= self._within_capacity(kind) & self._within_distance(kind) & self._in_time(kind)
 
-    def minutes_of(self, kind: int) -> Floats:
-        return self._as_driven(self.minutes, kind, self.problem.service_minutes)
-
     def routes_needed(self, customers: Sequence[int]) -> int:
         """The fewest routes that can serve all of them, by the largest capacity."""
         pairs = zip(self.demand[list(customers)].sum(axis=0).tolist(), self.largest_capacity.tolist(), strict=True)
         return max([1, *(-(-demand // capacity) for demand, capacity in pairs if capacity)])
+
+    def _with_service(self, driving: Floats, kind: int) -> Floats:
+        """From the start of the service at i to the arrival at j."""
+        service, speed = self.problem.service_minutes, self.problem.vehicles[kind].speed_factor
+        return self._as_driven(driving / speed + service[:, np.newaxis], kind, service)
 
     def _as_driven(self, matrix: Floats, kind: int, last_leg: Floats | float) -> Floats:
         """An open route's arc to the depot only marks its end."""
@@ -76,12 +78,12 @@ class Network:
         return _at_most(out[:, np.newaxis] + distance + back, self.fleet.max_distance[kind])
 
     def _in_time(self, kind: int) -> Flags:
-        problem, fleet, minutes = self.problem, self.fleet, self.minutes_of(kind)
+        problem, fleet, minutes = self.problem, self.fleet, self.minutes[kind]
         out, back = _from_and_to_depot(minutes)
-        arrival = np.maximum(problem.window_start, fleet.earliest_start[kind] + out)[:, np.newaxis] + minutes
+        arrival = np.maximum(problem.earliest_service, fleet.earliest_start[kind] + out)[:, np.newaxis] + minutes
         return (
-            _at_most(arrival, np.append(np.inf, problem.window_end[1:]))
-            & _at_most(np.maximum(arrival, problem.window_start) + back, fleet.latest_finish[kind])
+            _at_most(arrival, np.append(np.inf, problem.latest_service[1:]))
+            & _at_most(np.maximum(arrival, problem.earliest_service) + back, fleet.latest_finish[kind])
             & _at_most(out[:, np.newaxis] + minutes + back, fleet.max_minutes[kind])
         )
 

@@ -1,98 +1,140 @@
 """The rules of the clock: windows, shifts, opening hours and the limit on a route's duration."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
+import pyomo.core as pyo
 
-from ..model.arrays import Floats
 from ..model.problem import DEPOT
 from .common import ArcModel
 from .highs import Expression, Relation, Variable
-from .network import SLACK, Network
-
-_LONGEST_HORIZON = 1e4  # In the model's unit of time, which is the minute unless that would give more
-
-
-class Times:
-    """A problem's times, all finite, and small enough to serve as big M.
-
-    A leg is cut short where it is longer than any limit allows. That loses no valid route, as a vehicle may wait.
-    """
-
-    def __init__(self, network: Network) -> None:
-        problem, fleet = network.problem, network.fleet
-        limits = np.concatenate([problem.window_end, fleet.latest_start, fleet.latest_finish, fleet.max_minutes])
-        longest = limits[np.isfinite(limits)].max() + 1 if problem.has_time_limits else _LONGEST_HORIZON
-        # Once every window is open nobody waits, and there is no gain in leaving later.
-        all_open = max(problem.window_start.max(), fleet.earliest_start.max())
-        legs = np.minimum(np.where(np.isfinite(network.minutes), network.minutes, 0), longest)
-        horizon = all_open + np.maximum(legs.max(axis=1), np.minimum(problem.service_minutes, longest)).sum()
-        unit = max(1.0, horizon / _LONGEST_HORIZON)
-
-        def scaled(values: Floats, most: float = horizon, slack: float = 0.0) -> Floats:
-            return np.minimum(values, most) / unit + slack
-
-        self.t = scaled(network.minutes, longest).tolist()
-        self.t_back = {kind: scaled(network.minutes_of(kind)[:, DEPOT], longest).tolist() for kind in network.types}
-        self.a, self.b = scaled(problem.window_start).tolist(), scaled(problem.window_end, slack=SLACK).tolist()
-        self.earliest_start = scaled(fleet.earliest_start).tolist()
-        self.latest_start = scaled(fleet.latest_start, all_open, 2 * SLACK).tolist()
-        self.latest_finish = scaled(fleet.latest_finish, slack=SLACK).tolist()
-        self.max_minutes = scaled(fleet.max_minutes, slack=SLACK).tolist()
+from .horizon import Times
+from .network import SLACK
+from .program import total
 
 
-def track_time(model: ArcModel) -> None:
-    """s[j] is when service starts at j: inside the window, and no sooner than the vehicle can be there."""
-    if model.has("service_start"):
-        return
+class Services(NamedTuple):
+    """s[j] is when service starts at j, at most `latest[j]`. Every limit may be passed by `leeway`."""
+
+    times: Times
+    s: dict[int, Variable]
+    latest: list[float]
+    leeway: Expression
+
+
+class Ending(NamedTuple):
+    """If x is 1, a route of vehicle k ends after this customer, and takes `working`. That is never above `most`."""
+
+    customer: int
+    k: int
+    x: Variable
+    working: Expression
+    most: float
+
+
+def limit_time(model: ArcModel) -> None:
+    times, _, _, leeway = model.part(service_starts)
+
+    def short_enough(end: Ending) -> Relation:
+        allowed = times.max_minutes[model.type_of[end.k]]
+        return if_driven(end.x, end.working - allowed - leeway, end.most - allowed)
+
+    if np.isfinite(model.network.fleet.max_minutes).any():
+        model.require("max_minutes", map(short_enough, model.part(route_endings)))
+
+
+def service_starts(model: ArcModel) -> Services:
+    """Service starts inside a window, and no sooner than the vehicle can be there."""
     times = Times(model.network)
-    a, b, t = times.a, times.b, times.t
+    a, b, t = times.a, [end + SLACK for end in times.b], times.t
     s = model.variables("service_start", model.problem.customers, bounds=lambda _, j: (a[j], b[j]))
+    services = Services(times, s, b, leeway := _leeway(model, times))
 
     def time_passes() -> Iterator[Relation]:
         for i, j in model.customer_arcs:
-            yield _if_driven(model.driven[i, j], s[i] + t[i][j] - s[j], b[i] + t[i][j] - a[j])
+            least = times.quickest[i][j]
+            delays = ((t[kind][i][j] - least, (i, j, k)) for k, kind in model.type_of.items())
+            slower = [delay * model.x[arc] for delay, arc in delays if delay and arc in model.x]
+            yield if_driven(model.driven[i, j], sum(slower, s[i] + least - s[j]), b[i] + least - a[j])
 
     def within_shift() -> Iterator[Relation]:
-        for j, kind, x in _depot_arcs(model, leaving=True):
-            arrival = times.earliest_start[kind] + t[DEPOT][j]
-            yield _if_driven(x, arrival - s[j], arrival - a[j])
-        for i, kind, x in _depot_arcs(model, leaving=False):
-            last_start = times.latest_finish[kind] - times.t_back[kind][i]
-            yield _if_driven(x, s[i] - last_start, b[i] - last_start)
+        for j, k, x in _depot_arcs(model, leaving=True):
+            arrival = times.earliest_start[kind := model.type_of[k]] + t[kind][DEPOT][j]
+            yield if_driven(x, arrival - s[j], arrival - a[j])
+        for i, k, x in _depot_arcs(model, leaving=False):
+            last_start = times.latest_finish[kind := model.type_of[k]] - t[kind][i][DEPOT]
+            yield if_driven(x, s[i] - last_start - leeway, b[i] - last_start)
 
     model.require("time_passes", time_passes())
     model.require("within_shift", within_shift())
-    if np.isfinite(model.network.fleet.max_minutes).any():
-        _limit_duration(model, times, s)
+    _keep_windows(model, services)
+    return services
 
 
-def _limit_duration(model: ArcModel, times: Times, s: dict[int, Variable]) -> None:
+def route_endings(model: ArcModel) -> list[Ending]:
     """left[j] is no later than the departure of the vehicle that serves j, and is handed on along its route."""
-    latest = max(times.latest_start)
+    times, s, b, leeway = model.part(service_starts)
+    latest = max(times.latest_start) + 2 * SLACK
     left = model.variables("departure", model.problem.customers, bounds=(0, latest))
 
-    def duration() -> Iterator[Relation]:
-        for j, kind, x in _depot_arcs(model, leaving=True):
-            yield _if_driven(x, left[j] + times.t[DEPOT][j] - s[j], latest + times.t[DEPOT][j] - times.a[j])
-            yield _if_driven(x, left[j] - times.latest_start[kind], latest - times.latest_start[kind])
+    def handed_on() -> Iterator[Relation]:
+        for j, k, x in _depot_arcs(model, leaving=True):
+            leg, last = times.t[model.type_of[k]][DEPOT][j], times.latest_start[model.type_of[k]]
+            yield if_driven(x, left[j] + leg - s[j], latest + leg - times.a[j])
+            yield if_driven(x, left[j] - last - 2 * leeway, latest - last)
         for i, j in model.customer_arcs:
-            yield _if_driven(model.driven[i, j], left[j] - left[i], latest)
-        for i, kind, x in _depot_arcs(model, leaving=False):
-            allowed = times.max_minutes[kind] - times.t_back[kind][i]
-            yield _if_driven(x, s[i] - left[i] - allowed, times.b[i] - allowed)
+            yield if_driven(model.driven[i, j], left[j] - left[i], latest)
 
-    model.require("max_minutes", duration())
+    def ending(i: int, k: int, x: Variable) -> Ending:
+        leg = times.t[model.type_of[k]][i][DEPOT]
+        return Ending(i, k, x, s[i] + leg - left[i], b[i] + leg)
+
+    model.require("departure_handed_on", handed_on())
+    return [ending(*arc) for arc in _depot_arcs(model, leaving=False)]
 
 
-def _if_driven(x: Variable, excess: Expression, most: float) -> Relation:
+def if_driven(x: Variable, excess: Expression, most: float) -> Relation:
     """If x is 1, there is no excess. Big M is the most that the excess can be otherwise."""
     return excess <= max(0.0, most) * (1 - x)
 
 
+def _leeway(model: ArcModel, times: Times) -> Expression:
+    """Where time is money, the slack costs what it could save.
+
+    Free, it would make plans look a little too cheap, and a proof would have to rule out every tie one by one.
+    """
+    problem = model.problem
+    if not problem.has_time_costs:
+        return SLACK
+    rate = max(vehicle.cost_per_hour + vehicle.overtime_cost_per_hour for vehicle in problem.vehicles) / 60
+    saving = 2 * (rate * len(problem.customers) + float(problem.late_price.sum()))
+    share = model.variables("leeway", [0], bounds=(0, 1))[0]
+    model.charge([saving * times.unit * SLACK * share])
+    return SLACK * share
+
+
+def _keep_windows(model: ArcModel, services: Services) -> None:
+    """in_window[j, w] moves both ends from j's first window to a later one."""
+    times, s, _, leeway = services
+    later = ((j, w) for j in s for w in range(1, len(times.windows[j])))
+    model.in_window = model.variables("in_window", later, within=pyo.Binary)
+
+    def inside(j: int) -> Iterator[Relation]:
+        (opens, closes), *others = times.windows[j]
+        choices = [(model.in_window[j, w], *window) for w, window in enumerate(others, start=1)]
+        if choices:
+            yield total(y for y, _, _ in choices) <= 1
+            yield s[j] >= opens + total((start - opens) * y for y, start, _ in choices)
+        if choices or model.problem.has_time_costs:  # Otherwise the bounds of s say it all.
+            yield s[j] <= closes + total((end - closes) * y for y, _, end in choices) + leeway
+
+    model.require("inside_a_window", (relation for j in s for relation in inside(j)))
+
+
 def _depot_arcs(model: ArcModel, leaving: bool) -> Iterator[tuple[int, int, Variable]]:
-    """The customer, the vehicle type and the variable of each arc from or to the depot."""
-    for k, kind in model.type_of.items():
+    """The customer, the vehicle and the variable of each arc from or to the depot."""
+    for k in model.groups:
         for j in model.problem.customers:
             if (arc := (DEPOT, j, k) if leaving else (j, DEPOT, k)) in model.x:
-                yield j, kind, model.x[arc]
+                yield j, k, model.x[arc]

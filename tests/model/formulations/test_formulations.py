@@ -27,12 +27,6 @@ VARIANTS = [
 every_variant = pytest.mark.parametrize("options", VARIANTS)
 
 
-@pytest.fixture
-def cold(monkeypatch):
-    """Without a warm start, a model that wrongly forbids the best plan cannot hide behind the search."""
-    monkeypatch.setattr(search, "warm_start", lambda *_: None)
-
-
 def scattered(customers, vehicles=None):
     rng = np.random.default_rng(customers)
     demand = [0, *rng.integers(1, 10, customers)]

@@ -1,0 +1,112 @@
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from cvrp_model import Options, Problem, Route, Status, VehicleType, solve
+from cvrp_model.engine.clock import Clock
+from cvrp_model.engine.scoreboard import Scoreboard
+from cvrp_model.formulations.catalogue import FORMULATIONS, build_model
+from cvrp_model.formulations.common import ArcModel
+from cvrp_model.formulations.highs import HighsModel
+from cvrp_model.formulations.run import branch_and_cut
+
+from ...exhaustive import optimum
+from ...random_problems import assert_matches_optimum
+from ...working_days import BREAKS, RULES, working_day
+from .awkward import DISTANCE, HUGE, ONE_EACH, ring, with_distance
+
+MTZ = Options(formulation="mtz")
+
+
+@pytest.fixture
+def exact(cold, monkeypatch):
+    """Ruling out plans one by one would reach the optimum even with a price missing."""
+    monkeypatch.setattr(ArcModel, "exclude", lambda *_: pytest.fail("The model made a plan too cheap."))
+
+
+@pytest.fixture
+def complete(exact, monkeypatch):
+    monkeypatch.setattr(ArcModel, "cut_off", lambda *_: pytest.fail("The model allowed an invalid plan."))
+
+
+@pytest.mark.parametrize("textbook", [False, True])
+@pytest.mark.parametrize(("first", "name"), list(enumerate(FORMULATIONS)))
+def test_mixed_rules_match_exhaustive_search(first, name, textbook, exact):
+    for seed in range(2 * first + textbook, 80, 8):
+        problem = working_day(seed, customers=3 if textbook else 4, without=BREAKS)
+        assert_matches_optimum(problem, solve(problem, Options(formulation=name, textbook=textbook)))
+
+
+@pytest.mark.parametrize("rule", [rule for rule in RULES if rule not in BREAKS])
+def test_each_rule_is_in_the_model_itself(rule, complete):
+    for seed in range(100, 106):
+        problem = working_day(seed, customers=4, rules=[rule])
+        assert_matches_optimum(problem, solve(problem, MTZ))
+
+
+@pytest.mark.parametrize("name", FORMULATIONS)
+def test_a_warm_start_leads_to_the_same_proof(name):
+    for seed in range(200, 203):
+        problem = working_day(seed, customers=4, without=BREAKS)
+        assert_matches_optimum(problem, solve(problem, Options(formulation=name)))
+
+
+def test_ties_in_paid_waiting_need_not_be_ruled_out_one_by_one(complete):
+    """Whatever the order of the others, the day lasts from 10 minutes before 60 until 10 minutes after 300."""
+    van = VehicleType(9, 1, cost_per_distance=0, cost_per_hour=60)
+    problem = Problem(np.full((6, 6), 10), [0] * 6, [van], windows=[None, [(50, 60)], [(300, 310)], None, None, None])
+    plan = solve(problem, MTZ)
+    assert (plan.status, plan.cost) == (Status.OPTIMAL, pytest.approx(260))
+
+
+def test_a_start_says_which_windows_it_uses():
+    windows = [None, [(0, 5), (20, 25), (90, 95)], [(0, 30), (90, 95)], [(0, 5), (10, 15), (30, 35)], None]
+    problem = Problem(ring(10), ONE_EACH, [VehicleType(4, 1, shift_end=70)], windows=windows)
+    clock = Clock(Scoreboard(problem, math.inf))
+    model = build_model(problem, MTZ, clock)
+    for binary in (*model.x.values(), *model.in_window.values()):
+        binary.setub(0)
+    for binary in model.start([Route(0, (1, 2, 3, 4))]):
+        binary.bounds = (1, 1)
+    assert [choice for choice, binary in model.in_window.items() if binary.lb] == [(1, 1), (3, 2)]
+    assert HighsModel(model.pyomo, clock).solve(clock).solution
+
+
+PAID = VehicleType(4, 2, cost_per_hour=60)
+LAST_AT_99 = [0, 0, 0, 0, 99]
+
+
+@pytest.mark.parametrize(
+    ("problem", "cost"),
+    [
+        # Twice the ring of 50, and 49 minutes of waiting
+        (Problem(ring(10), ONE_EACH, [PAID], window_start=LAST_AT_99, window_end=[999, 20, 99, 99, 99]), 149),
+        (
+            Problem(ring(10), ONE_EACH, [PAID], window_start=LAST_AT_99, window_end=[HUGE, 20, 99, 99, 99]),
+            149,
+        ),
+        (Problem(ring(10), ONE_EACH, [PAID], window_end=[99, 99, 99, 99, 40 - 5e-7]), 100),
+        (Problem(ring(1e5), ONE_EACH, [PAID], window_start=LAST_AT_99), 1e6),
+        (Problem(with_distance(HUGE, (0, 1), (2, 3)), ONE_EACH, [PAID], window_start=LAST_AT_99), 212),
+        (Problem(with_distance(HUGE, (0, 1)), ONE_EACH, [replace(PAID, shift_end=HUGE)], window_start=LAST_AT_99), 212),
+        (
+            Problem(
+                DISTANCE, ONE_EACH, [PAID], window_end=[999, 30, 99, 99, 99], late_cost_per_minute=[0, *[HUGE] * 4]
+            ),
+            212,
+        ),
+    ],
+)
+def test_awkward_numbers(problem, cost, cold):
+    plan = solve(problem, MTZ)
+    assert (plan.status, plan.cost) == (Status.OPTIMAL, pytest.approx(cost))
+
+
+def test_without_its_breaks_the_model_still_leads_auto_to_a_proof():
+    for seed in range(300, 308):
+        problem = working_day(seed, customers=3, rules=[BREAKS[seed % 2], "hours"])
+        board, best = Scoreboard(problem, math.inf), optimum(problem)
+        branch_and_cut(problem, replace(MTZ, balance=0.03), Clock(board))
+        assert (board.optimal and board.cost == pytest.approx(best.cost)) if best else board.infeasible
