@@ -55,7 +55,7 @@ def refuse_other_rules(problem: Problem, options: Options) -> None:
         "an even workload (balance)": options.balance is not None,
     }
     if rules := [rule for rule, is_asked in asked.items() if is_asked]:
-        raise ModelRefusedError(f"{options.formulation} cannot plan {' or '.join(rules)}. Use auto.")
+        raise ModelRefusedError(f"{options.formulation} cannot plan {' or '.join(rules)}. Use auto.", lacks_rule=True)
 
 
 def refuse_if_too_large(problem: Problem, options: Options) -> None:

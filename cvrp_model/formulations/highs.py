@@ -29,6 +29,7 @@ Constraint = Any
 
 _LARGEST_COST = 2.0**20  # HiGHS's tolerances are absolute, so larger objectives are scaled down to this.
 _TOLERANCE = 1e-6
+_SMALLEST_RATE = 1e-3  # Scaled down below this, the price of a continuous variable leads HiGHS to false bounds.
 _SUB_MIP_HEURISTICS = ("rins", "rens", "root_reduced_cost")
 
 
@@ -84,12 +85,16 @@ class HighsModel:
             raise RuntimeError("HiGHS rejected the model's constraints.")
 
     def minimise(self, objective: Expression, ceiling: float = math.inf) -> None:
-        """Set an objective without a constant. Factors are cut to `ceiling`, which keeps every bound valid."""
+        """Set an objective without a constant. Factors are only ever lowered, as to `ceiling`, so bounds stay valid."""
         columns, factors, _ = self._compile(objective)
         costs = np.zeros(len(self._columns))
         costs[columns] = factors
         costs = np.minimum(costs, float(ceiling))
         self._scale = cost_scale(costs.max())
+        if self._scale > 1:
+            drowned = costs < _SMALLEST_RATE * self._scale
+            drowned[self._integers] = False
+            costs[drowned] = 0.0
         self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs / self._scale)
 
     def configure(self, **options: bool | int | float | str) -> None:

@@ -11,3 +11,7 @@ class InvalidProblemError(ValueError):
 
 class ModelRefusedError(ValueError):
     """The selected formulation is too large for this problem, or cannot express one of its rules."""
+
+    def __init__(self, *args: object, lacks_rule: bool = False) -> None:
+        super().__init__(*args)
+        self.lacks_rule = lacks_rule

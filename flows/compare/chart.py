@@ -27,7 +27,7 @@ def chart_png(entries: Sequence[Entry]) -> bytes:
             costs.hlines(row, entry.root_bound, entry.cost, "#d5dbe3", linewidth=4, zorder=1)
     colours = ["#1f5fbf" if entry.status in ("optimal", "infeasible") else "#9aa7b8" for entry in entries]
     bars = times.barh(rows, [entry.solve_seconds or 0 for entry in entries], 0.55, color=colours)
-    times.bar_label(bars, ["too large" if entry.status == "refused" else entry.status for entry in entries], padding=4)
+    times.bar_label(bars, [entry.shown_status for entry in entries], padding=4)
     times.margins(x=0.3)
     costs.set(xlabel="Cost", yticks=rows, yticklabels=[label(entry) for entry in entries])
     times.set(xlabel="Seconds")

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import permutations
 from typing import Literal, get_args
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from cvrp_model import Formulation, ModelRefusedError, Plan
 
@@ -31,6 +31,11 @@ class Entry(BaseModel):
     solve_seconds: float | None = None
     priority_unserved: float | None = None
     note: str | None = None
+    lacks_rule: bool = Field(default=False, exclude=True)
+
+    @property
+    def shown_status(self) -> str:
+        return "too large" if self.status == "refused" and not self.lacks_rule else self.status
 
 
 class Comparison(BaseModel):
@@ -61,7 +66,7 @@ def entry_for(day: Day, settings: Settings, solve: Callable[[Day, Settings], Seq
     try:
         plans = solve(day, settings)
     except ModelRefusedError as refusal:
-        return entry.model_copy(update={"note": str(refusal)})
+        return entry.model_copy(update={"note": str(refusal), "lacks_rule": refusal.lacks_rule})
     entry.solve_seconds = sum(plan.solve_seconds for plan in plans)
     if models := [plan.model for plan in plans if plan.model]:
         entry.variables = sum(model.variables for model in models)

@@ -39,6 +39,6 @@ def _cells(entry: Entry) -> list[str]:
         label(entry),
         *(figure(count, 0) for count in (entry.variables, entry.constraints)),
         *(figure(amount, 2) for amount in (entry.root_bound, entry.cost, entry.lower_bound)),
-        "too large" if entry.status == "refused" else entry.status,
+        entry.shown_status,
         figure(entry.solve_seconds, 2),
     ]

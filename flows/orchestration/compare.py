@@ -103,7 +103,8 @@ def report(comparison: Comparison, folder: Path | None) -> Comparison:
     if not folder:
         return comparison
     table = io.StringIO()
-    writer = csv.DictWriter(table, [name for name in Entry.model_fields if name != "note"], extrasaction="ignore")
+    columns = [name for name in Entry.model_fields if name not in ("note", "lacks_rule")]
+    writer = csv.DictWriter(table, columns, extrasaction="ignore")
     writer.writeheader()
     writer.writerows(entry.model_dump() for entry in entries)
     create_folder(folder, {"comparison.csv": table.getvalue().encode(), "comparison.png": chart})

@@ -3,7 +3,11 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from cvrp_flows.compare import Entry, compare_entries, text_table
+from cvrp_flows.compare.comparison import entry_for
+from cvrp_flows.settings.options import Settings
 from prefect.client.schemas.filters import ArtifactFilter
+
+from cvrp_model import Options, Problem, VehicleType, solve
 
 from ..inputs import write_files
 
@@ -44,6 +48,14 @@ def test_a_model_too_large_is_a_row_that_says_so(cvrp, prefect_client, tmp_path)
     assert result.exit_code == 0
     assert "too large" in result.stdout.splitlines()[1]
     assert "takes at most 16 nodes" in result.stdout
+
+
+def test_a_model_that_lacks_a_rule_is_not_called_too_large():
+    problem = Problem([[0, 1], [1, 0]], [0, 1], [VehicleType(1, break_minutes=30, break_after_minutes=60)])
+    refused = entry_for(None, Settings(formulation="mtz"), lambda *_: [solve(problem, Options(formulation="mtz"))])
+    _, row, note = text_table([refused])
+    assert "refused" in row
+    assert note == "mtz: mtz cannot plan breaks (break_minutes). Use auto."
 
 
 def test_bad_input_is_refused(cvrp, prefect_client, tmp_path):

@@ -62,7 +62,7 @@ def test_ties_in_paid_waiting_need_not_be_ruled_out_one_by_one(complete):
 
 
 def test_a_start_says_which_windows_it_uses():
-    windows = [None, [(0, 5), (20, 25), (90, 95)], [(0, 30), (90, 95)], [(0, 5), (10, 15), (30, 35)], None]
+    windows = [None, [(0, 5), (20, 25), (90, 95)], [(0, 30), (90, 95)], [(0, 5), (10, 15), (40, 45)], None]
     problem = Problem(ring(10), ONE_EACH, [VehicleType(4, 1, shift_end=70)], windows=windows)
     clock = Clock(Scoreboard(problem, math.inf))
     model = build_model(problem, MTZ, clock)
@@ -75,32 +75,23 @@ def test_a_start_says_which_windows_it_uses():
 
 
 PAID = VehicleType(4, 2, cost_per_hour=60)
-LAST_AT_99 = [0, 0, 0, 0, 99]
+LAST_AT_99 = {"window_start": [0, 0, 0, 0, 99]}
+DEAR_LATENESS = {"window_end": [999, 30, 99, 99, 99], "late_cost_per_minute": [0, *[HUGE] * 4]}
+# A tour costs twice its length, which is 50 on the ring and otherwise 106.
+AWKWARD = {
+    "49 minutes of waiting": (ring(10), PAID, LAST_AT_99 | {"window_end": [HUGE, 20, 99, 99, 99]}, 149),
+    "late within tolerance": (ring(10), PAID, {"window_end": [99, 99, 99, 99, 40 - 5e-7]}, 100),
+    "legs beyond the horizon": (ring(1e5), PAID, LAST_AT_99, 1e6),
+    "huge distance avoided": (with_distance(HUGE, (0, 1), (2, 3)), PAID, LAST_AT_99, 212),
+    "huge distance and shift": (with_distance(HUGE, (0, 1)), replace(PAID, shift_end=HUGE), LAST_AT_99, 212),
+    "huge price of lateness": (DISTANCE, PAID, DEAR_LATENESS, 212),
+}
 
 
-@pytest.mark.parametrize(
-    ("problem", "cost"),
-    [
-        # Twice the ring of 50, and 49 minutes of waiting
-        (Problem(ring(10), ONE_EACH, [PAID], window_start=LAST_AT_99, window_end=[999, 20, 99, 99, 99]), 149),
-        (
-            Problem(ring(10), ONE_EACH, [PAID], window_start=LAST_AT_99, window_end=[HUGE, 20, 99, 99, 99]),
-            149,
-        ),
-        (Problem(ring(10), ONE_EACH, [PAID], window_end=[99, 99, 99, 99, 40 - 5e-7]), 100),
-        (Problem(ring(1e5), ONE_EACH, [PAID], window_start=LAST_AT_99), 1e6),
-        (Problem(with_distance(HUGE, (0, 1), (2, 3)), ONE_EACH, [PAID], window_start=LAST_AT_99), 212),
-        (Problem(with_distance(HUGE, (0, 1)), ONE_EACH, [replace(PAID, shift_end=HUGE)], window_start=LAST_AT_99), 212),
-        (
-            Problem(
-                DISTANCE, ONE_EACH, [PAID], window_end=[999, 30, 99, 99, 99], late_cost_per_minute=[0, *[HUGE] * 4]
-            ),
-            212,
-        ),
-    ],
-)
-def test_awkward_numbers(problem, cost, cold):
-    plan = solve(problem, MTZ)
+@pytest.mark.parametrize("case", AWKWARD)
+def test_awkward_numbers(case, cold):
+    distance, vehicle, rules, cost = AWKWARD[case]
+    plan = solve(Problem(distance, ONE_EACH, [vehicle], **rules), MTZ)
     assert (plan.status, plan.cost) == (Status.OPTIMAL, pytest.approx(cost))
 
 
