@@ -29,6 +29,7 @@ Constraint = Any
 
 _LARGEST_COST = 2.0**20  # HiGHS's tolerances are absolute, so larger objectives are scaled down to this.
 _TOLERANCE = 1e-6
+_NOISE = 1e-9 * _LARGEST_COST  # What the largest cost can add to a relaxation, by a variable that is nearly 0
 _SMALLEST_RATE = 1e-3  # Scaled down below this, the price of a continuous variable leads HiGHS to false bounds.
 _SUB_MIP_HEURISTICS = ("rins", "rens", "root_reduced_cost")
 
@@ -114,7 +115,8 @@ class HighsModel:
         run_lp(self._highs, clock)
         self.configure(presolve="choose")
         optimal = self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
-        return self._result(self._highs.getInfo().objective_function_value if optimal else -math.inf)
+        bound = self._highs.getInfo().objective_function_value - _NOISE * (self._scale > 1)
+        return self._result(bound if optimal else -math.inf)
 
     def solve(
         self,

@@ -1,4 +1,5 @@
 import math
+import random
 from dataclasses import replace
 
 import numpy as np
@@ -93,6 +94,17 @@ def test_awkward_numbers(case, cold):
     distance, vehicle, rules, cost = AWKWARD[case]
     plan = solve(Problem(distance, ONE_EACH, [vehicle], **rules), MTZ)
     assert (plan.status, plan.cost) == (Status.OPTIMAL, pytest.approx(cost))
+
+
+@pytest.mark.parametrize(("seed", "name"), [(16, "mtz"), (51, "implicit-dfj")])
+def test_huge_distances_do_not_lift_the_root_bound_above_the_optimum(seed, name, cold):
+    rng, problem = random.Random(seed), working_day(1000 + seed, customers=4, without=BREAKS)
+    distance = problem.distance.copy()
+    for _ in range(3):
+        arc = tuple(rng.sample(range(5), 2))
+        distance[arc] = rng.choice([HUGE, 1e8])
+    problem = replace(problem, distance=distance)
+    assert_matches_optimum(problem, solve(problem, Options(formulation=name)))
 
 
 def test_without_its_breaks_the_model_still_leads_auto_to_a_proof():
