@@ -1,6 +1,6 @@
 """Us against PyVRP and VROOM on working days, each under the rules that it has. The post-check costs every plan.
 
-Usage: python benchmarks/working_days.py FOLDER... [--seconds 20] [--ignore COLUMN...]
+Usage: python benchmarks/working_days.py FOLDER... [--seconds 20]
 
 Each FOLDER is an input with one depot. We and the peer run at the same time, on one thread each.
 """
@@ -19,8 +19,8 @@ from cvrp_model import Options, Plan, Problem, Route, solve
 from cvrp_model.postcheck.plans import check_routes
 
 
-def read_problem(folder: Path, ignore: list[str]) -> Problem:
-    settings = resolve_settings(folder, {"ignore": ignore})
+def read_problem(folder: Path) -> Problem:
+    settings = resolve_settings(folder, {})
     [depot] = build_day(validate_input(read_input(folder, settings), settings), settings).depots
     return depot.problem
 
@@ -41,13 +41,12 @@ def main() -> None:
     parser.add_argument("folders", type=Path, nargs="+")
     parser.add_argument("--seconds", type=float, default=20)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--ignore", nargs="*", default=[], help="Columns to leave out.")
     parser.add_argument("--peers", nargs="*", choices=PEERS, default=list(PEERS))
     given = parser.parse_args()
     print("| Day | First plan, all rules |", *(f"Ours | {peer} | Difference |" for peer in given.peers))
     with ProcessPoolExecutor(1) as elsewhere:
         for folder in given.folders:
-            problem = read_problem(folder, given.ignore)
+            problem = read_problem(folder)
             first = next((step.seconds for step in ours(problem, 2, given.seed).history if step.cost), None)
             row = [folder.name, "none in 2 s" if first is None else f"{first:.2f} s"]
             for plainer, peer in map(PEERS.__getitem__, given.peers):

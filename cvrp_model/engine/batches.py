@@ -62,7 +62,7 @@ class Batch:
 
     def _file(self, suffix: str) -> Path:
         package = _MODEL / self.package
-        return cache_folder(package) / f"{self.package}-{self.number}-{_installation(package)}.{suffix}"
+        return cache_folder(package) / f"{self.package}-{self.number}-{sys.implementation.cache_tag}.{suffix}"
 
 
 # One for each form of the search, as `search.instance.form_for` numbers them.
@@ -86,13 +86,6 @@ def _source_digest(package: Path) -> str:
     for path in [*sorted(Path(__file__).parent.glob("*compil*.py")), *_kernel_files(package)]:
         digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
-
-
-@cache
-def _installation(package: Path) -> str:
-    """Numba also compiles the same source anew for another Python, another place or a newer file."""
-    stamps = [(str(path), path.stat().st_mtime) for path in _kernel_files(package)]
-    return hashlib.sha256(ascii((sys.version, stamps)).encode()).hexdigest()[:16]
 
 
 def _kernel_files(package: Path) -> list[Path]:

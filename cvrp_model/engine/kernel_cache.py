@@ -23,14 +23,17 @@ def with_cache(dispatcher: Any) -> Any:
 
 
 class _Locator(caching.UserProvidedCacheLocator):  # type: ignore[misc]
-    """Our folder, writable or not. Numba would go on to `__pycache__`, where kernels of another version may lie."""
+    """Our folder, writable or not. Numba would go on to `__pycache__`, where kernels of another version may lie.
+
+    Every installation of the same source shares it.
+    """
 
     @classmethod
     def from_function(cls, function: Any, file: str) -> "_Locator":
         return cls(function, file)
 
     def get_cache_path(self) -> str:
-        return str(cache_folder(Path(self._py_file).parent) / self.get_suitable_cache_subpath(self._py_file))
+        return str(cache_folder(Path(self._py_file).parent))
 
 
 class _Compiled(caching.CompileResultCacheImpl):  # type: ignore[misc]

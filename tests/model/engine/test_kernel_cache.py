@@ -43,6 +43,12 @@ def test_a_file_that_is_cut_off_is_healed(run, tmp_path, suffix, share):
     assert [run(), run()] == [("2 compiled", ""), ("2 loaded", "")]
 
 
+def test_another_installation_of_the_same_source_compiles_nothing(run, tmp_path):
+    run()
+    copy = shutil.copytree(tmp_path / "package", tmp_path / "elsewhere", copy_function=shutil.copy)
+    assert run(first=f"import sys; sys.path.insert(0, {str(copy)!r}); ") == ("2 loaded", "")
+
+
 def test_a_write_that_fails_is_one_warning(run, tmp_path):
     result, said = run((1, 0.5), f"import logging; logging.captureWarnings(True); {NO_ROOM.format(0)}")
     assert result == "2 1.5 compiled"
