@@ -121,11 +121,10 @@ def _parse_column(table: Table, source: _Source, notation: Notation, findings: F
         except CellError as error:
             errors[cell] = error
     table.columns[column.name] = list(map(values.get, cells))
-    name = table.readings[column.name].taken_for
+    reading = table.readings[column.name]
+    name = reading.header if reading.measure else reading.taken_for
     # A cell that could not be split is one fault, which its first half has reported.
-    said = (
-        source.errors if sum(each in table for each, own in table.readings.items() if own.taken_for == name) > 1 else {}
-    )
+    said = source.errors if sum(table.readings[each] is reading for each in table.columns) > 1 else {}
     for index, cell in enumerate(cells if errors else ()):
         if (wrong := errors.get(cell)) and cell not in said:
             fault = table.fault(index, column.name, f"{name} {cell.strip()[:60]!r} {wrong.problem}", wrong.remedy)

@@ -83,7 +83,8 @@ def _disjoint_windows(tables: dict[str, Table], date: datetime.date) -> Iterator
 def contradictions(tables: dict[str, Table], date: datetime.date) -> Iterator[Fault]:
     if "customers" not in tables or not (orders := tables.get("orders")):
         return
-    listing = _said_of_stops(tables, _cells("windows"), date)
+    has_lists = "windows" in orders or "windows" in tables["customers"]
+    listing = _said_of_stops(tables, _cells("windows"), date) if has_lists else {}
     if listing:
         yield from _disjoint_windows(tables, date)
     if any(name in orders for name in _ENDS):
@@ -116,17 +117,13 @@ def _cells(column: str) -> Callable[[Table], list[Any]]:
 def _said_of_stops(
     tables: dict[str, Table], cells_of: Callable[[Table], list[Any]], date: datetime.date
 ) -> dict[str, list[_Said]]:
-    """For each customer with an order that day, what its own row and those orders say, if anything."""
+    """For each customer with an order that day, what its own row and those orders say: each value once."""
     customers, orders = tables["customers"], tables["orders"]
-    due = [
-        (index, name)
-        for index, (name, day) in enumerate(zip(orders.values("customer_id"), orders.values("date", date), strict=True))
-        if day == date and name
-    ]
-    visited, said = {name for _, name in due}, defaultdict(list)
-    for table, rows in ((customers, list(enumerate(customers.values("id")))), (orders, due)):
-        cells = cells_of(table)
-        for index, name in rows:
-            if cells[index] is not None and name in visited:
-                said[name].append(_Said(cells[index], table, index))
-    return dict(said)
+    owners = zip(orders.values("customer_id"), orders.values("date", date), strict=True)
+    due = [name if day == date else None for name, day in owners]
+    visited, said = set(filter(None, due)), defaultdict[Any, dict[Any, _Said]](dict)
+    for table, names in ((customers, customers.values("id")), (orders, due)):
+        for index, (name, value) in enumerate(zip(names, cells_of(table), strict=True)):
+            if value is not None and name in visited and value not in said[name]:
+                said[name][value] = _Said(value, table, index)
+    return {name: list(own.values()) for name, own in said.items()}

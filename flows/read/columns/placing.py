@@ -70,7 +70,7 @@ def _likely(header: str, cells: Sequence[str], sample: Sequence[str], schema: Ta
         ):
             continue
         if (meaning.rank < PHRASE and (not column.halves or meaning.rank == MAPPED)) or (
-            sample
+            (sample or not cells)
             and looks_like(column.kind, sample)
             and (column.kind != "date" or "end" not in parts_of(header).ideas or mostly(is_plain_date, sample))
         ):
@@ -92,7 +92,7 @@ def _must_choose(meaning: Meaning, rival: Meaning, sample: Sequence[str]) -> boo
     if meaning.rank < PHRASE:
         return True
     column = meaning.column
-    return column.kind != "text" and bool(column.rule or column.measure or rival.rank >= PHRASE)
+    return bool(sample) and column.kind != "text" and bool(column.rule or column.measure or rival.rank >= PHRASE)
 
 
 def _two_for_one(grid: Grid, schema: TableSchema, name: str, first: int, second: int) -> Fault:

@@ -9,7 +9,7 @@ from ..values.numbers import readings
 from .depot_rows import no_depot, take_out_depots
 from .flat import orders_of, split_sheet
 from .given_fleet import given_fleet, without_limit
-from .loads import drop_unused_loads, loads_in, pair_loads
+from .loads import drop_unused_loads, loads_in, name_lone_loads, pair_loads
 
 
 def assemble(
@@ -18,6 +18,7 @@ def assemble(
     """In place. `broken` names the tables that are there but could not be read, and so must not be made up."""
     flat = "customers" not in {*tables, *broken}
     if (stops := tables.get("orders" if flat else "customers")) is None:
+        name_lone_loads(tables, findings)
         return
     if "depots" not in broken:
         stops = tables[stops.name] = take_out_depots(stops, tables, settings, findings)
@@ -30,7 +31,9 @@ def assemble(
     source = tables.get("orders", stops)
     if source is not stops:
         drop_unused_loads(stops, source, findings)
-    if not {"vehicles", "orders"} & broken:
+    if {"vehicles", "orders"} & broken:
+        name_lone_loads(tables, findings)
+    else:
         _settle_fleet(source, tables, flat, settings, findings)
     if source is not stops and not source.days and len(days := set(filter(None, stops.days))) == 1:
         source.days.extend([*days] * len(source))

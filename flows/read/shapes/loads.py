@@ -28,8 +28,7 @@ def pair_loads(source: Table, vehicles: Table, findings: Findings, *, capacity_i
     """A capacity that `is_vague` is a bare number of the command line, which must not pick one of several loads."""
     demands, capacities = loads_in(source, "demand"), loads_in(vehicles, "capacity")
     if not demands or not capacities:
-        _rename_lone(source, demands, "demand", findings)
-        _rename_lone(vehicles, capacities, "capacity", findings)
+        name_lone_loads({"orders": source, "vehicles": vehicles}, findings)
         return
     pairs = [] if capacity_is_vague and len(demands) > 1 else _pairs(demands, capacities)
     if not pairs:
@@ -111,9 +110,12 @@ def _convert(vehicles: Table, capacity: Load, demand: Load) -> None:
         capacity.reading.converted_to = theirs
 
 
-def _rename_lone(table: Table, loads: list[Load], stem: str, findings: Findings) -> None:
-    if loads and stem not in table:
-        _rename(table, loads[0], stem, findings)
+def name_lone_loads(tables: dict[str, Table], findings: Findings) -> None:
+    """Where there is nothing to pair them with, the first of a table's loads stands for the plain column."""
+    for table in tables.values():
+        stem = "capacity" if table.name == "vehicles" else "demand"
+        if stem not in table and (loads := loads_in(table, stem)):
+            _rename(table, loads[0], stem, findings)
 
 
 def _keep_only(table: Table, stem: str, load: Load, findings: Findings) -> None:

@@ -12,6 +12,7 @@ from .times import clock_minutes, is_date, split_date
 from .words import FLAGS, PRIORITIES, duration_minutes
 
 _CELLS_SEEN = 200
+_WITH_A_UNIT = re.compile(r"[€$£]?\s*\d[\d.,]*\s*(?:[€$£]|[^\W\d]{1,8}3?)?")
 _Test = Callable[[str], object]
 
 
@@ -43,7 +44,7 @@ def _is_time(text: str) -> bool:
 
 
 _TESTS: dict[Kind, _Test] = {
-    "number": readings,
+    "number": lambda text: readings(text) or _WITH_A_UNIT.fullmatch(text),
     "count": readings,
     "degrees": lambda text: re.search(r"\d", text),
     "duration": lambda text: readings(text) or duration_minutes(text) is not None,
