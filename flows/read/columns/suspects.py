@@ -10,7 +10,7 @@ from ...records.columns import SCHEMAS, Column, TableSchema
 from ..values.looks import is_plain_date, is_stamp, looks_like, mostly, time_of_day
 from ..values.numbers import readings
 from ..values.pairs import has_several_spans, split_range
-from ..values.times import split_date
+from ..values.times import clock_minutes, split_date
 from ..values.words import FLAGS
 from .headers import column_for
 from .hints import hints_of, words
@@ -41,7 +41,8 @@ _RULES = _OWN_RULES | words(
 # These name a rule above numbers or times. Above words, they are such as Service Level and Ship From.
 _RULES_WITH_NUMBERS = words("start end service duration load min minimum")
 _RULES_OF_VEHICLES = words("start end cost fixed per distance depot active wage pay count")
-_ROUND_MINUTES = 5
+_ROUND_MINUTES, _LONGEST_STOP = 5, 120
+_DOTTED_CLOCK = re.compile(r"([01]?\d|2[0-4])[.,](00|15|30|45)")
 _SPAN_IN_TEXT = re.compile(r"\d[:h.]\d\d\s*(?:[-\u2010-\u2015]|to|bis)\s*\d\d?[:h.]\d\d")
 _PART_OF_DAY = re.compile(r"[ap]\.?m\.?|morning|afternoon|evening|(vor|nach)mittags?|matin|après-midi|mañana|tarde")
 _WEEKDAY = re.compile(r"((mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?\W*)+")
@@ -118,8 +119,8 @@ def _suspicion(stranger: Stranger, free: Sequence[Column], schema: TableSchema) 
         several = len(set(sample)) > 1 and max(years) - min(years) < 2 and not hints & _WEAK_BYSTANDERS
         said = "date" in hints - parts_of(stranger.header).ideas
         return Suspicion("days", "date") if "date" in kinds and (several or said) else None
-    if "service_minutes" in kinds.values() and all((time_of_day(text) or 999) <= 120 for text in sample):
-        return None if any(split_date(text)[0] for text in sample) else Suspicion("durations", "service_minutes")
+    if "service_minutes" in kinds.values() and _may_be_durations(sample):
+        return Suspicion("durations", "service_minutes")
     if "type" in parts_of(stranger.header).words and any(map(_COLD.fullmatch, sample)):
         return Suspicion("", kinds.get("list"))
     # The header is one of ours, but its cells are in a form that we do not read, such as Tue 5 Jan.
@@ -149,6 +150,10 @@ def _takes_rows_out(stranger: Stranger) -> bool:
     return "status" in own and any(map(_OUT_OF_USE.fullmatch, cells))
 
 
+def _may_be_durations(sample: Sequence[str]) -> bool:
+    return all((minutes := clock_minutes(text)) is not None and minutes <= _LONGEST_STOP for text in sample)
+
+
 def _has_digit(text: str) -> bool:
     return any(map(str.isdigit, text))
 
@@ -168,7 +173,9 @@ def _clock_columns(strangers: Sequence[Stranger]) -> list[Stranger]:
         return all((time_of_day(text) or 0) % _ROUND_MINUTES == 0 for text in each.sample)
 
     timed = [each for each in strangers if mostly(lambda text: time_of_day(text) is not None, each.sample)]
-    timed = [each for each in timed if any((time_of_day(text) or 0) > 120 for text in each.sample)]
+    timed = [each for each in timed if not all(map(is_plain_date, each.sample))]
+    if len(timed) != 2 or any("service" in hints_of(each.header) for each in timed):
+        timed = [each for each in timed if not _may_be_durations(each.sample)]
     bare = [each for each in timed if not split_date(each.sample[0])[0]]
     clocks = [each for each in timed if is_round(each) or (each in bare and len(bare) > 1)]
     return sorted(clocks, key=lambda each: sum(time_of_day(text) or 0 for text in each.sample) / len(each.sample))
@@ -184,7 +191,8 @@ def _spans_in_numbers(strangers: Sequence[Stranger]) -> Iterator[list[Stranger]]
             continue
         step = 60 if max(ends) > 2400 else _ROUND_MINUTES
         is_round = 300 <= max(ends) <= 86400 and not any(number % step for number in starts + ends)
-        if is_round or (one.header + other.header).lower() in ("ab", "el"):
+        is_dotted = max(ends) >= 9 and all(map(_DOTTED_CLOCK.fullmatch, [*one.sample, *other.sample]))
+        if is_round or is_dotted or (one.header + other.header).lower() in ("ab", "el"):
             yield [one, other]
 
 

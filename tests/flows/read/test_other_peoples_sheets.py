@@ -24,6 +24,8 @@ def read(folder, header, *rows, **options):
     [
         ("vanaf,tot", "8,12", "9,13"),
         ("Alku,Loppu", "800,1200", "930,1300"),
+        ("Alku,Loppu", "8.00,12.00", "9.30,13.00"),
+        ("service,Alku,Loppu", "5,0:30,1:30", "5,1:00,2:00"),
         ("e,l", "912,967", "65,146"),
         ("Aika", "8h-12h", "14h-17h"),
         ("Opening hours", "Mo-Fr 8-17", "Mo-Sa 9-12"),
