@@ -1,5 +1,6 @@
 """Pairs each kind of load with its capacity, in one unit. The first pair becomes `demand` and `capacity`."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,6 +10,8 @@ from ...faults import Fault
 from ...records.tables import Findings, Reading, Table
 from ..columns.parts import normalise
 from ..units import UNITS, scaled
+
+_HEAVIEST_TRUCK = 100  # Tonnes
 
 
 class Load(NamedTuple):
@@ -39,13 +42,14 @@ def pair_loads(source: Table, vehicles: Table, findings: Findings, *, capacity_i
     for demand in demands:
         # A column that is spelt demand_NAME asks for its capacity, and validation says so.
         if all(demand is not own for own, _ in pairs) and not (demand.kind and _is_spelt_out(demand)):
-            drop_load(source, demand, f"limits nothing, because {vehicles.file} has no capacity for it", findings)
+            drop_load(source, demand, f"limits nothing, because {vehicles.file} gives no limit for it", findings)
     for capacity in capacities:
         if all(capacity is not own for _, own in pairs) and not capacity.kind:
             drop_load(vehicles, capacity, f"limits nothing, because {source.file} has no such load", findings)
     pairs.sort(key=lambda pair: (bool(pair[0].kind and pair[1].kind), pair[0].reading.measure != "weight"))
     for at, (demand, capacity) in enumerate(pairs):
         _convert(vehicles, capacity, demand)
+        findings.faults.extend(_doubt_about_tonnes(vehicles, capacity, demand))
         suffix = f"_{demand.kind or capacity.kind}" if at else ""
         _rename(source, demand, f"demand{suffix}", findings)
         _rename(vehicles, capacity, f"capacity{suffix}", findings)
@@ -108,6 +112,17 @@ def _convert(vehicles: Table, capacity: Load, demand: Load) -> None:
         factor = UNITS[own][0].size / UNITS[theirs][0].size
         vehicles.columns[capacity.name] = [value and scaled(value, factor) for value in vehicles.columns[capacity.name]]
         capacity.reading.converted_to = theirs
+
+
+def _doubt_about_tonnes(vehicles: Table, capacity: Load, demand: Load) -> Iterator[Fault]:
+    """A capacity without a unit is in that of the loads, unless it would then limit nothing that drives on a road."""
+    most = max(vehicles.values(capacity.name, 0), default=0)
+    if demand.reading.unit == "tonnes" and not capacity.reading.unit and most > _HEAVIEST_TRUCK:
+        yield Fault(
+            f"the loads are in tonnes, and the capacity {most:g} names no unit. It could be kg or tonnes.",
+            f'Add the unit to its header, as in {capacity.reading.header} (kg), or to the option: "{most:g} kg".',
+            vehicles.file,
+        )
 
 
 def name_lone_loads(tables: dict[str, Table], findings: Findings) -> None:

@@ -115,3 +115,11 @@ def test_tables_under_looser_names(tmp_path):
     write_tables(tmp_path, **tables, locations="location_id,x,y\nA,1,1\n", vehicle_info="id,capacity\nvan,9\n")
     files = {name: table.file for name, table in read_input(tmp_path, Settings()).tables.items()}
     assert (files["customers"], files["vehicles"]) == ("locations.csv", "vehicle_info.csv")
+
+
+def test_loads_in_tonnes_do_not_meet_a_bare_capacity_in_kilograms(tmp_path):
+    (file := tmp_path / "sheet.csv").write_text("id,x,y,Weight (t)\nDepot,0,0,\nA,1,1,0.4\n")
+    [fault] = read_input(file, Settings(capacity="1200")).faults
+    assert '"1200 kg"' in fault.remedy
+    assert read_input(file, Settings(capacity="1200 kg")).tables["vehicles"].columns["capacity"] == [1.2]
+    assert read_input(file, Settings(capacity="24")).faults == ()
