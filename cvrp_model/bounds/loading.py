@@ -26,8 +26,8 @@ from .relaxation import Relaxation
 from .root import MOST_NODES_FOR_SIMPLEX
 from .tree import MOST_ARCS
 
-# The search takes longer to compile, so where cores are short it goes first.
-_NICENESS = 10
+# The search takes longer to compile, so where cores are short it goes first. More would starve on a busy machine.
+_NICENESS = 3
 _PROBLEM = Problem(np.ones((3, 3)), [0, 1, 1], [VehicleType(2)])
 _loaded: set[Batch] = set()
 

@@ -19,7 +19,7 @@ from ..faults import Fault, InvalidInputError, ServiceError
 # Creating Prefect's database takes half a minute on a busy machine.
 _START_SECONDS = 180
 _STOP_SECONDS = 60
-_NICENESS = 10
+_NICENESS = 3  # About half a share. With much less, it would not start in time on a busy machine.
 _TEMPORARY_SETTINGS = {
     "PREFECT_SERVER_UI_ENABLED": "false",
     # The database may be that of a running `cvrp serve`, whose triggers are not ours to act on.
