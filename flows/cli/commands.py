@@ -170,10 +170,10 @@ def publish(console: Console, /, input_path: Path, plan_path: Path, out: Path, *
 )
 @click.option(
     "--sample",
-    type=click.Choice(["city-day", "eleven-nodes"]),
+    type=click.Choice(["city-day", "working-day", "eleven-nodes"]),
     default="city-day",
     show_default=True,
-    help="A day of deliveries in a city, or an example small enough for every formulation. Both are invented.",
+    help="An invented day in a city, one with paid hours and breaks, or one small enough for every formulation.",
 )
 @_json
 @click.pass_obj

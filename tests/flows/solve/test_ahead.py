@@ -28,6 +28,9 @@ def form_of(problem):
         ({"depots": "id,x,y,window_end\nD,0,0,18:00\n"}, 1),
         ({"vehicles": "id,capacity\nv1,5\nv2,6\n"}, 1),
         ({"vehicles": "id,capacity,returns\nv1,5,no\n"}, 1),
+        ({"vehicles": "id,capacity,Hourly rate\nv1,5,20\n"}, 2),
+        ({"customers": "id,x,y,demand,window,windows\nA,1,0,1,8-9,\nB,0,1,1,,8-9|10-11\n"}, 2),
+        ({"orders": "customer_id,demand,window,late_cost_per_minute\nA,1,8-9,\nB,1,10-11,2\n"}, 2),
     ],
 )
 def test_the_sketch_needs_the_same_search_as_the_day(tmp_path, tables, form):
