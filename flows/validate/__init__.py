@@ -36,13 +36,13 @@ def validate_input(raw: RawInput, settings: Settings, occasion: Occasion | None 
     if raw.kind == "tables":
         check_structure(raw, findings)
         check_geography(raw.tables, findings)
-        check_working_time(raw, findings)
         findings.warnings += fleet_warnings(raw.tables)
         for table in raw.tables.values():
             checks += _run_suite(table, raw, findings)
     occasion = occasion or Occasion()
     date = occasion.planned_day(raw.tables.get("orders"), settings.date)
     occasion.check_freshness(raw.tables.get("orders"), date, findings)
+    check_working_time(raw, date, findings)
     findings.faults += [*contradictions(raw.tables, date), *other_days_times(raw.tables, date)]
     if not findings.faults:
         warn_of_empty_day(raw.tables, date, findings)

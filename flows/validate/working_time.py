@@ -1,5 +1,6 @@
 """Rules of time and money that are given by halves, or in a way that would leave them without effect."""
 
+import datetime
 import math
 from collections.abc import Iterator
 from dataclasses import replace
@@ -43,7 +44,7 @@ _NEEDS = (
 _OFF_AT_ZERO = ("break_minutes", "overtime_cost_per_hour")
 
 
-def check_working_time(raw: RawInput, findings: Findings) -> None:
+def check_working_time(raw: RawInput, date: datetime.date, findings: Findings) -> None:
     # A cell that could not be read looks empty, and its fault is enough.
     unread = {(fault.file, fault.row) for fault in raw.faults}
     faults = list(_half_given(vehicles)) if (vehicles := raw.tables.get("vehicles")) else []
@@ -51,7 +52,7 @@ def check_working_time(raw: RawInput, findings: Findings) -> None:
     for table in stops:
         faults += _two_kinds_of_window(table)
     if any("late_cost_per_minute" in table or "max_late_minutes" in table for table in stops):
-        faults += _half_given_lateness(stops, findings.warnings)
+        faults += _half_given_lateness(stops, date, findings.warnings)
     findings.faults += [fault for fault in faults if not {(fault.file, fault.row), (fault.file, None)} & unread]
     if vehicles:
         findings.warnings += [*_breaks_outside_shifts(vehicles), *_unlikely_speeds(vehicles)]
@@ -74,9 +75,10 @@ def _two_kinds_of_window(table: Table) -> Iterator[Fault]:
             yield table.fault(index, "windows", problem, "Put all its times into windows, and empty the other two.")
 
 
-def _half_given_lateness(stops: list[Table], warnings: list[str]) -> Iterator[Fault]:
+def _half_given_lateness(stops: list[Table], date: datetime.date, warnings: list[str]) -> Iterator[Fault]:
     """The halves may stand in different rows of a customer. Where others have windows, a price may be filled down."""
-    priced, limited = _given(stops, "late_cost_per_minute"), _given(stops, "max_late_minutes")
+    today = [table.only([at for at, day in enumerate(table.values("date", date)) if day == date]) for table in stops]
+    priced, limited = _given(today, "late_cost_per_minute"), _given(today, "max_late_minutes")
     due = _given(stops, "window_end") | _given(stops, "windows")
     for table, index in (row for name, row in limited.items() if name not in priced):
         remedy = "Add late_cost_per_minute, which may be 0. For a strict window, empty both."
@@ -119,7 +121,7 @@ def _breaks_outside_shifts(vehicles: Table) -> Iterator[str]:
     breaks = zip(*map(vehicles.values, ("break_minutes", "break_start", "break_end")), strict=True)
     for index, ((starts, ends), (minutes, first, last)) in enumerate(zip(shifts, breaks, strict=True)):
         if minutes and None not in (first, last) and first <= last and (last < starts or first > ends):
-            problem = f"the break window {clock(first)}-{clock(last)} lies outside the shift, so no break is planned."
+            problem = f"the break window {clock(first)}-{clock(last)} lies outside the shift, so no break fits into it."
             remedy = "Move it into the shift."
             if starts <= first + _DAY <= ends < math.inf:
                 remedy = f"For the next day, write {clock(first + _DAY)} and {clock(last + _DAY)}."

@@ -127,6 +127,13 @@ def test_a_stop_keeps_what_each_of_its_rows_asks(tmp_path, customer, orders, win
     assert (problem.service_windows(1), problem.late_price[1]) == (windows, price)
 
 
+def test_the_price_of_another_day_does_not_complete_a_rule(tmp_path):
+    today = {"date": "2026-12-22", "window": "8-9", "max_late_minutes": 5}
+    day = write_orders(tmp_path, {}, today, today | {"date": "2026-12-23", "late_cost_per_minute": 1})
+    with pytest.raises(InvalidInputError, match=r"row 2 .* without late_cost_per_minute"):
+        validated(day, date="2026-12-22")
+
+
 def test_windows_that_share_no_time_name_both_rows(tmp_path):
     [fault] = faults_of(write_orders(tmp_path, {"windows": "8-12|14-18"}, {"window": "12:30-13:30"}))
     assert fault.startswith("orders.csv row 2")
