@@ -7,6 +7,7 @@ from .ahead import compile_ahead
 from .model import wording
 from .model.errors import InvalidProblemError, ModelRefusedError
 from .model.options import DfjForm, Formulation, Options
+from .model.places import Place
 from .model.plan import CostParts, Plan, Progress, Route, Status, Unserved
 from .model.previous import Previous
 from .model.problem import DEPOT, Problem
@@ -25,6 +26,7 @@ __all__ = [
     "InvalidProblemError",
     "ModelRefusedError",
     "Options",
+    "Place",
     "Plan",
     "Previous",
     "Problem",

@@ -83,7 +83,7 @@ def assert_matches_optimum(problem, plan):
     assert plan.status == Status.OPTIMAL, f"Expected {best}, but got {plan}"
     verdict = check(problem, plan)
     assert verdict.valid, verdict.violations
-    assert all(route_cost(problem, route.vehicle_type, route.customers) is not None for route in plan.routes), plan
+    assert all(route_cost(problem, route.vehicle_type, route.stops) is not None for route in plan.routes), plan
     served = [customer for route in plan.routes for customer in route.customers]
     assert priority_of(problem, served) == best.served_priority, f"Expected {best}, but got {plan}"
     assert plan.cost == pytest.approx(best.cost, rel=1e-7, abs=1e-5), f"Expected {best}, but got {plan}"

@@ -6,11 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from cvrp_model import Place
+
 from .exhaustive import GRID
 from .random_problems import random_problem
 
 RULES = ("hours", "overtime", "break_after", "break_window", "speed", "max_stops", "several_windows", "soft_windows")
 BREAKS = ("break_after", "break_window")
+GOODS = ("trips", "pickups", "ready_at", "skip_cost", "places", "depots")
 
 
 def working_day(seed, *, customers=None, rules=None, without=()):
@@ -50,6 +53,55 @@ def working_day(seed, *, customers=None, rules=None, without=()):
         windows=windows,
         late_cost_per_minute=price,
         max_late_minutes=most_late,
+    )
+
+
+def day_with_goods(seed, *, customers=None, rules=None, without=()):
+    """A working day under a mix of `GOODS` and `RULES` that the seed picks, or under exactly the given `rules`."""
+    rng = random.Random(f"goods {seed}")
+    if rules is None:
+        rules = [rule for rule in GOODS if rng.random() < 0.45] or [rng.choice(GOODS)]
+        rules = [rule for rule in [*rules, *(rule for rule in RULES if rng.random() < 0.2)] if rule not in without]
+    problem = working_day(seed, customers=customers or rng.randint(3, 4), rules=rules)
+
+    def each(rule, draw, default):
+        return [default, *(draw() if rule in rules and rng.random() < 0.6 else default for _ in problem.customers)]
+
+    def place(name):
+        near, hours = rng.choice(problem.customers), rng.choice([(0, math.inf), (0, math.inf), (20, 240), (60, 200)])
+        legs = (
+            problem.distance[near],
+            problem.distance[:, near],
+            problem.travel_minutes[near],
+            problem.travel_minutes[:, near],
+        )
+        out, back, minutes_out, minutes_back = (np.where(np.array(problem.nodes) == near, 10, way) for way in legs)
+        return Place(
+            name, out, back, minutes_to=minutes_out, minutes_from=minutes_back, opens=hours[0], closes=hours[1]
+        )
+
+    def vehicle(old):
+        changes = {"depot_id": rng.choice(depots)}
+        if "trips" in rules:
+            smaller = np.maximum(np.round(np.array(old.capacities) * 0.6, 1), problem.demand.max(axis=0))
+            changes |= {"max_trips": rng.randint(2, 3), "reload_minutes": rng.choice([0, 10]), "capacity": smaller}
+            changes |= {"fixed_cost": old.fixed_cost + 20, "shift_end": old.shift_end + 60}
+        if "places" in rules:
+            changes |= {"start_id": rng.choice([None, "home", "yard"])}
+            changes |= {"end_id": rng.choice([None, "home", "yard"]) if old.returns else None}
+        return replace(old, **changes)
+
+    depots = ["depot", "yard"] if "depots" in rules else [None]
+    fleet = [*problem.vehicles, *problem.vehicles[: len(depots) - len(problem.vehicles)]]
+    vehicles = [vehicle(replace(old, name=f"type-{kind}")) for kind, old in enumerate(fleet)]
+    return replace(
+        problem,
+        vehicles=vehicles,
+        places=[place("home"), place("yard")] if {"places", "depots"} & set(rules) else [],
+        pickup=each("pickups", lambda: rng.choice(problem.demand[1:]), problem.demand[0]),
+        ready_at=each("ready_at", lambda: GRID * rng.randint(0, 10), 0),
+        skip_cost=each("skip_cost", lambda: rng.choice([0, 10, 30.5, 80, 200]), None),
+        depot_id=each("depots", lambda: rng.choice([None, rng.choice(vehicles).depot_id]), None),
     )
 
 

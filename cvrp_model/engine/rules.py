@@ -10,17 +10,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.arrays import Flags, Floats, Ints
-from ..model.problem import DEPOT, Problem
+from ..model.problem import Problem
 
 
 class Loads(NamedTuple):
-    """Loads in whole units, so that sums are exact. A capacity is at most the total demand.
+    """Loads in whole units, so that sums are exact. A capacity is at most all that there is to carry.
 
-    Under `max_stops` there is a last kind, of which each customer takes one.
+    Under `max_stops` there is a last kind, of which each customer takes one, and whose room no reload renews.
     """
 
     demand: Ints  # [node, kind]
-    capacity: Ints  # [vehicle type, kind]
+    capacity: Ints  # [vehicle type, kind], for one trip
+    pickup: Ints  # [node, kind]
+    day_capacity: Ints  # [vehicle type, kind], for all its trips
 
 
 class Fleet(NamedTuple):
@@ -29,68 +31,87 @@ class Fleet(NamedTuple):
     available: Ints  # Finite: no plan has more routes than customers
     fixed_cost: Floats
     cost_per_distance: Floats
+    start: Ints  # The nodes of its bases, where a place counts on from the last node
+    depot: Ints
+    end: Ints
+    max_trips: Ints  # Finite, likewise
     earliest_start: Floats
     latest_start: Floats
     latest_finish: Floats
     max_minutes: Floats
     max_distance: Floats
     returns: Flags
-    may_serve: Flags  # [vehicle type, node]: it has the skills and the room
+    may_serve: Flags  # [vehicle type, node]: it has the skills, the room and the depot
 
 
 def whole_loads(problem: Problem) -> Loads:
-    kinds = [
-        _whole_units(problem.demand[:, kind].tolist(), [vehicle.capacities[kind] for vehicle in problem.vehicles])
-        for kind in range(problem.demand.shape[1])
-    ]
-    if any(vehicle.max_stops < len(problem.customers) for vehicle in problem.vehicles):
-        stops = [0.0, *[1.0] * len(problem.customers)]
-        kinds.append(_whole_units(stops, [vehicle.max_stops for vehicle in problem.vehicles]))
-    demand, capacity = (np.ascontiguousarray(np.array(side, dtype=np.int64).T) for side in zip(*kinds, strict=True))
-    return Loads(demand, capacity)
+    vehicles, customers, kinds = problem.vehicles, len(problem.customers), []
+    for kind, given in enumerate(np.vstack([problem.demand, problem.pickup]).T.tolist()):
+        amounts, rooms = _whole_units(given, [vehicle.capacities[kind] for vehicle in vehicles])
+        trips = (int(min(vehicle.max_trips, max(1, customers))) for vehicle in vehicles)
+        total = sum(amounts)
+        kinds.append((amounts, rooms, [min(total, room * most) for room, most in zip(rooms, trips, strict=True)]))
+    if any(vehicle.max_stops < customers for vehicle in vehicles):
+        stops = [0.0, *[1.0] * customers, *[0.0] * (customers + 1)]
+        amounts, rooms = _whole_units(stops, [vehicle.max_stops for vehicle in vehicles])
+        kinds.append((amounts, rooms, rooms))
+    both, capacity, daily = (np.ascontiguousarray(np.array(side, np.int64).T) for side in zip(*kinds, strict=True))
+    demand, pickup = np.split(both, 2)
+    return Loads(demand, capacity, pickup, daily)
 
 
 def whole_priorities(problem: Problem) -> Ints:
-    """Priorities in whole units, and 0 for the depot."""
-    return np.array(_whole_units([0.0, *problem.priority[1:].tolist()], [])[0], dtype=np.int64)
+    """Priorities in whole units. It is 0 for the depot, and for a customer with a `skip_cost`."""
+    counted = np.where(problem.skip_cost < math.inf, 0.0, problem.priority)
+    return np.array(_whole_units([0.0, *counted[1:].tolist()], [])[0], dtype=np.int64)
 
 
 def fewest_routes(problem: Problem) -> int:
-    """No plan has fewer: the largest vehicles must hold all the demand."""
-    if problem.allow_unserved:
-        return 0
-    loads = whole_loads(problem)
-    pairs = zip(loads.demand.sum(axis=0).tolist(), loads.capacity.max(axis=0).tolist(), strict=True)
+    """No plan has fewer: the largest vehicles must hold all that cannot be left out."""
+    loads, needed = whole_loads(problem), ~problem.may_be_left_out
+    totals = np.maximum(loads.demand[needed].sum(axis=0), loads.pickup[needed].sum(axis=0))
+    pairs = zip(totals.tolist(), loads.day_capacity.max(axis=0).tolist(), strict=True)
     return max((-(-demand // capacity) for demand, capacity in pairs if capacity), default=0)
 
 
 def drop_charges(problem: Problem) -> Floats:
+    """For each node, what solvers count for leaving it out."""
+    return np.nan_to_num(problem.skip_cost, posinf=0.0) + move_charges_for_dropping(problem)
+
+
+def move_charges_for_dropping(problem: Problem) -> Floats:
     """For each node: leaving out a customer who had a vehicle counts as a move."""
     return np.array([0.0 if usual is None else problem.move_cost for usual in problem.usual_type])
 
 
 def fleet_arrays(problem: Problem, loads: Loads) -> Fleet:
     vehicles, most = problem.vehicles, len(problem.customers)
-    opens, closes = problem.window_start[DEPOT], problem.window_end[DEPOT]
+    start, depot, end = np.array([problem.bases_of(vehicle) for vehicle in vehicles], dtype=np.int64).T
+    (opens, closes), (_, end_closes) = (np.transpose(list(map(problem.hours_of, bases))) for bases in (start, end))
 
     def column(name: str) -> Floats:
         return np.array([getattr(vehicle, name) for vehicle in vehicles], dtype=np.float64)
 
     returns = column("returns").astype(np.bool_)
     skilled = np.array([[needs.issubset(vehicle.skills) for needs in problem.requires] for vehicle in vehicles])
-    has_room = (loads.demand[np.newaxis] <= loads.capacity[:, np.newaxis]).all(axis=2)
+    has_room = (np.maximum(loads.demand, loads.pickup)[np.newaxis] <= loads.capacity[:, np.newaxis]).all(axis=2)
+    wanted = np.array([-1 if name is None else problem.base_nodes[name] for name in problem.depot_id])
     counts = [most if vehicle.count is None else vehicle.count for vehicle in vehicles]
     return Fleet(
         available=np.array(counts if problem.exact_fleet else [min(count, most) for count in counts], dtype=np.int64),
         fixed_cost=column("fixed_cost"),
         cost_per_distance=column("cost_per_distance"),
+        start=start,
+        depot=depot,
+        end=end,
+        max_trips=np.minimum(column("max_trips"), max(1, most)).astype(np.int64),
         earliest_start=np.maximum(column("shift_start"), opens),
         latest_start=np.minimum(column("shift_end"), closes),
-        latest_finish=np.minimum(column("shift_end"), np.where(returns, closes, math.inf)),
+        latest_finish=np.minimum(column("shift_end"), np.where(returns, end_closes, math.inf)),
         max_minutes=column("max_minutes"),
         max_distance=column("max_distance"),
         returns=returns,
-        may_serve=skilled & has_room,
+        may_serve=skilled & has_room & ((wanted < 0) | (wanted == depot[:, np.newaxis])),
     )
 
 
@@ -124,9 +145,18 @@ def has_choices(problem: Problem) -> bool:
     return several or bool(problem.late_price.any()) or any(vehicle.break_minutes for vehicle in problem.vehicles)
 
 
+def has_trip_rules(problem: Problem) -> bool:
+    """Whether there are reloads, pickups or goods that are ready late, which make it matter where on a trip one is."""
+    reloads = any(vehicle.max_trips > 1 for vehicle in problem.vehicles)
+    return reloads or bool(problem.pickup.any() or problem.ready_at.any())
+
+
 def needs_scheduling(problem: Problem) -> bool:
     """Whether the shortest valid order of some customers may not be the cheapest, or its legs may not give its cost."""
     paid = any(vehicle.cost_per_hour for vehicle in problem.vehicles)
-    may_wait = bool(problem.earliest_service[1:].any())
+    may_wait = bool(problem.earliest_service[1:].any()) or any(
+        vehicle.end_id or vehicle.start_id for vehicle in problem.vehicles
+    )
     overtime = any(vehicle.overtime_cost_per_hour for vehicle in problem.vehicles)
-    return has_choices(problem) or overtime or (paid and (may_wait or problem.travel_minutes is not None))
+    timed_pay = overtime or (paid and (may_wait or problem.travel_minutes is not None))
+    return has_choices(problem) or has_trip_rules(problem) or timed_pay

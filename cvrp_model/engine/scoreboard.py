@@ -10,7 +10,7 @@ from functools import partial
 from ..model.plan import ModelFacts, Progress, Route
 from ..model.problem import Problem
 from ..postcheck.plans import Arc, Verdict, check_arcs, check_routes
-from .rules import drop_charges, whole_priorities
+from .rules import move_charges_for_dropping, whole_priorities
 
 # A bound this close to the cost closes the gap: HiGHS and sums of floats are no more exact than that.
 ABSOLUTE_GAP = 1e-6
@@ -104,7 +104,7 @@ class Scoreboard:
     def charged_cost(self, plan: Verdict) -> float:
         if not self.problem.move_cost:
             return plan.cost
-        dropped = drop_charges(self.problem)
+        dropped = move_charges_for_dropping(self.problem)
         dropped[[customer for route in plan.routes for customer in route.customers]] = 0
         moved = sum(self.problem.move_charge(route.vehicle_type, route.customers) for route in plan.routes)
         return plan.cost + moved + float(dropped.sum())

@@ -1,9 +1,10 @@
 """The answer to a problem."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
 from enum import StrEnum
+from itertools import accumulate, chain, groupby, pairwise
 from typing import NamedTuple
 
 
@@ -18,10 +19,39 @@ class Status(StrEnum):
 
 @dataclass(frozen=True, order=True)
 class Route:
-    """One vehicle's trip: an index into `Problem.vehicles`, and the nodes that it serves, without the depot."""
+    """One vehicle's day: an index into `Problem.vehicles`, and the nodes that it serves, without the depot.
+
+    `reloads` has, for each return to the depot between two trips, the number of customers served before it.
+    """
 
     vehicle_type: int
     customers: tuple[int, ...]
+    reloads: tuple[int, ...] = ()
+
+    @classmethod
+    def of_trips(cls, vehicle_type: int, trips: Iterable[Iterable[int]]) -> "Route":
+        """Empty trips are left out."""
+        driven = [trip for trip in map(tuple, trips) if trip]
+        return cls(vehicle_type, tuple(chain(*driven)), tuple(accumulate(map(len, driven[:-1]))))
+
+    @classmethod
+    def of_stops(cls, vehicle_type: int, stops: Sequence[int]) -> "Route":
+        """The reverse of `stops`."""
+        if 0 not in stops:
+            return cls(vehicle_type, tuple(stops))
+        return cls.of_trips(vehicle_type, (tuple(trip) for is_trip, trip in groupby(stops, bool) if is_trip))
+
+    @property
+    def trips(self) -> tuple[tuple[int, ...], ...]:
+        return tuple(self.customers[first:end] for first, end in pairwise((0, *self.reloads, len(self.customers))))
+
+    @property
+    def stops(self) -> tuple[int, ...]:
+        """The customers, with a 0 for each reload."""
+        return tuple(stop for trip in self.trips for stop in (0, *trip))[1:] if self.reloads else self.customers
+
+    def renumbered(self, node_of: Mapping[int, int] | Sequence[int]) -> "Route":
+        return replace(self, customers=tuple(node_of[stop] for stop in self.customers))
 
 
 class CostParts(NamedTuple):

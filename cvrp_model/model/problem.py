@@ -1,7 +1,7 @@
-"""One depot's routing problem."""
+"""A routing problem."""
 
 import math
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -11,18 +11,14 @@ from numpy.typing import ArrayLike
 
 from .arrays import Flags, Floats, countable, frozen_floats, read_only
 from .errors import InvalidProblemError
+from .faults import DEPOT as DEPOT
+from .faults import problem_faults
+from .places import Bases, Place, with_places
 from .vehicles import VehicleType, skill_set
-from .windows import Windows, are_sound, in_order
-
-DEPOT = 0
+from .windows import Windows, in_order
 
 # Sums of floats drift, so a time or a route's length may pass its limit by this much. Loads have no tolerance.
 TOLERANCE = 1e-6
-# Beside demand and the matrices, these have an entry for each node.
-BY_NODE = (
-    *("window_start", "window_end", "service_minutes", "priority", "requires", "ids", "usual_type"),
-    *("windows", "late_cost_per_minute", "max_late_minutes"),
-)
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -36,6 +32,10 @@ class Problem:
 
     A customer may have several `windows`, as (start, end) pairs, in place of `window_start` and `window_end`. With a
     `late_cost_per_minute` its service may start after the last one's end, by at most `max_late_minutes`.
+
+    `pickup` is shaped like `demand`, and stays on board until the trip ends. The trip that carries a customer's goods
+    leaves no sooner than `ready_at`. A customer with a `skip_cost` may be left out at that price, and one with a
+    `depot_id` is served from that depot only. In a schedule, the `places` are numbered on from the last node.
     """
 
     distance: Floats
@@ -57,6 +57,11 @@ class Problem:
     windows: tuple[Windows, ...]
     late_cost_per_minute: Floats
     max_late_minutes: Floats
+    pickup: Floats
+    ready_at: Floats
+    skip_cost: Floats
+    depot_id: tuple[str | None, ...]
+    places: tuple[Place, ...]
 
     def __init__(
         self,
@@ -80,12 +85,23 @@ class Problem:
         windows: Sequence[Sequence[tuple[float, float]] | None] | None = None,
         late_cost_per_minute: ArrayLike | None = None,
         max_late_minutes: ArrayLike | None = None,
+        pickup: ArrayLike | None = None,
+        ready_at: ArrayLike | None = None,
+        skip_cost: ArrayLike | None = None,
+        depot_id: Sequence[str | None] | None = None,
+        places: Sequence[Place] = (),
     ) -> None:
         loads = frozen_floats(demand)
         if loads.ndim not in (1, 2) or loads.size == 0:
             raise InvalidProblemError("demand needs a row for each node, starting with a 0 for the depot.")
         nodes = len(loads)
-        loads = countable(loads.reshape(nodes, -1))
+        loads = loads.reshape(nodes, -1)
+        collected = np.zeros_like(loads) if pickup is None else frozen_floats(pickup)
+        if collected.shape[:1] != (nodes,) or collected.size != loads.size:
+            raise InvalidProblemError(
+                "pickup must have the shape of demand: a row a node, and a column a kind of load."
+            )
+        loads, collected = np.split(countable(np.vstack([loads, collected.reshape(loads.shape)])), 2)
 
         def per_node(values: ArrayLike | None, default: float) -> Floats:
             return np.atleast_1d(frozen_floats(np.full(nodes, default) if values is None else values))
@@ -114,19 +130,30 @@ class Problem:
             windows=tuple(map(in_order, [()] * nodes if windows is None else windows)),
             late_cost_per_minute=unless_none(late_cost_per_minute),
             max_late_minutes=unless_none(max_late_minutes),
+            pickup=collected,
+            ready_at=per_node(ready_at, 0.0),
+            skip_cost=unless_none(skip_cost),
+            depot_id=tuple([None] * nodes if depot_id is None else depot_id),
+            places=tuple(places),
         )
-        if faults := list(self._shape_faults()) or [*self._node_faults(), *self._travel_faults()]:
+        if faults := problem_faults(self):
             raise InvalidProblemError(*faults)
 
     @classmethod
     def from_points(cls, points: ArrayLike, demand: ArrayLike, vehicles: Sequence[VehicleType], **rules: Any) -> Self:
-        """A problem with straight lines between (x, y) points, the depot first. `rules` go to the constructor."""
+        """A problem with straight lines between (x, y) points, the depot first. `rules` go to the constructor.
+
+        Here `places` may also be a mapping from ids to points.
+        """
         xy = frozen_floats(points)
         if xy.ndim != 2 or xy.shape[1] != 2 or not np.isfinite(xy).all():
             raise InvalidProblemError("points needs a finite (x, y) pair for each node, the depot first.")
         distance = np.empty((len(xy), len(xy)))
         for node, point in enumerate(xy):
             distance[node] = np.hypot(*(xy - point).T)
+        if isinstance(places := rules.get("places"), Mapping):
+            lines = {name: np.hypot(*(xy - point).T) for name, point in places.items()}
+            rules["places"] = [Place(name, legs, legs) for name, legs in lines.items()]
         return cls(read_only(distance), demand, vehicles, **rules)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -148,6 +175,7 @@ class Problem:
     def has_time_limits(self) -> bool:
         """Whether the clock can make a route invalid."""
         limits = [min(vehicle.shift_end, vehicle.max_minutes) for vehicle in self.vehicles]
+        limits += [place.closes for place in self.places]
         has_breaks = any(vehicle.break_minutes for vehicle in self.vehicles)
         return bool(np.isfinite(self.latest_service).any() or np.isfinite(limits).any() or has_breaks)
 
@@ -184,85 +212,52 @@ class Problem:
 
     def service_windows(self, node: int) -> Windows:
         """In one of these the service must start. The last lasts as long as it may be late."""
-        *earlier, (opens, _) = self.windows[node] or ((self.window_start.item(node), 0),)
+        if not self.windows[node]:
+            return ((self.window_start.item(node), self.latest_service.item(node)),)
+        *earlier, (opens, _) = self.windows[node]
         return (*earlier, (opens, self.latest_service.item(node)))
 
     def minutes_between(self, origin: int, destination: int) -> float:
         """The driving time at a `speed_factor` of 1, infinite where there is no road."""
-        distance = float(self.distance[origin, destination])
-        if self.travel_minutes is None or distance == math.inf:
+        distance = float(self.distance_with_places[origin, destination])
+        if self.minutes_with_places is None or distance == math.inf:
             return distance * (60 / self.speed)
-        return float(self.travel_minutes[origin, destination])
+        return float(self.minutes_with_places[origin, destination])
+
+    @cached_property
+    def distance_with_places(self) -> Floats:
+        return with_places(self.distance, self.places, "distance")
+
+    @cached_property
+    def minutes_with_places(self) -> Floats | None:
+        return None if self.travel_minutes is None else with_places(self.travel_minutes, self.places, "minutes")
+
+    @cached_property
+    def base_nodes(self) -> dict[str, int]:
+        """The depot and the places, by id."""
+        return {self.ids[DEPOT]: DEPOT} | {place.id: node for node, place in enumerate(self.places, len(self.demand))}
+
+    def bases_of(self, vehicle: VehicleType) -> Bases:
+        depot = DEPOT if vehicle.depot_id is None else self.base_nodes[vehicle.depot_id]
+        start, end = (depot if name is None else self.base_nodes[name] for name in (vehicle.start_id, vehicle.end_id))
+        return Bases(start, depot, end)
+
+    def hours_of(self, base: int) -> tuple[float, float]:
+        """When the depot or a place opens and closes."""
+        if base == DEPOT:
+            return self.window_start.item(DEPOT), self.window_end.item(DEPOT)
+        place = self.places[base - len(self.demand)]
+        return place.opens, place.closes
+
+    def id_of(self, node: int) -> str:
+        """Of a node or a place."""
+        return self.ids[node] if node < len(self.ids) else self.places[node - len(self.ids)].id
+
+    @cached_property
+    def may_be_left_out(self) -> Flags:
+        return read_only(((self.skip_cost < math.inf) | self.allow_unserved) & (np.arange(len(self.demand)) != DEPOT))
 
     def move_charge(self, vehicle_type: int, customers: Iterable[int]) -> float:
         if not self.move_cost:
             return 0.0
         return self.move_cost * sum(self.usual_type[customer] not in (None, vehicle_type) for customer in customers)
-
-    def _shape_faults(self) -> Iterator[str]:
-        nodes, kinds = self.demand.shape
-        for name in ("distance", "travel_minutes"):
-            if (matrix := getattr(self, name)) is not None and matrix.shape != (nodes, nodes):
-                yield f"{name} has shape {matrix.shape}, but demand has {nodes} nodes. Give a row and a column a node."
-        for name in BY_NODE:
-            values = getattr(self, name)
-            if getattr(values, "shape", (len(values),)) != (nodes,):
-                yield f"{name} does not match the {nodes} nodes of demand. Give one entry a node, the depot first."
-        if len(self.load_names) != kinds:
-            yield f"load_names has {len(self.load_names)} names for {kinds} columns of demand. Give one a column."
-        if not self.vehicles:
-            yield "vehicles is empty. Give at least one VehicleType."
-        for vehicle in self.vehicles:
-            if len(vehicle.capacities) != kinds:
-                yield f"Vehicle type {vehicle.name}: give {kinds} capacities, one for each column of demand."
-            if self.exact_fleet and vehicle.count is None:
-                yield f"Vehicle type {vehicle.name} has no count, and an exact fleet needs one. Give it a count."
-
-    def _node_faults(self) -> Iterator[str]:
-        def amount(values: Floats) -> Flags:
-            return np.isfinite(values) & (values >= 0)
-
-        rules = {
-            "demand must be a finite number of 0 or more": amount(self.demand).all(axis=1),
-            "window_start must be a finite number of 0 or more": amount(self.window_start),
-            "window_end must not be before window_start": self.window_end >= self.window_start,
-            "service_minutes must be a finite number of 0 or more": amount(self.service_minutes),
-            "priority must be a finite number above 0": amount(self.priority) & (self.priority > 0),
-            "windows must each start at 0 or later, and end no sooner": np.array(list(map(are_sound, self.windows))),
-            "give windows, or window_start and window_end, but not both": np.array([not own for own in self.windows])
-            | ((self.window_start == 0) & np.isinf(self.window_end)),
-            "late_cost_per_minute and max_late_minutes must be 0 or more": np.minimum(
-                self.late_cost_per_minute, self.max_late_minutes
-            )
-            >= 0,
-            "max_late_minutes needs late_cost_per_minute": np.isinf(self.max_late_minutes)
-            | np.isfinite(self.late_cost_per_minute),
-        }
-        for rule, holds in rules.items():
-            for node in np.flatnonzero(np.logical_not(holds)):
-                yield f"Node {self.ids[node]}: {rule}."
-        if not 0 <= self.move_cost < math.inf:
-            yield f"move_cost is {self.move_cost}. Give a finite number of 0 or more."
-        if self.usual_type[DEPOT] is not None or set(self.usual_type).difference([None], range(len(self.vehicles))):
-            yield "usual_type needs None for the depot, and None or an index into vehicles for each customer."
-        if self.demand[DEPOT].any() or self.service_minutes[DEPOT] or self.requires[DEPOT]:
-            yield "Node 0 is the depot: it has no demand, service time or required skill. Put the depot first."
-        if self.windows[DEPOT] or self.late_cost_per_minute[DEPOT] not in (0, math.inf):
-            yield "Node 0 is the depot: its hours are window_start and window_end, and cannot be passed at a price."
-
-    def _travel_faults(self) -> Iterator[str]:
-        if not 0 < self.speed < math.inf:
-            yield f"speed is {self.speed}. Give a finite number above 0."
-        for name in ("distance", "travel_minutes"):
-            if (matrix := getattr(self, name)) is not None and not matrix.min() >= 0:
-                pair = self._first_pair(~(matrix >= 0))
-                yield f"{name} {pair} is negative or not a number. Give 0 or more, or infinity for no road."
-        if (
-            self.travel_minutes is not None
-            and (endless := np.isinf(self.travel_minutes) & np.isfinite(self.distance)).any()
-        ):
-            yield f"travel_minutes {self._first_pair(endless)} is infinite. For no road, make the distance infinite."
-
-    def _first_pair(self, marked: Flags) -> str:
-        origin, destination = divmod(int(marked.argmax()), len(marked))
-        return f"from {self.ids[origin]} to {self.ids[destination]}"

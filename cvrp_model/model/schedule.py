@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from decimal import MAX_PREC, Context, Decimal
 from functools import reduce
-from itertools import accumulate, pairwise
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 from .cheapest_times import Day, Stop, Times, cheapest_times
 from .plan import CostParts, Route
-from .problem import DEPOT, TOLERANCE, Problem
+from .problem import TOLERANCE, Problem
 from .vehicles import VehicleType
 
 _UNROUNDED = Context(prec=MAX_PREC)
@@ -21,7 +21,8 @@ class Visit(NamedTuple):
     """Times are minutes after midnight. `load` is what is on board when leaving, for each kind of load.
 
     With a `break_start`, the break lies between the stop before and this service: on the road if it starts before
-    `arrival`, which it then delays, and else at the door.
+    `arrival`, which it then delays, and else at the door. At a reload it may also follow the loading, while goods are
+    awaited. `trip` counts from 0, and a reload belongs to the trip that it begins.
     """
 
     node: int
@@ -32,33 +33,44 @@ class Visit(NamedTuple):
     load: tuple[float, ...] = ()
     late_minutes: float = 0.0
     break_start: float | None = None
+    trip: int = 0
 
 
 def schedule(problem: Problem, route: Route) -> tuple[Visit, ...]:
-    """The start, each customer and the end. A route that does not return ends at its last customer.
+    """The start, each customer and reload, and the end. A route that does not return ends at its last customer.
 
     It is the cheapest valid schedule, among those the shortest, and then the earliest. A route that breaks rules still
     gets times: a late vehicle carries on, and a leg without a road has an infinite distance and takes no time.
     """
-    orders = problem.demand[list(reversed(route.customers))].T.tolist()
-    remaining = (accumulate(map(exact, amounts), _UNROUNDED.add, initial=Decimal(0)) for amounts in orders)
-    loads = [tuple(map(float, load)) for load in zip(*remaining, strict=True)][::-1]
+    loads = [tuple(map(float, load)) for trip in route.trips for load in zip(*loads_on(problem, trip), strict=True)]
     return tuple(
         visit._replace(load=load) for visit, load in zip(timetable(problem, route), [*loads, loads[-1]], strict=True)
     )
 
 
-def timetable(problem: Problem, route: Route) -> list[Visit]:
-    """The schedule without the loads."""
-    legs, vehicle = list(_legs(problem, route)), problem.vehicles[route.vehicle_type]
-    if not _has_choices(problem, route):
-        return _shortest(problem, vehicle, legs)
+def loads_on(problem: Problem, trip: Sequence[int]) -> Iterator[list[Decimal]]:
+    """For each kind of load: what is on board when the trip sets out, and after each of its stops."""
+    for delivered, collected in zip(
+        *(side[list(trip)].T.tolist() for side in (problem.demand, problem.pickup)), strict=True
+    ):
+        loads = list(accumulate(map(exact, reversed(delivered)), _UNROUNDED.add, initial=Decimal(0)))[::-1]
+        if any(collected):
+            loads = list(
+                map(_UNROUNDED.add, loads, accumulate(map(exact, collected), _UNROUNDED.add, initial=Decimal(0)))
+            )
+        yield loads
+
+
+def timetable(problem: Problem, route: Route, at_once: bool = False) -> list[Visit]:
+    """The schedule without the loads. With `at_once`, as if all goods were ready."""
+    course, vehicle = _course(problem, route, at_once), problem.vehicles[route.vehicle_type]
     # Where no schedule is valid, one that keeps as many rules as it can shows best what is wrong.
     no_break: dict[str, Any] = {"break_minutes": 0.0}
-    for lifted in ({}, no_break, no_break | {"max_minutes": math.inf, "cost_per_hour": _HASTE}):
-        if times := cheapest_times(_day(problem, replace(vehicle, **lifted) if lifted else vehicle, legs)):
-            return _visits(problem, vehicle, legs, times)
-    return _shortest(problem, vehicle, legs)
+    attempts = ({}, no_break, no_break | {"max_minutes": math.inf, "cost_per_hour": _HASTE})
+    for lifted in attempts if _has_choices(vehicle, course) else ():
+        if times := cheapest_times(course.day(replace(vehicle, **lifted) if lifted else vehicle)):
+            return _visits(vehicle, course, times)
+    return _visits(vehicle, course, _shortest(course.day(vehicle)))
 
 
 def cost_parts(problem: Problem, route: Route, visits: Sequence[Visit]) -> CostParts:
@@ -79,7 +91,7 @@ def cost_parts(problem: Problem, route: Route, visits: Sequence[Visit]) -> CostP
 def has_room_for_break(problem: Problem, route: Route) -> bool:
     """Whether the break alone can be kept, with every deadline lifted."""
     vehicle = replace(problem.vehicles[route.vehicle_type], max_minutes=math.inf)
-    day = _day(problem, vehicle, list(_legs(problem, route)))
+    day = _course(problem, route).day(vehicle)
     stops = [stop._replace(windows=[(stop.windows[0][0], math.inf)], late_cost=0.0) for stop in day.stops]
     return cheapest_times(day._replace(latest_departure=math.inf, stops=stops)) is not None
 
@@ -94,93 +106,91 @@ def exact_sum(amounts: Iterable[float]) -> Decimal:
 
 
 class _Leg(NamedTuple):
-    destination: int
+    """The way to a stop, and what happens there. Only a reload has `leaves`: when it may set out again."""
+
+    node: int
     distance: float
-    minutes: float
+    stop: Stop
+    leaves: tuple[float, float] | None = None
 
 
-def _legs(problem: Problem, route: Route) -> Iterator[_Leg]:
-    stops, vehicle = (DEPOT, *route.customers), problem.vehicles[route.vehicle_type]
-    end = DEPOT if vehicle.returns else stops[-1]
-    for origin, destination in pairwise((*stops, end)):
-        if origin == destination:
-            yield _Leg(destination, 0.0, 0.0)
-        else:
-            distance = problem.distance.item(origin, destination)
-            minutes = problem.minutes_between(origin, destination) / vehicle.speed_factor
-            yield _Leg(destination, distance, minutes if distance < math.inf else 0)
+class _Course(NamedTuple):
+    start: int
+    earliest_departure: float
+    latest_departure: float
+    legs: list[_Leg]
+
+    def day(self, vehicle: VehicleType) -> Day:
+        """Setting out after a reload is a stop of its own, so that the break can fill a wait for goods."""
+        stops = []
+        for leg in self.legs:
+            stops += [leg.stop] if leg.leaves is None else [leg.stop, Stop(0.0, [leg.leaves], math.inf, 0.0, 0.0)]
+        return Day(vehicle, self.earliest_departure, self.latest_departure, stops)
 
 
-def _has_choices(problem: Problem, route: Route) -> bool:
+def _course(problem: Problem, route: Route, at_once: bool = False) -> _Course:
+    vehicle, trips, legs = problem.vehicles[route.vehicle_type], route.trips, list[_Leg]()
+    start, depot, end = problem.bases_of(vehicle)
+    ready = [0.0 if at_once else max(map(problem.ready_at.item, trip), default=0.0) for trip in trips]
+
+    def drive_to(node: int, *terms: Any, leaves: tuple[float, float] | None = None) -> None:
+        origin = legs[-1].node if legs else start
+        distance = problem.distance_with_places.item(origin, node) if origin != node else 0.0
+        minutes = problem.minutes_between(origin, node) if origin != node and distance < math.inf else 0.0
+        legs.append(_Leg(node, distance, Stop(minutes / vehicle.speed_factor, *terms), leaves))
+
+    for trip, goods in zip(trips, ready, strict=True):
+        if legs:
+            opens, closes = problem.hours_of(depot)
+            drive_to(depot, [(opens, math.inf)], math.inf, 0.0, vehicle.reload_minutes, leaves=(goods, closes))
+        for node in trip:
+            due, price = problem.due.item(node), problem.late_price.item(node)
+            drive_to(node, problem.service_windows(node), due, price, problem.service_minutes.item(node))
+    opens, closes = problem.hours_of(end) if vehicle.returns else (0.0, math.inf)
+    last = end if vehicle.returns else legs[-1].node if legs else start
+    drive_to(last, [(opens, min(closes, vehicle.shift_end))], math.inf, 0.0, 0.0)
+    opens, closes = problem.hours_of(start)
+    return _Course(start, float(max(opens, vehicle.shift_start, ready[0])), min(closes, vehicle.shift_end), legs)
+
+
+def _has_choices(vehicle: VehicleType, course: _Course) -> bool:
     """Without any, the shortest schedule is the cheapest, and is found in one pass."""
-    return bool(problem.vehicles[route.vehicle_type].break_minutes) or any(
-        len(problem.windows[node]) > 1 or problem.late_price.item(node) for node in route.customers
-    )
+    return bool(vehicle.break_minutes) or any(len(leg.stop.windows) > 1 or leg.stop.late_cost for leg in course.legs)
 
 
-def _shortest(problem: Problem, vehicle: VehicleType, legs: list[_Leg]) -> list[Visit]:
-    earliest = float(max(problem.window_start.item(DEPOT), vehicle.shift_start))
-    visits = _drive(problem, legs, earliest)
-    # Leaving later uses up waiting first, and only then moves a service towards the end of its window.
-    waited, slack = 0.0, min(problem.window_end.item(DEPOT), vehicle.shift_end) - earliest
-    for visit in visits[1:-1]:
-        waited += visit.service_start - visit.arrival
-        closes = _window_at(problem, visit.node, visit.service_start)[1]
-        slack = min(slack, waited + max(0.0, closes - visit.service_start))
-    delay = min(waited, slack)
-    return _drive(problem, legs, earliest + delay) if delay > 0 else visits
+def _shortest(day: Day) -> Times:
+    """A late vehicle carries on."""
+    times, spare = _earliest(day, day.earliest_departure)
+    delay = min(spare, day.latest_departure - day.earliest_departure)
+    return _earliest(day, day.earliest_departure + delay)[0] if delay > 0 else times
 
 
-def _window_at(problem: Problem, node: int, clock: float) -> tuple[float, float]:
-    """The first that is not over, or else the last."""
-    if not problem.windows[node]:
-        return problem.window_start.item(node), problem.latest_service.item(node)
-    windows = problem.service_windows(node)
-    return next((window for window in windows if clock <= window[1] + TOLERANCE), windows[-1])
+def _earliest(day: Day, departure: float) -> tuple[Times, float]:
+    """Also, by how much leaving later helps: that uses up waiting first, and only then nears the end of a window."""
+    clock, starts, waited, slack = departure, [], 0.0, math.inf
+    for drive, windows, _, _, service in day.stops:
+        clock += drive
+        opens, closes = windows[0]
+        if len(windows) > 1:
+            opens, closes = next((window for window in windows if clock <= window[1] + TOLERANCE), windows[-1])
+        if opens > clock:
+            waited, clock = waited + opens - clock, opens
+        slack = min(slack, waited + max(0.0, closes - clock))
+        starts.append(clock)
+        clock += service
+    return Times(math.nan, clock - departure, departure, starts), min(waited, slack)
 
 
-def _drive(problem: Problem, legs: list[_Leg], clock: float) -> list[Visit]:
-    visits = [Visit(DEPOT, 0.0, clock, clock, clock)]
-    for node, distance, minutes in legs[:-1]:
-        arrival = clock + minutes
-        start = max(arrival, _window_at(problem, node, arrival)[0])
-        clock = start + problem.service_minutes.item(node)
-        visits.append(Visit(node, distance, arrival, start, clock, (), _minutes_late(problem, node, start)))
-    node, distance, minutes = legs[-1]
-    clock += minutes
-    return [*visits, Visit(node, distance, clock, clock, clock)]
-
-
-def _minutes_late(problem: Problem, node: int, start: float) -> float:
-    late = start - problem.due.item(node)
-    return late if late > TOLERANCE else 0.0
-
-
-def _day(problem: Problem, vehicle: VehicleType, legs: list[_Leg]) -> Day:
-    opens, closes = problem.window_start.item(DEPOT), problem.window_end.item(DEPOT)
-    stops = [
-        Stop(
-            minutes,
-            problem.service_windows(node),
-            problem.due.item(node),
-            problem.late_price.item(node),
-            problem.service_minutes.item(node),
-        )
-        for node, _, minutes in legs[:-1]
-    ]
-    last_finish = min(vehicle.shift_end, closes if vehicle.returns else math.inf)
-    end = Stop(legs[-1].minutes, [(0.0, last_finish)], math.inf, 0.0, 0.0)
-    return Day(vehicle, max(opens, vehicle.shift_start), min(closes, vehicle.shift_end), [*stops, end])
-
-
-def _visits(problem: Problem, vehicle: VehicleType, legs: list[_Leg], times: Times) -> list[Visit]:
-    visits = [Visit(DEPOT, 0.0, times.departure, times.departure, times.departure)]
-    for index, ((node, distance, minutes), start) in enumerate(zip(legs, times.starts, strict=True)):
-        arrival, at_customer = visits[-1].departure + minutes, index < len(legs) - 1
-        pause = times.break_start if index == times.break_leg else None
-        if pause is not None and (pause < arrival - TOLERANCE or not at_customer):
+def _visits(vehicle: VehicleType, course: _Course, times: Times) -> list[Visit]:
+    visits, trip, index = [Visit(course.start, 0.0, times.departure, times.departure, times.departure)], 0, 0
+    for node, distance, stop, leaves in course.legs:
+        arrival, start, reloads = visits[-1].departure + stop.drive, times.starts[index], leaves is not None
+        pause = times.break_start if times.break_leg in (index, index + reloads) else None
+        is_last = index == len(times.starts) - 1
+        if pause is not None and times.break_leg == index and (pause < arrival - TOLERANCE or is_last):
             arrival = min(arrival + vehicle.break_minutes, start)
-        leaves = start + problem.service_minutes.item(node) * at_customer
-        late = _minutes_late(problem, node, start) * at_customer
-        visits.append(Visit(node, distance, arrival, start, leaves, (), late, pause))
+        departure = times.starts[index + 1] if reloads else start + stop.service
+        late = start - stop.due if start - stop.due > TOLERANCE else 0.0
+        trip, index = trip + reloads, index + 1 + reloads
+        visits.append(Visit(node, distance, arrival, start, departure, (), late, pause, trip))
     return visits

@@ -16,7 +16,9 @@ LIMITS = ("shift_end", "max_minutes", "max_distance", "max_stops")
 class VehicleType:
     """`count` vehicles that are alike; `None` is as many as needed. Times are minutes after midnight.
 
-    `capacity` is one number, or one for each kind of load. Infinity means no limit.
+    `capacity` is one number, or one for each kind of load, and holds for each trip. Infinity means no limit.
+    `depot_id`, `start_id` and `end_id` name node 0 or a `Place`. By default the depot is node 0, and the day
+    starts and ends at the depot.
     """
 
     capacity: float | Sequence[float]
@@ -40,6 +42,11 @@ class VehicleType:
     break_after_minutes: float = math.inf
     break_start: float | None = None
     break_end: float | None = None
+    max_trips: float = 1
+    reload_minutes: float = 0.0
+    depot_id: str | None = None
+    start_id: str | None = None
+    end_id: str | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "capacity", self.capacities)
@@ -76,6 +83,7 @@ class VehicleType:
             "cost_per_hour",
             "overtime_cost_per_hour",
             "break_minutes",
+            "reload_minutes",
         ):
             if not 0 <= getattr(self, name) < math.inf:
                 yield f"{name} is {getattr(self, name)}. Give a finite number of 0 or more."
@@ -88,6 +96,10 @@ class VehicleType:
             yield f"speed_factor is {self.speed_factor}. Give a finite number above 0."
         if self.overtime_cost_per_hour and self.overtime_after_minutes == math.inf:
             yield "overtime_cost_per_hour needs overtime_after_minutes. Add it."
+        if not (self.max_trips >= 1 and (self.max_trips == math.inf or self.max_trips % 1 == 0)):
+            yield f"max_trips is {self.max_trips}. Give a whole number of 1 or more."
+        if self.end_id is not None and not self.returns:
+            yield f"end_id is {self.end_id}, but returns is false, so the day ends at the last customer. Remove one."
         yield from self._break_faults()
 
     def _break_faults(self) -> Iterator[str]:

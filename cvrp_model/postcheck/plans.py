@@ -5,6 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from ..model.plan import CostParts, Plan, Route, Status
 from ..model.problem import DEPOT, TOLERANCE, Problem
 from ..model.verdict import Rule, Verdict, Violation
@@ -24,6 +26,7 @@ def check(problem: Problem, plan: Plan) -> Verdict:
         all(is_index(route.vehicle_type, types) for route in plan.routes)
         and all(is_index(stop, customers) for stop in stops)
         and len(set(stops)) == len(stops)
+        and not any(route.reloads for route in plan.routes)
     )
     if arcs_are_faithful:
         verdict = check_arcs(problem, arcs_of(plan.routes), plan.cost)
@@ -51,19 +54,27 @@ def check_routes(problem: Problem, routes: Iterable[Route], claimed_cost: float 
         stops = tuple(int(stop) for stop in route.customers if is_index(stop, customers))
         for stop in stops:
             visitors[stop].append(index)
-        if not stops or len(stops) < len(route.customers):
+        sound = route
+        if not stops or len(stops) < len(route.customers) or not _has_sound_reloads(route):
             violations += _stop_faults(problem, route, index)
+            trips = route.trips if _has_sound_reloads(route) else [stops]
+            sound = Route.of_trips(route.vehicle_type, ((s for s in trip if is_index(s, customers)) for trip in trips))
         if not is_index(route.vehicle_type, types):
             text = f"Route {index + 1} has vehicle type {route.vehicle_type}, but the types are 0 to {types[-1]}."
             violations.append(Violation(Rule.MALFORMED, text, index))
         elif stops:
-            alone = check_route(problem, Route(route.vehicle_type, stops), index)
+            alone = check_route(problem, Route(route.vehicle_type, stops, tuple(sound.reloads)), index)
             used[route.vehicle_type] += 1
             violations += alone.violations
             lengths.append(alone.distance)
             parts.append(alone.cost_parts)
             costs.append(alone.cost)
-    cost, distance = math.fsum(costs), math.fsum(lengths)  # The same whatever the order of the routes
+    prices = np.delete(problem.skip_cost, [DEPOT, *visitors])
+    parts.append(CostParts(skipped=math.fsum(prices[prices < math.inf])))
+    cost, distance = (
+        math.fsum([*costs, parts[-1].skipped]),
+        math.fsum(lengths),
+    )  # The same whatever the order of the routes
     violations += _coverage_faults(problem, visitors)
     violations += _fleet_faults(problem, used)
     if claimed_cost is not None and not _agrees(claimed_cost, cost):
@@ -75,7 +86,14 @@ def _agrees(claimed: float, actual: float) -> bool:
     return math.isclose(claimed, actual, rel_tol=TOLERANCE, abs_tol=TOLERANCE)
 
 
+def _has_sound_reloads(route: Route) -> bool:
+    inner = range(1, len(route.customers))
+    return all(is_index(at, inner) for at in route.reloads) and list(route.reloads) == sorted(set(route.reloads))
+
+
 def _stop_faults(problem: Problem, route: Route, index: int) -> Iterator[Violation]:
+    if not _has_sound_reloads(route):
+        yield Violation(Rule.MALFORMED, f"Route {index + 1} has a trip without a customer.", index)
     if not len(route.customers):
         yield Violation(Rule.MALFORMED, f"Route {index + 1} serves nobody.", index)
     for stop in route.customers:
@@ -88,7 +106,7 @@ def _stop_faults(problem: Problem, route: Route, index: int) -> Iterator[Violati
 def _coverage_faults(problem: Problem, visitors: dict[int, list[int]]) -> Iterator[Violation]:
     for customer in problem.customers:
         routes = visitors.get(customer, [])
-        if not routes and not problem.allow_unserved:
+        if not routes and not problem.may_be_left_out[customer]:
             yield Violation(Rule.MISSING_CUSTOMER, f"{problem.ids[customer]} is on no route.", customer=customer)
         elif len(routes) > 1:
             where = listed([f"route {route + 1}" for route in dict.fromkeys(routes)])
@@ -135,7 +153,7 @@ def _unserved_faults(problem: Problem, plan: Plan, stops: Sequence[int]) -> Iter
             fault = "is listed as unserved, but is on a route"
         elif entries[customer] > 1:
             fault = f"is listed as unserved {entries[customer]} times"
-        elif problem.allow_unserved and not entries[customer] and customer not in served:
+        elif problem.may_be_left_out[customer] and not entries[customer] and customer not in served:
             fault = "is on no route, but is not listed as unserved"
         else:
             continue

@@ -25,7 +25,7 @@ class MergedFleet:
             self.problem = replace(given, vehicles=tuple(fleet), usual_type=usual)
 
     def merged(self, routes: Iterable[Route]) -> list[Route]:
-        return [Route(self._merged_type[route.vehicle_type], route.customers) for route in routes]
+        return [replace(route, vehicle_type=self._merged_type[route.vehicle_type]) for route in routes]
 
     def spread(self, routes: Iterable[Route]) -> tuple[Route, ...]:
         """The earlier rows drive first."""
@@ -33,7 +33,7 @@ class MergedFleet:
         for route in sorted(routes):
             kind = next(k for k in self._members[route.vehicle_type] if used[k] != self._given.vehicles[k].count)
             used[kind] += 1
-            spread.append(Route(kind, route.customers))
+            spread.append(replace(route, vehicle_type=kind))
         return tuple(sorted(spread))
 
     def _count(self, kinds: list[int]) -> int | None:

@@ -4,6 +4,7 @@ Locked routes leave the problem with their vehicles and customers. Under a move 
 becomes a type of its own, which its customers are used to. So no solver needs to know about locks or single vehicles.
 """
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -13,11 +14,11 @@ import numpy as np
 from ..engine.rules import alike_types
 from ..model.arrays import read_only
 from ..model.errors import InvalidProblemError
+from ..model.faults import BY_NODE
 from ..model.plan import Plan, Progress, Route
 from ..model.previous import Previous, predecessors
-from ..model.problem import BY_NODE, Problem
+from ..model.problem import Problem
 from ..model.vehicles import VehicleType
-from ..postcheck.plans import check_routes
 from ..postcheck.route import check_route
 
 
@@ -30,7 +31,9 @@ class Replanning:
             raise InvalidProblemError(*faults)
         self._problem, self._previous = problem, previous
         self._locked = {index: previous.routes[index] for index in sorted(previous.locked)}
-        self._settled = check_routes(problem, [route for route in self._locked.values() if route.customers])
+        settled = [check_route(problem, route) for route in self._locked.values() if route.customers]
+        self._locked_cost = math.fsum(verdict.cost for verdict in settled)
+        self._locked_distance = math.fsum(verdict.distance for verdict in settled)
         taken = {customer for route in self._locked.values() for customer in route.customers}
         self._nodes = [node for node in problem.nodes if node not in taken]
         node_in_rest = {node: index for index, node in enumerate(self._nodes)}
@@ -39,7 +42,7 @@ class Replanning:
         self._single = free if previous.move_cost else []
         own_type = {index: len(problem.vehicles) + rank for rank, index in enumerate(self._single)}
         self.start = tuple(
-            Route(own_type.get(index, route.vehicle_type), tuple(node_in_rest[stop] for stop in route.customers))
+            replace(route.renumbered(node_in_rest), vehicle_type=own_type.get(index, route.vehicle_type))
             for index, route in ((index, previous.routes[index]) for index in free)
         )
         rest = _with_nodes(problem, self._nodes) if taken else problem
@@ -52,9 +55,7 @@ class Replanning:
         if not plan.found:
             note = "That is with the locked routes kept as they are. Unlocking one may help."
             return replace(plan, reasons=(*plan.reasons, note)) if self._locked else plan
-        routes = [
-            Route(route.vehicle_type, tuple(self._nodes[stop] for stop in route.customers)) for route in plan.routes
-        ]
+        routes = [route.renumbered(self._nodes) for route in plan.routes]
         driven = self._named_by_type(routes) if self._single else self._matched(routes)
         driven += [(route, index) for index, route in self._locked.items() if route.customers]
         driven.sort(key=lambda pair: pair[0])
@@ -63,7 +64,7 @@ class Replanning:
             routes=tuple(route for route, _ in driven),
             continues=tuple(index for _, index in driven),
             cost=self._with_locked(plan.cost),
-            distance=(plan.distance or 0.0) + self._settled.distance,
+            distance=(plan.distance or 0.0) + self._locked_distance,
             lower_bound=self._with_locked(plan.lower_bound),
             unserved=tuple(replace(left, customer=self._nodes[left.customer]) for left in plan.unserved),
             history=tuple(map(self.whole_progress, plan.history)),
@@ -75,7 +76,7 @@ class Replanning:
         )
 
     def _with_locked(self, cost: float | None) -> float | None:
-        return None if cost is None else cost + self._settled.cost
+        return None if cost is None else cost + self._locked_cost
 
     def _fleet(self) -> list[VehicleType]:
         vehicles, routes = self._problem.vehicles, self._previous.routes
@@ -91,7 +92,7 @@ class Replanning:
         return [
             (route, None)
             if (index := index_of.get(route.vehicle_type)) is None
-            else (Route(self._previous.routes[index].vehicle_type, route.customers), index)
+            else (replace(route, vehicle_type=self._previous.routes[index].vehicle_type), index)
             for route in routes
         ]
 
@@ -110,9 +111,11 @@ class Replanning:
 
         return [
             (
-                Route(
-                    before[match[new]].vehicle_type if new in match else free_type_like(route.vehicle_type),
-                    route.customers,
+                replace(
+                    route,
+                    vehicle_type=before[match[new]].vehicle_type
+                    if new in match
+                    else free_type_like(route.vehicle_type),
                 ),
                 match.get(new),
             )
@@ -135,5 +138,6 @@ def _with_nodes(problem: Problem, nodes: list[int]) -> Problem:
         problem,
         distance=read_only(problem.distance[pairs]),
         travel_minutes=None if problem.travel_minutes is None else read_only(problem.travel_minutes[pairs]),
-        **{name: [getattr(problem, name)[node] for node in nodes] for name in ("demand", *BY_NODE)},  # type: ignore[arg-type]
+        places=tuple(place.with_nodes(nodes) for place in problem.places),
+        **{name: [getattr(problem, name)[node] for node in nodes] for name in ("demand", "pickup", *BY_NODE)},  # type: ignore[arg-type]
     )

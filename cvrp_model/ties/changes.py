@@ -23,17 +23,16 @@ class Change(NamedTuple):
 
 
 class Legs:
-    """Those of some routes, in a row. Leg `at` of a route leads to its customer `at`."""
+    """Those of some routes, in a row. Leg `at` of a route leads to its stop `at`, which may be a reload."""
 
     def __init__(self, problem: Problem, routes: Sequence[Route]) -> None:
-        self._distance, self.routes = problem.distance, routes
-        ends = [DEPOT if problem.vehicles[route.vehicle_type].returns else OPEN_END for route in routes]
-        self.tail = np.array([node for route in routes for node in (DEPOT, *route.customers)])
-        self.head = np.array(
-            [node for route, end in zip(routes, ends, strict=True) for node in (*route.customers, end)]
-        )
+        self._distance, self.routes = problem.distance_with_places, routes
+        paths = [_path(problem, route) for route in routes]
+        self.tail = np.array([node for path in paths for node in path[:-1]])
+        self.head = np.array([node for path in paths for node in path[1:]])
+        self.leads_to_customer = (self.head > DEPOT) & (self.head < len(problem.nodes))
         self.length = self.between(self.tail, self.head)
-        self.places = [(route, at) for route in routes for at in range(len(route.customers) + 1)]
+        self.places = [(route, at) for route in routes for at in range(len(route.stops) + 1)]
 
     def between(self, origins: Ints, ends: Ints) -> Floats:
         return np.where((ends == OPEN_END) | (origins == ends), 0.0, self._distance[origins, ends])
@@ -43,9 +42,14 @@ class Legs:
         return self.between(self.tail, first) + self.between(last, self.head) - self.length
 
 
+def _path(problem: Problem, route: Route) -> list[int]:
+    start, depot, end = problem.bases_of(vehicle := problem.vehicles[route.vehicle_type])
+    return [start, *(stop or depot for stop in route.stops), end if vehicle.returns else OPEN_END]
+
+
 class Neighbourhood:
     def __init__(self, judge: Judge, route: Route, partners: Sequence[Route]) -> None:
-        self._judge, self._route, self._stops = judge, route, route.customers
+        self._judge, self._route, self._stops = judge, route, route.stops
         self._legs = Legs(judge.problem, [route, *partners])
         self._slack = OTHER_DRIFT * float(self._legs.length.sum())
         # Without windows, the order of the stops at one place changes nothing.
@@ -93,13 +97,13 @@ class Neighbourhood:
     def _relocated(self, start: int, end: int, target: Route, at: int) -> Change:
         moved, rest = self._stops[start:end], self._stops[:start] + self._stops[end:]
         if target is not self._route:
-            return self._change([self._route, target], rest, target.customers[:at] + moved + target.customers[at:])
+            return self._change([self._route, target], rest, target.stops[:at] + moved + target.stops[at:])
         at -= len(moved) * (at > start)
         return self._change([target], rest[:at] + moved + rest[at:])
 
     def _swaps(self) -> Iterator[Change]:
         legs, count = self._legs, len(self._stops)
-        theirs = count + 1 + np.flatnonzero(legs.head[count + 1 :] > DEPOT)
+        theirs = count + 1 + np.flatnonzero(legs.leads_to_customer[count + 1 :])
 
         def added(leg: Ints, stop: Ints) -> Floats:
             way = legs.between(legs.tail[leg], stop) + legs.between(stop, legs.head[leg + 1])
@@ -111,8 +115,8 @@ class Neighbourhood:
                 (partner, at), stops = legs.places[theirs[other]], self._stops
                 yield self._change(
                     [self._route, partner],
-                    (*stops[:mine], partner.customers[at], *stops[mine + 1 :]),
-                    (*partner.customers[:at], stops[mine], *partner.customers[at + 1 :]),
+                    (*stops[:mine], partner.stops[at], *stops[mine + 1 :]),
+                    (*partner.stops[:at], stops[mine], *partner.stops[at + 1 :]),
                 )
 
     def _crossings(self) -> Iterator[Change]:
@@ -123,7 +127,7 @@ class Neighbourhood:
             way = legs.between(legs.tail[own], legs.head[theirs]) + legs.between(legs.tail[theirs], legs.head[own])
             for mine, other in self._chosen(own, way <= legs.length[own] + legs.length[theirs] + self._slack):
                 partner, at = legs.places[theirs[other]]
-                ours, others = self._stops[:mine] + partner.customers[at:], partner.customers[:at] + self._stops[mine:]
+                ours, others = self._stops[:mine] + partner.stops[at:], partner.stops[:at] + self._stops[mine:]
                 alike = self._judge.kind_of[partner.vehicle_type] == self._judge.kind_of[self._route.vehicle_type]
                 if ours != self._stops and not (alike and others == self._stops):
                     yield self._change([self._route, partner], ours, others)
@@ -145,4 +149,6 @@ class Neighbourhood:
 
     @staticmethod
     def _change(old: Sequence[Route], *stops: tuple[int, ...]) -> Change:
-        return Change(tuple(old), tuple(Route(route.vehicle_type, own) for route, own in zip(old, stops, strict=True)))
+        return Change(
+            tuple(old), tuple(Route.of_stops(route.vehicle_type, own) for route, own in zip(old, stops, strict=True))
+        )

@@ -3,6 +3,7 @@
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -47,7 +48,7 @@ class Descent:
         free = {self._judge.kind_of[kind]: kind for kind in range(len(self._problem.vehicles)) if self._spare(kind) > 0}
         for alike, kind in free.items():
             if alike != self._judge.kind_of[route.vehicle_type]:
-                yield Change((route,), (Route(kind, route.customers),))
+                yield Change((route,), (replace(route, vehicle_type=kind),))
 
     def _partners(self, route: Route) -> list[Route]:
         """The routes that come nearest to it."""

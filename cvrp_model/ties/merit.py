@@ -90,7 +90,7 @@ class Judge:
             *self._upheaval(route),
             1,
             distance,
-            visits[-1].arrival - visits[0].departure,
+            visits[-1].departure - visits[0].departure,
             len(legs) - legs.count(0),
             sum(before_stops),
         )

@@ -33,7 +33,9 @@ def restorations(judge: Judge, routes: Sequence[Route]) -> Iterator[Change]:
     driver = {stop: route.vehicle_type for route in routes for stop in route.customers}
     for count in dict.fromkeys([len(origins), 1 if len(routes) == 1 else len(origins)]):
         olds = [judge.in_force[old] for old, _ in origins.most_common(count)]
-        kept = [Route(old.vehicle_type, tuple(stop for stop in old.customers if stop in driver)) for old in olds]
+        kept = [
+            Route.of_stops(old.vehicle_type, [stop for stop in old.stops if not stop or stop in driver]) for old in olds
+        ]
         if whole := _filled(judge, kept, driver, _cost(judge, routes)):
             yield Change(tuple(routes), tuple(whole))
 
@@ -59,7 +61,7 @@ def _filled(judge: Judge, routes: list[Route], driver: dict[int, int], most_cost
         for leg in np.lexsort((detours, detours * rates))[:_PLACES_TRIED].tolist():
             route, at = legs.places[leg]
             if judge.is_valid(
-                longer := Route(route.vehicle_type, (*route.customers[:at], stop, *route.customers[at:]))
+                longer := Route.of_stops(route.vehicle_type, (*route.stops[:at], stop, *route.stops[at:]))
             ):
                 routes[routes.index(route)] = longer
                 break
