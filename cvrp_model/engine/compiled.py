@@ -16,6 +16,7 @@ from numba.core import event
 from numpy.typing import NDArray
 
 from .batches import Batch
+from .early_compiling import ForeseeingCompiler
 from .kernel_cache import with_cache
 from .quick_compiling import InlineOnlyCompiler, with_one_integer_type, without_collecting
 from .scoreboard import Scoreboard
@@ -23,7 +24,13 @@ from .scoreboard import Scoreboard
 Records = NDArray[Any]  # An array of structs. Only compiled code can read a field as an attribute.
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {
+    "nogil": True,
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "pipeline_class": ForeseeingCompiler,
+}
 _compiling = threading.Lock()
 
 
@@ -33,8 +40,13 @@ def records(**fields: type | tuple[type, int]) -> np.dtype[Any]:
 
 def kernel(function: _Function) -> _Function:
     """Compile a function that only other compiled functions call, and inline it there."""
-    options = {"forceinline": True, "no_cpython_wrapper": True, "pipeline_class": InlineOnlyCompiler, **_OPTIONS}
+    options = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True, "pipeline_class": InlineOnlyCompiler}
     return cast(_Function, with_one_integer_type(numba.njit(**options)(function)))
+
+
+def subroutine(function: _Function) -> _Function:
+    """Like `kernel`, for a long one with many callers. A call passes on every array, but is compiled only once."""
+    return cast(_Function, with_one_integer_type(numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)))
 
 
 def entry_point(function: _Function) -> _Function:

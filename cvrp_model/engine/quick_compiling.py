@@ -8,10 +8,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from numba.core import codegen, compiler, types
+from numba.core import codegen, types
+
+from .early_compiling import ForeseeingCompiler
 
 
-class InlineOnlyCompiler(compiler.Compiler):  # type: ignore[misc]
+class InlineOnlyCompiler(ForeseeingCompiler):
     """Makes no machine code of a function, since each caller takes a copy of its intermediate code.
 
     That code is still optimised at each level. Doing so only in the entry point makes the search a fifth slower.

@@ -10,8 +10,8 @@ from ..engine.compiled import entry_point, kernel
 from ..model.arrays import Flags
 from ..model.problem import DEPOT
 from .chance import uniform
-from .editing import insert, open_route
-from .instance import MISSING_ROADS, MIXED_FLEET, Instance
+from .editing import open_route, put
+from .instance import MISSING_ROADS, MIXED_FLEET, SKIPPING, Instance
 from .journal import FROM_ABSENT, clear_journal, clear_pending, commit, roll_back
 from .moves import charge_for_dropping
 from .pool import Pool, remember
@@ -19,6 +19,7 @@ from .recreate import recreate
 from .ruin import ruin
 from .settle import make_valid, settle
 from .state import NOWHERE, State
+from .trips import ALONG, RELOAD_FIRST, WAY
 from .uses import uses
 from .vehicle_choice import carries
 
@@ -65,20 +66,28 @@ def anneal(instance: Instance, state: State, pool: Pool, this_round: Round, halt
 
 @entry_point
 def load_plan(instance: Instance, state: State, tour: NDArray[np.int32], vehicle_types: NDArray[np.int32]) -> None:
-    """Put routes into an empty state, less the customers that break a rule. In `tour`, the depot begins each."""
+    """Put routes into an empty state, less the customers that break a rule. In `tour`, the depot begins each.
+
+    A customer who begins a later trip is negated there.
+    """
     tally, routes, route, slot = state.tally[0], state.routes, -1, NOWHERE
-    for node in tour:
+    way = ALONG
+    for entry in tour:
+        node = abs(entry)
         if node == DEPOT:
-            route, slot = route + 1, NOWHERE
-        elif instance.may_serve[vehicle_types[route], node]:
+            route, slot, way = route + 1, NOWHERE, ALONG
+            continue
+        way = RELOAD_FIRST if entry < 0 and instance.vehicles[vehicle_types[route]].max_trips > 1 else way
+        if instance.may_serve[vehicle_types[route], node]:
             slot = open_route(instance, state, vehicle_types[route]) if slot == NOWHERE else slot
             if carries(instance, routes, vehicle_types[route], slot, node):
-                insert(instance, state, slot, routes.info[slot].length, node)
+                put(instance, state, slot, routes.info[slot].length + way * WAY, node)
+                way = ALONG
     make_valid(instance, state)
     clear_pending(state)  # They are on the absent list already.
     for node in instance.sweep:
         tally.missed_priority -= instance.nodes[node].priority * (routes.route_of[node] != NOWHERE)
-        tally.cost += charge_for_dropping(instance, node) * (routes.route_of[node] == NOWHERE)
+        tally.cost -= charge_for_dropping(instance, node) * (routes.route_of[node] != NOWHERE)
     _accept(state)
     clear_journal(state)
     state.tally[0].iterations = 1
@@ -87,8 +96,12 @@ def load_plan(instance: Instance, state: State, tour: NDArray[np.int32], vehicle
 @kernel
 def _budget(instance: Instance, state: State, allowance: float, idle_before: int) -> float:
     """What the insertions may cost. Unlimited where something other than cost decides, or a later step may save."""
-    if state.tally[0].absent or idle_before or uses(instance, MISSING_ROADS) or uses(instance, MIXED_FLEET):
+    tally, journal = state.tally[0], state.journal
+    if tally.missed_priority or idle_before or uses(instance, MISSING_ROADS) or uses(instance, MIXED_FLEET):
         return math.inf
+    for index in range(tally.pending if uses(instance, SKIPPING) else 0):  # The skipped pay their price again, or less.
+        customer = journal.pending[index]
+        allowance += charge_for_dropping(instance, customer) * (journal.origin[customer] == FROM_ABSENT)
     return allowance - _change_in_cost(state)
 
 

@@ -58,12 +58,12 @@ def _minutes_per_distance(instance: Instance) -> float:
 
 
 def leg_scale(instance: Instance) -> float:
-    customers = np.arange(1, len(instance.nodes))
+    customers = np.arange(1, instance.first_base)
     tenth = instance.neighbours[1:, min(10, instance.neighbours.shape[1] - 1)]
     apart = np.minimum(instance.distance[customers, tenth], instance.distance[tenth, customers])
     apart = apart[(apart > 0) & (apart < instance.no_road)]
     if not len(apart):
-        apart = instance.nodes["from_depot"][1:]
+        apart = instance.nodes["from_depot"][customers]
     # The cap keeps a few huge numbers that stand for "no road" from heating the whole search.
     typical = np.minimum(apart, 10 * np.median(apart)).mean()
     return float(typical * (WINDOWS_HEAT if instance.rules & TIMES else 1))

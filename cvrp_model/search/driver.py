@@ -42,7 +42,7 @@ class Search:
         self._team = Team(instance, seed, threads, board)
         SEARCHED[board] = instance
         self._halt = np.zeros(1, np.bool_)
-        self._offered: Rank = (0, int(instance.nodes["priority"].sum()), 0.0)
+        self._offered: Rank = (0, int(instance.nodes["priority"].sum()), np.inf)
         self._next_offer = 0.0
         self.iterations = 0  # Made in coolings, as a mean over the threads at work
         if first_routes := start or board.start or savings_routes(instance):
@@ -90,7 +90,7 @@ class Search:
         return [routes for _, routes in sorted(results)]
 
     def pooled_routes(self, limit: int) -> tuple[list[Route], list[float]]:
-        return best_routes([walker.pool for walker in self._team.everyone], limit)
+        return best_routes(self.instance, [walker.pool for walker in self._team.everyone], limit)
 
     def _play(self, threads: ThreadPoolExecutor, this_round: Round, budget: Budget) -> None:
         self._halt[0] = False

@@ -8,17 +8,11 @@ from ..model.problem import DEPOT
 from .instance import TIMES, Instance
 from .journal import FROM_ROUTE, count_vehicle, make_pending, touch
 from .moves import charge_for_route
-from .paid import price_time
+from .paid import reschedule
 from .state import Routes, State
 from .timing import update_timing
-from .uses import drives_back, load_kinds, uses
-
-
-@kernel
-def leg(instance: Instance, returns: bool, origin: int, destination: int) -> float:
-    if destination == DEPOT and (origin == DEPOT or not returns):
-        return 0.0
-    return float(instance.distance[origin, destination])
+from .trips import ALONG, RELOAD_AFTER, WAY, arrange
+from .uses import drives_back, is_customer, is_scheduled, leg, load_kinds, uses
 
 
 @kernel
@@ -31,8 +25,19 @@ def open_route(instance: Instance, state: State, vehicle_type: int) -> int:
     state.tally[0].slots = max(state.tally[0].slots, slot + 1)
     route = routes.info[slot]
     route.vehicle, route.room, route.distance = vehicle_type, instance.vehicles[vehicle_type].capacity, 0.0
+    routes.legs[slot, 0] = 0.0
     count_vehicle(instance, state, slot, 1)
     return slot
+
+
+@kernel
+def put(instance: Instance, state: State, slot: int, place: int, customer: int) -> None:
+    """Insert the customer, and then the reload if its way has one."""
+    way = place // WAY if is_scheduled(instance) else ALONG
+    position, node = place - way * WAY, customer
+    for _ in range(1 if way == ALONG else 2):
+        insert(instance, state, slot, position, node)
+        position, node = position + (way == RELOAD_AFTER), instance.vehicles[state.routes.info[slot].vehicle].reload
 
 
 @kernel
@@ -52,12 +57,13 @@ def insert(instance: Instance, state: State, slot: int, position: int, customer:
     route.length += 1
     routes.route_of[customer] = slot
     _add_load(instance, routes, slot, customer, 1)
+    arrange(instance, routes, slot)
     _update(instance, routes, slot)
 
 
 @kernel
 def remove(instance: Instance, state: State, slot: int, first: int, count: int) -> None:
-    """Make `count` adjacent customers pending, from position `first` on."""
+    """Take out `count` adjacent stops, from position `first` on. The customers among them become pending."""
     touch(state, slot)
     routes = state.routes
     route, stops, legs = routes.info[slot], routes.stops[slot], routes.legs[slot]
@@ -67,10 +73,12 @@ def remove(instance: Instance, state: State, slot: int, first: int, count: int) 
     for position in range(first, first + count):
         route.distance -= legs[position]
         _add_load(instance, routes, slot, stops[position], -1)
-        make_pending(state, stops[position], FROM_ROUTE)
+        if not is_scheduled(instance) or is_customer(instance, stops[position]):
+            make_pending(state, stops[position], FROM_ROUTE)
     route.length -= count
     for position in range(first, route.length + 2):
         stops[position], legs[position] = stops[position + count], legs[position + count]
+    arrange(instance, routes, slot)
     if route.length:
         _update(instance, routes, slot)
     else:
@@ -87,9 +95,11 @@ def change_vehicle(instance: Instance, state: State, slot: int, vehicle_type: in
     routes.in_use[vehicle_type] += 1
     route.room += vehicle.capacity - instance.vehicles[route.vehicle].capacity
     route.vehicle = vehicle_type
-    way_back = leg(instance, drives_back(instance, vehicle_type), routes.stops[slot, route.length], DEPOT)
+    last, end = routes.stops[slot, route.length], routes.stops[slot, route.length + 1]
+    way_back = leg(instance, drives_back(instance, vehicle_type), last, end)
     route.distance += way_back - routes.legs[slot, route.length]
     routes.legs[slot, route.length] = way_back
+    arrange(instance, routes, slot)
     _update(instance, routes, slot)
 
 
@@ -109,6 +119,7 @@ def rewrite(instance: Instance, state: State, slot: int, vehicle_type: int, cust
         legs[position] = leg(instance, drives_back(instance, vehicle_type), stops[position], node)
         route.distance += legs[position]
         _add_load(instance, routes, slot, node, 1)
+    arrange(instance, routes, slot)
     if route.length:
         count_vehicle(instance, state, slot, 1)
         _update(instance, routes, slot)
@@ -143,7 +154,8 @@ def _add_load(instance: Instance, routes: Routes, slot: int, customer: int, sign
 def _update(instance: Instance, routes: Routes, slot: int) -> None:
     route = routes.info[slot]
     route.move_charge = charge_for_route(instance, routes, route.vehicle, slot)
-    if uses(instance, TIMES):
+    if is_scheduled(instance):
+        reschedule(instance, routes, slot, True)
+    elif uses(instance, TIMES):
         update_timing(instance, routes, slot)
-        price_time(instance.scheduled, instance, routes, slot)
     route.cost = route_cost(instance, route.vehicle, route.distance) + route.move_charge + route.time_cost

@@ -6,14 +6,27 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..engine.compiled import Records, records
-from ..engine.rules import Fleet, Loads, fleet_arrays, has_choices, needs_scheduling, whole_loads, whole_priorities
+from ..engine.rules import (
+    Fleet,
+    Loads,
+    drop_charges,
+    fleet_arrays,
+    has_choices,
+    has_trip_rules,
+    needs_scheduling,
+    whole_loads,
+    whole_priorities,
+)
 from ..model.arrays import Flags, Floats, Ints, read_only
+from ..model.plan import Route
 from ..model.problem import DEPOT, TOLERANCE, Problem
 
 NEIGHBOURS = 100
 # Half of what the post-check allows, so that adding in another order cannot make the two disagree on a kept route.
 SLACK = TOLERANCE / 2
 _BLOCK = 256  # Matrix rows handled at a time
+
+Reload = tuple[int, float]  # A depot, and the minutes spent there
 
 NODE = records(
     demand=np.int64,  # Of the first kind of load
@@ -25,17 +38,24 @@ NODE = records(
     late_price=np.float64,
     earlier_windows=np.int64,  # Before the last. `window_start` and `window_end` span them all, and any lateness.
     service=np.float64,
+    ready=np.float64,
+    drop_charge=np.float64,
     priority=np.int64,
     usual_type=np.int64,  # Negative for none
     key=np.uint64,  # Random bits that identify a set of customers when added up
 )
 VEHICLE = records(
-    capacity=np.int64,
+    capacity=np.int64,  # For the whole day
     available=np.int64,
+    start=np.int64,
+    reload=np.int64,
+    end=np.int64,  # The depot, if it does not return
+    max_trips=np.int64,
     fixed_cost=np.float64,
     cost_per_distance=np.float64,
     earliest_start=np.float64,
     latest_start=np.float64,
+    earliest_finish=np.float64,
     latest_finish=np.float64,
     max_minutes=np.float64,
     max_distance=np.float64,
@@ -54,12 +74,13 @@ VEHICLE = records(
 TIMES, OWN_MINUTES, SKILLS, MISSING_ROADS, EXACT_FLEET, MIXED_FLEET, SEVERAL_LOADS, OPEN_ROUTES, MOVE_COST = (
     1 << bit for bit in range(9)
 )
-# Those that only the last form of the search minds. `CHOICES` are breaks, and several or soft windows.
-PAID_OR_PACED, CHOICES, SEVERAL_WINDOWS = (1 << bit for bit in range(9, 12))
+# Those that only the last form of the search minds. `CHOICES` are breaks, and several or soft windows. `TRIPS`
+# are reloads, pickups, and goods that are ready late.
+PAID_OR_PACED, CHOICES, SEVERAL_WINDOWS, TRIPS, BASES, SKIPPING = (1 << bit for bit in range(9, 15))
 
 
 class Instance(NamedTuple):
-    nodes: Records
+    nodes: Records  # The problem's, then its places, and then a node for each kind of reload
     vehicles: Records
     distance: Floats  # [from, to], with `no_road` for a missing one
     distance_into: Floats  # [to, from], so that both directions are read along a row
@@ -68,21 +89,28 @@ class Instance(NamedTuple):
     neighbours: NDArray[np.int32]  # [customer, rank], itself first
     sweep: NDArray[np.int32]  # The customers to plan for, each near the one before
     demand: Ints  # [node, kind]
-    capacity: Ints  # [vehicle type, kind]
+    capacity: Ints  # [vehicle type, kind], for the whole day
+    pickup: Ints
+    trip_capacity: Ints
     may_serve: Flags  # [vehicle type, node]
     stands_in: Flags  # [a, b]: a may take over any route of b that it can carry and that is not too long
     minutes_per_distance: float
     least_minutes_per_distance: float  # That no leg is quicker than
     no_road: float
     move_cost: float
+    first_base: int  # The first node after the customers
     largest_capacity: int  # Of the first kind of load
     reversible: bool  # A route is as good backwards
     rules: int
     beyond_plain: tuple[bool, ...]  # As long as the form's number, which makes that a part of the type
-    scheduled: bool | None  # None, which is a type of its own, in all forms but the last
 
     def in_form(self, form: int) -> "Instance":
-        return self._replace(beyond_plain=(True,) * form, scheduled=True if form == 2 else None)
+        return self._replace(beyond_plain=(True,) * form)
+
+    def route(self, vehicle_type: int, stops: NDArray[np.int32]) -> Route:
+        if self.rules & TRIPS:
+            stops = np.where(stops < self.first_base, stops, DEPOT)
+        return Route.of_stops(vehicle_type, stops.tolist())
 
     @property
     def form(self) -> int:
@@ -91,22 +119,27 @@ class Instance(NamedTuple):
 
 def form_for(rules: int) -> int:
     """Which form of the search minds these rules. Each form is compiled on its own, and has one of `SEARCH_BATCHES`."""
-    return 2 if rules & (PAID_OR_PACED | CHOICES) else 1 if rules else 0
+    return 2 if rules >= PAID_OR_PACED else 1 if rules else 0
 
 
 def build_instance(problem: Problem) -> Instance:
     loads = whole_loads(problem)
     fleet = fleet_arrays(problem, loads)
-    distance, minutes, no_road = _travel(problem)
+    reloads, rebased = _reloads(problem, fleet), bool(fleet.start.any() or fleet.depot.any() or fleet.end.any())
+    distance, minutes, no_road = _travel(problem, [depot for depot, _ in reloads])
+    skipping, first_base = bool(np.isfinite(problem.skip_cost[1:]).any()), len(problem.nodes)
     distance_into = distance if _is_symmetric(distance) else read_only(np.ascontiguousarray(distance.T))
-    timed = problem.has_time_limits or problem.has_time_costs or has_choices(problem)
+    timed = problem.has_time_limits or problem.has_time_costs or needs_scheduling(problem) or rebased or skipping
     in_force = {
         TIMES: timed,
         PAID_OR_PACED: timed and (problem.has_time_costs or any(each.speed_factor != 1 for each in problem.vehicles)),
         CHOICES: has_choices(problem),
         SEVERAL_WINDOWS: any(len(windows) > 1 for windows in problem.windows),
+        TRIPS: has_trip_rules(problem),
+        BASES: rebased,
+        SKIPPING: skipping,
         OWN_MINUTES: timed and minutes is not distance,
-        SKILLS: any(problem.requires),
+        SKILLS: any(problem.requires) or any(problem.depot_id),
         MISSING_ROADS: no_road < np.inf,
         EXACT_FLEET: problem.exact_fleet,
         MIXED_FLEET: len(problem.vehicles) > 1,
@@ -115,41 +148,53 @@ def build_instance(problem: Problem) -> Instance:
         MOVE_COST: problem.move_cost > 0,
     }
     rules = sum(rule for rule, binds in in_force.items() if binds)
-    neighbours = _neighbours(distance, distance_into)
+    neighbours = _neighbours(distance[:first_base, :first_base], distance_into[:first_base, :first_base])
+    for_bases = ((0, len(distance) - first_base), (0, 0))
     return Instance(
-        nodes=_nodes(problem, loads, distance),
-        vehicles=_vehicles(problem, fleet, loads),
+        nodes=np.append(_nodes(problem, fleet, loads, distance), _base_nodes(problem, reloads)),
+        vehicles=_vehicles(problem, fleet, loads, reloads),
         distance=distance,
         distance_into=distance_into,
         minutes=minutes,
         windows=_windows(problem),
         neighbours=neighbours,
         sweep=_sweep(neighbours),
-        demand=loads.demand,
-        capacity=loads.capacity,
-        may_serve=np.ascontiguousarray(fleet.may_serve),
-        stands_in=_stands_in(problem, fleet),
+        demand=np.pad(loads.demand, for_bases),
+        capacity=loads.day_capacity,
+        pickup=np.pad(loads.pickup, for_bases),
+        trip_capacity=loads.capacity,
+        may_serve=np.ascontiguousarray(np.pad(fleet.may_serve, for_bases[::-1], constant_values=True)),
+        stands_in=_stands_in(problem, fleet, loads),
         minutes_per_distance=60 / problem.speed,
         least_minutes_per_distance=60 / problem.speed if minutes is distance else 0.0,
         no_road=no_road,
         move_cost=problem.move_cost,
-        largest_capacity=int(loads.capacity[:, 0].max()),
+        first_base=first_base,
+        largest_capacity=int(loads.day_capacity[:, 0].max()),
         reversible=distance_into is distance and not (problem.has_time_limits or needs_scheduling(problem)),
         rules=rules,
         beyond_plain=(),
-        scheduled=None,
     ).in_form(form_for(rules))
 
 
 def most_stops(instance: Instance) -> int:
-    """No route has more customers than this."""
-    lightest_first = np.sort(instance.demand[1:], axis=0).cumsum(axis=0)
-    return int((lightest_first <= instance.capacity.max(axis=0)).all(axis=1).sum())
+    """No route has more customers and reloads than this."""
+    lightest_first = np.sort(instance.demand[1 : instance.first_base], axis=0).cumsum(axis=0)
+    customers = int((lightest_first <= instance.capacity.max(axis=0)).all(axis=1).sum())
+    return 2 * customers + 2 if instance.rules & TRIPS else customers
 
 
-def _travel(problem: Problem) -> tuple[Floats, Floats, float]:
+def _reloads(problem: Problem, fleet: Fleet) -> list[Reload]:
+    kinds = zip(fleet.depot.tolist(), (vehicle.reload_minutes for vehicle in problem.vehicles), strict=True)
+    return list(dict.fromkeys(kinds)) if (fleet.max_trips > 1).any() else []
+
+
+def _travel(problem: Problem, copied: list[int]) -> tuple[Floats, Floats, float]:
     """A missing road becomes a very long but instant one: a route can then be built across a gap, and mended."""
-    distance, minutes = problem.distance, problem.travel_minutes
+    distance, minutes = problem.distance_with_places, problem.minutes_with_places
+    if copied:
+        pairs = np.ix_(nodes := [*range(len(distance)), *copied], nodes)
+        distance, minutes = read_only(distance[pairs]), None if minutes is None else read_only(minutes[pairs])
     if distance.max() < np.inf:
         return distance, distance if minutes is None else minutes, np.inf
     road = np.isfinite(distance)
@@ -190,11 +235,12 @@ def _sweep(neighbours: NDArray[np.int32]) -> NDArray[np.int32]:
     return np.array(order[1:], np.int32)
 
 
-def _nodes(problem: Problem, loads: Loads, distance: Floats) -> Records:
+def _nodes(problem: Problem, fleet: Fleet, loads: Loads, distance: Floats) -> Records:
     nodes = np.zeros(len(problem.nodes), NODE)
     nodes["demand"] = loads.demand[:, 0]
-    nodes["size"] = (loads.demand / np.maximum(loads.capacity.max(axis=0), 1)).max(axis=1)
-    nodes["from_depot"] = np.minimum(distance[DEPOT], distance[:, DEPOT])
+    nodes["size"] = (np.maximum(loads.demand, loads.pickup) / np.maximum(loads.capacity.max(axis=0), 1)).max(axis=1)
+    depots = np.unique(fleet.depot)
+    nodes["from_depot"] = np.minimum(distance[depots], distance[:, depots].T).min(axis=0)[: len(nodes)]
     nodes["window_start"] = problem.earliest_service
     nodes["window_end"] = problem.latest_service + SLACK
     nodes["due"], nodes["late_price"] = problem.due, problem.late_price
@@ -202,9 +248,19 @@ def _nodes(problem: Problem, loads: Loads, distance: Floats) -> Records:
     # The depot's hours are part of each vehicle's, since a route need not end there.
     nodes["window_start"][DEPOT], nodes["window_end"][DEPOT], nodes["due"][DEPOT] = 0.0, np.inf, np.inf
     nodes["service"] = problem.service_minutes
+    nodes["ready"], nodes["drop_charge"] = problem.ready_at, drop_charges(problem)
     nodes["priority"] = whole_priorities(problem)
     nodes["usual_type"] = [-1 if kind is None else kind for kind in problem.usual_type]
     nodes["key"] = np.random.default_rng(0).integers(2**64, size=len(nodes), dtype=np.uint64)
+    return nodes
+
+
+def _base_nodes(problem: Problem, reloads: list[Reload]) -> Records:
+    nodes = np.zeros(len(problem.places) + len(reloads), NODE)
+    nodes["window_end"], nodes["due"], nodes["usual_type"] = np.inf, np.inf, -1
+    for node, (depot, minutes) in zip(nodes[len(problem.places) :], reloads, strict=True):
+        opens, closes = problem.hours_of(depot)
+        node["window_start"], node["window_end"], node["service"] = opens, closes - minutes + SLACK, minutes
     return nodes
 
 
@@ -215,15 +271,20 @@ def _windows(problem: Problem) -> Floats:
     return windows
 
 
-def _vehicles(problem: Problem, fleet: Fleet, loads: Loads) -> Records:
+def _vehicles(problem: Problem, fleet: Fleet, loads: Loads, reloads: list[Reload]) -> Records:
     vehicles = np.zeros(len(fleet.available), VEHICLE)
-    vehicles["capacity"] = loads.capacity[:, 0]
-    for name in ("available", "fixed_cost", "cost_per_distance", "earliest_start", "returns"):
+    vehicles["capacity"] = loads.day_capacity[:, 0]
+    for name in ("available", "fixed_cost", "cost_per_distance", "earliest_start", "returns", "start", "max_trips"):
         vehicles[name] = getattr(fleet, name)
     for name in ("latest_start", "latest_finish", "max_distance"):
         vehicles[name] = getattr(fleet, name) + SLACK
     vehicles["max_minutes"] = fleet.max_minutes + SLACK / 2
+    vehicles["end"] = np.where(fleet.returns, fleet.end, DEPOT)
     for row, vehicle in zip(vehicles, problem.vehicles, strict=True):
+        _, depot, end = problem.bases_of(vehicle)
+        row["earliest_finish"] = problem.hours_of(end)[0] * vehicle.returns
+        if reloads:
+            row["reload"] = len(problem.nodes) + len(problem.places) + reloads.index((depot, vehicle.reload_minutes))
         row["pace"], row["cost_per_minute"] = 1 / vehicle.speed_factor, vehicle.cost_per_hour / 60
         row["overtime_after"], row["overtime_per_minute"] = (
             vehicle.overtime_after_minutes,
@@ -234,12 +295,14 @@ def _vehicles(problem: Problem, fleet: Fleet, loads: Loads) -> Records:
     return vehicles
 
 
-def _stands_in(problem: Problem, fleet: Fleet) -> Flags:
-    pace = [vehicle.speed_factor for vehicle in problem.vehicles]
-    hours = np.column_stack(
-        [fleet.earliest_start, fleet.latest_start, fleet.latest_finish, fleet.max_minutes, fleet.returns, pace]
-    )
+def _stands_in(problem: Problem, fleet: Fleet, loads: Loads) -> Flags:
+    terms = [fleet.earliest_start, fleet.latest_start, fleet.latest_finish, fleet.max_minutes, fleet.returns]
+    terms += [fleet.start, fleet.depot, fleet.end]
+    hours = np.column_stack([*terms, [(vehicle.speed_factor, vehicle.reload_minutes) for vehicle in problem.vehicles]])
     same_hours = (hours[:, np.newaxis] == hours[np.newaxis]).all(axis=2)
+    if has_trip_rules(problem):
+        room = np.column_stack([loads.capacity, fleet.max_trips])
+        same_hours &= (room[:, np.newaxis] >= room[np.newaxis]).all(axis=2)
     needed = frozenset[str]().union(*problem.requires)
     skills = [needed.intersection(vehicle.skills) for vehicle in problem.vehicles]
     return np.ascontiguousarray(same_hours & np.array([[a >= b for b in skills] for a in skills]))

@@ -2,9 +2,10 @@
 
 from ..engine.compiled import kernel
 from .instance import EXACT_FLEET, TIMES, Instance
+from .paid import reschedule
 from .state import NOWHERE, State
 from .timing import update_timing
-from .uses import load_kinds, uses
+from .uses import is_scheduled, load_kinds, uses
 
 NOT_PENDING, FROM_ROUTE, FROM_ABSENT = 0, 1, 2
 
@@ -68,9 +69,11 @@ def roll_back(instance: Instance, state: State) -> None:
                 routes.load[slot, kind] += instance.demand[routes.stops[slot, position], kind]
         if length:
             count_vehicle(instance, state, slot, 1)
-            if uses(instance, TIMES):
+            if is_scheduled(instance):
+                reschedule(instance, routes, slot, False)
+                routes.info[slot] = journal.info[slot]  # It has the price already.
+            elif uses(instance, TIMES):
                 update_timing(instance, routes, slot)
-                routes.info[slot] = journal.info[slot]  # It has the working time of the whole schedule.
 
 
 @kernel

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..engine.compiled import kernel
-from .instance import MOVE_COST, Instance
-from .state import NOWHERE, Routes
+from .instance import MOVE_COST, SKIPPING, Instance
+from .state import Routes
 from .uses import uses
 
 
@@ -19,7 +19,7 @@ def charge_for(instance: Instance, vehicle_type: int, customer: int) -> float:
 
 @kernel
 def charge_for_dropping(instance: Instance, customer: int) -> float:
-    return charge_for(instance, NOWHERE, customer)
+    return float(instance.nodes[customer].drop_charge) if uses(instance, MOVE_COST) or uses(instance, SKIPPING) else 0.0
 
 
 @kernel

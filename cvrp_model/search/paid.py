@@ -1,154 +1,176 @@
-"""The price of time in a route and in an insertion.
-
-Each kernel that takes `scheduled` first is given `instance.scheduled`. That is None in the forms of the search without
-these rules, where Numba then leaves out all that follows the first line.
-"""
+"""The price of time in a route and in an insertion, in the form of the search that has every rule."""
 
 import math
 from typing import Any
 
-from ..engine.compiled import kernel
+import numpy as np
+
+from ..engine.compiled import kernel, subroutine
 from ..model.problem import DEPOT
-from .instance import CHOICES, Instance
+from .instance import CHOICES, TRIPS, Instance
 from .scheduling import cheapest_day, needs_break, pay_for
 from .state import NOWHERE, Routes
-from .timing import drive_minutes, insertion_times, leg_minutes, pace_of
-from .uses import drives_back, uses
+from .timing import call_at, drive_to, finish_from, leg_minutes, progress_at, update_timing, update_trip_timing
+from .trips import ALONG, RELOAD_AFTER, RELOAD_FIRST, WAY, has_room, mark_at, update_cargo
+from .uses import drives_back, is_customer, uses
 
 # So many positions of one route are scheduled exactly, the most promising first.
 POSITIONS_SCHEDULED = 3
 _SAME = 1e-7
 
 
-@kernel
-def price_time(scheduled: bool | None, instance: Instance, routes: Routes, slot: int) -> None:
-    """For a route whose timing is up to date."""
-    if scheduled is None:
-        return
+@subroutine
+def reschedule(instance: Instance, routes: Routes, slot: int, priced: bool) -> None:
+    """Bring a route's cargo and timing up to date, and its price of time if that is asked for."""
     route = routes.info[slot]
-    vehicle = instance.vehicles[route.vehicle]
-    route.time_cost = pay_for(vehicle, route.working)
-    if route.on_time and uses(instance, CHOICES):
+    fits = not uses(instance, TRIPS) or update_cargo(instance, routes, slot)
+    update_timing(instance, routes, slot)
+    if uses(instance, TRIPS):
+        update_trip_timing(instance, routes, slot)
+    route.valid, route.time_cost = route.valid and fits, pay_for(instance.vehicles[route.vehicle], route.working)
+    if priced and route.valid and uses(instance, CHOICES):
         cost, working = _schedule(instance, routes, slot, route.vehicle, NOWHERE, DEPOT)
-        route.on_time = cost < math.inf
-        if route.on_time:
+        route.valid = cost < math.inf
+        if route.valid:
             route.time_cost, route.working = cost, working
 
 
 @kernel
-def time_cost_alone(
-    scheduled: bool | None, instance: Instance, routes: Routes, vehicle_type: int, customer: int
-) -> float:
-    if scheduled is None:
-        return 0.0
-    return _schedule(instance, routes, NOWHERE, vehicle_type, 0, customer)[0]
+def time_cost_alone(instance: Instance, routes: Routes, vehicle_type: int, customer: int) -> float:
+    if math.isnan(routes.alone[vehicle_type, customer]):
+        routes.alone[vehicle_type, customer] = _schedule(instance, routes, NOWHERE, vehicle_type, 0, customer)[0]
+    return float(routes.alone[vehicle_type, customer])
 
 
 @kernel
-def time_cost_with(scheduled: bool | None, instance: Instance, route: Any, vehicle_type: int) -> float:
+def time_cost_with(instance: Instance, route: Any, vehicle_type: int) -> float:
     """An estimate for the same stops with another type."""
-    if scheduled is None:
-        return 0.0
     own, other = instance.vehicles[route.vehicle], instance.vehicles[vehicle_type]
     working = route.working + route.driving * (other.pace / own.pace - 1)
     return float(route.time_cost - pay_for(own, route.working) + pay_for(other, working))
 
 
 @kernel
-def cheapest_paid_position(
-    scheduled: bool | None,
+def cheapest_paid_place(
     instance: Instance,
     routes: Routes,
     slot: int,
     customer: int,
     vehicle_type: int,
     overlooked: int,
+    first_way: int,
     to_beat: float,
 ) -> tuple[float, int]:
-    """Every position gets a bound in constant time. Where that is not exact, the best of them are scheduled."""
-    if scheduled is None:
-        return to_beat, NOWHERE
+    """Every place gets a bound in constant time. Where that is not exact, the best of them are scheduled."""
     route, stops, legs = routes.info[slot], routes.stops[slot], routes.legs[slot]
     vehicle, choice = instance.vehicles[vehicle_type], NOWHERE
+    into, out_of = instance.distance_into[customer], instance.distance[customer]
     # The lateness that the route has is taken to stay.
     paid = pay_for(instance.vehicles[route.vehicle], route.working)
     least_pay = pay_for(vehicle, route.busy + instance.nodes[customer].service) - paid
     rate = vehicle.cost_per_distance + vehicle.cost_per_minute * instance.least_minutes_per_distance * vehicle.pace
     returns, promising = drives_back(instance, vehicle_type), 0
+    ways = RELOAD_AFTER + 1 if uses(instance, TRIPS) and route.reloads + 1 < vehicle.max_trips else ALONG + 1
     for position in range(route.length + 1):
-        leg_in = instance.distance_into[customer, stops[position]]
-        leg_out = instance.distance[customer, stops[position + 1]] if returns or position < route.length else 0.0
-        detour = leg_in + leg_out - legs[position]
-        if (
-            least_pay + rate * detour >= to_beat
-            or position == overlooked
-            or route.distance + detour > vehicle.max_distance
-        ):
+        here, there = np.uint32(stops[np.uint32(position)]), np.uint32(stops[np.uint32(position + 1)])
+        leg_in, leg_out = into[here], out_of[there] if returns or position < route.length else 0.0
+        direct = leg_in + leg_out - legs[np.uint32(position)]
+        if least_pay + rate * direct >= to_beat or position == overlooked:
             continue
-        driving = vehicle.cost_per_distance * detour
-        price = driving + _least_time_cost(instance, routes, slot, position, customer, vehicle, leg_in, leg_out) - paid
-        if price < to_beat and not uses(instance, CHOICES):
-            to_beat, choice = price, position
-        elif price < to_beat:
-            offer = routes.offers[promising]
-            offer.price, offer.driving, offer.position = price, driving, position
-            promising += 1
+        mark = mark_at(instance, routes, slot, position)
+        for way in range(first_way, ways):
+            detour = direct
+            if way != ALONG:
+                if not is_customer(instance, here if way == RELOAD_FIRST else there):
+                    continue
+                origin, end = (here, customer) if way == RELOAD_FIRST else (customer, there)
+                detour += instance.distance_into[vehicle.reload, origin] + instance.distance[vehicle.reload, end]
+                detour -= leg_in if way == RELOAD_FIRST else leg_out
+            if least_pay + rate * detour >= to_beat or route.distance + detour > vehicle.max_distance:
+                continue
+            if uses(instance, TRIPS) and not has_room(instance, routes, vehicle_type, mark, customer, way):
+                continue
+            driving = vehicle.cost_per_distance * detour
+            price = driving + _least_time_cost(instance, routes, slot, position, customer, vehicle_type, way) - paid
+            if price < to_beat and not uses(instance, CHOICES):
+                to_beat, choice = price, position + way * WAY
+            elif price < to_beat:
+                offer = routes.offers[promising]
+                offer.price, offer.driving, offer.place = price, driving, position + way * WAY
+                promising += 1
     for _ in range(min(promising, POSITIONS_SCHEDULED)):
         offer = routes.offers[0]
         for index in range(1, promising):
             offer = routes.offers[index] if routes.offers[index].price < offer.price else offer
         if offer.price >= to_beat - _SAME:
             break
-        price = offer.driving + _schedule(instance, routes, slot, vehicle_type, offer.position, customer)[0]
+        price = offer.driving + _schedule(instance, routes, slot, vehicle_type, offer.place, customer)[0]
         offer.price = math.inf
         if price - route.time_cost < to_beat:
-            to_beat, choice = price - route.time_cost, offer.position
+            to_beat, choice = price - route.time_cost, offer.place
     return to_beat, choice
 
 
 @kernel
 def _least_time_cost(
-    instance: Instance,
-    routes: Routes,
-    slot: int,
-    position: int,
-    customer: int,
-    vehicle: Any,
-    leg_in: float,
-    leg_out: float,
+    instance: Instance, routes: Routes, slot: int, position: int, customer: int, kind: int, way: int
 ) -> float:
     """The pay for the route with this insertion, and the lateness that it adds."""
-    working, busy, start, onward, latest_departure, finish = insertion_times(
-        instance, routes, slot, position, customer, leg_in, leg_out
-    )
+    vehicle, node, mark = instance.vehicles[kind], instance.nodes[customer], mark_at(instance, routes, slot, position)
+    before, here, later_goods = routes.timing[mark], int(routes.stops[slot, position]), 0.0
+    so_far = (before.earliest_departure, before.busy_before, before.latest_depot_start)
+    if uses(instance, TRIPS):
+        goods, later_goods = routes.trip[mark].ready_before, routes.trip[mark].ready_after
+        goods = goods if way == RELOAD_FIRST else max(goods, node.ready, later_goods if way == ALONG else 0.0)
+        later_goods = max(later_goods, node.ready) if way == RELOAD_FIRST else later_goods
+        so_far = progress_at(routes, mark, goods)
+    lateness = 0.0
+    for step in range(1 if way == ALONG else 2):
+        reloads = step + 1 == way
+        there = vehicle.reload if reloads else customer
+        so_far = call_at(
+            instance, so_far, there, drive_to(instance, kind, here, there), later_goods if reloads else 0.0
+        )
+        if so_far[0] == math.inf:
+            return math.inf
+        if node.late_price and not reloads:
+            lateness = node.late_price * max(0.0, so_far[0] - node.service - node.due)
+        here = there
+    drive = drive_to(instance, kind, here, routes.stops[slot, position + 1])
+    after = routes.timing[mark_at(instance, routes, slot, position + 1)]
+    working, busy, latest_departure, finish = finish_from(so_far, drive, after)
     if working < math.inf and needs_break(vehicle, working, latest_departure, finish):
         working = max(working, busy + vehicle.break_minutes)
     if working > vehicle.max_minutes or working == math.inf:
         return math.inf
-    node, following = instance.nodes[customer], routes.stops[slot, position + 1]
-    lateness = node.late_price * max(0.0, start - node.due) if node.late_price else 0.0
-    if following != DEPOT and routes.timing[following].late_price:
-        after = routes.timing[following]
-        lateness += after.late_price * max(0.0, onward - after.punctual_arrival)
+    if after.late_price:
+        lateness += after.late_price * max(0.0, so_far[0] + drive - after.punctual_arrival)
     return float(pay_for(vehicle, working) + lateness)
 
 
-@kernel
+@subroutine
 def _schedule(
-    instance: Instance, routes: Routes, slot: int, vehicle_type: int, position: int, customer: int
+    instance: Instance, routes: Routes, slot: int, vehicle_type: int, place: int, customer: int
 ) -> tuple[float, float]:
-    """With the customer right after `position`, unless that is NOWHERE. The slot NOWHERE is an empty route."""
-    course, count, pace = routes.course, 0, pace_of(instance, vehicle_type)
-    for at in range(1 if slot == NOWHERE else routes.info[slot].length + 1):
-        origin, node = (DEPOT, DEPOT) if slot == NOWHERE else (routes.stops[slot, at], routes.stops[slot, at + 1])
-        if at == position:
-            drive = drive_minutes(instance, origin, customer, instance.distance_into[customer, origin])
-            course[count].node, course[count].drive = customer, pace * drive
-            count += 1
-            drives = node != DEPOT or drives_back(instance, vehicle_type)
-            drive = pace * drive_minutes(instance, customer, node, instance.distance[customer, node]) if drives else 0.0
-        else:
-            drive = leg_minutes(instance, routes, slot, at)
-        course[count].node, course[count].drive = node, drive
-        count += 1
-    return cheapest_day(instance, instance.vehicles[vehicle_type], course[:count])
+    """With the customer at this place, unless that is NOWHERE. The slot NOWHERE is an empty route."""
+    vehicle, course, count = instance.vehicles[vehicle_type], routes.course, 0
+    length, origin, way = 0 if slot == NOWHERE else routes.info[slot].length, vehicle.start, max(place, 0) // WAY
+    for at in range(length + 1):
+        added = 0 if at != place - way * WAY else 1 if way == ALONG else 2
+        for step in range(added + 1):
+            if step < added:
+                node = vehicle.reload if step + 1 == way else customer
+            else:
+                node = vehicle.end if at == length else routes.stops[slot, at + 1]
+            call, count = course[count], count + 1
+            call.node, call.ready = node, 0.0
+            call.drive = (
+                drive_to(instance, vehicle_type, origin, node) if added else leg_minutes(instance, routes, slot, at)
+            )
+            origin = node
+    course[count - 1].ready, ready = vehicle.earliest_finish, 0.0
+    for index in range(count - 2 if uses(instance, TRIPS) else -1, -1, -1):
+        ready = max(ready, instance.nodes[course[index].node].ready)
+        if not is_customer(instance, course[index].node):
+            course[index].ready, ready = ready, 0.0
+    return cheapest_day(instance, vehicle, course[:count], ready)

@@ -46,7 +46,7 @@ def remember(instance: Instance, state: State, pool: Pool, slot: int) -> None:
     entry.plan_cost = min(entry.plan_cost, plan_cost)
 
 
-def best_routes(pools: Sequence[Pool], limit: int) -> tuple[list[Route], list[float]]:
+def best_routes(instance: Instance, pools: Sequence[Pool], limit: int) -> tuple[list[Route], list[float]]:
     """The routes of the best plans, each in its cheapest known order, and their costs."""
     entries = np.concatenate([pool.entries for pool in pools])
     cheapest: dict[int, int] = {}
@@ -59,5 +59,5 @@ def best_routes(pools: Sequence[Pool], limit: int) -> tuple[list[Route], list[fl
     routes = []
     for index in cheapest.values():
         stops = pools[index // ENTRIES].stops[index % ENTRIES, : entries[index]["length"]]
-        routes.append(Route(int(entries[index]["vehicle"]), tuple(stops.tolist())))
+        routes.append(instance.route(int(entries[index]["vehicle"]), stops))
     return routes, entries["cost"][list(cheapest.values())].tolist()

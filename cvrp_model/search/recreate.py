@@ -6,12 +6,14 @@ import numpy as np
 
 from ..engine.compiled import kernel
 from .chance import below, uniform
-from .editing import change_vehicle, insert, open_route, route_cost
-from .instance import MIXED_FLEET, TIMES, Instance
+from .editing import change_vehicle, open_route, put, route_cost
+from .instance import MIXED_FLEET, SKIPPING, TIMES, TRIPS, Instance
 from .moves import charge_for, charge_for_route
-from .paid import cheapest_paid_position
+from .paid import cheapest_paid_place
+from .skipping import draw_favoured, is_optional, most_for
 from .state import NOWHERE, State
-from .timing import insertion_times
+from .timing import FOR_EVER, working_with
+from .trips import ALONG, RELOAD_FIRST
 from .uses import drives_back, is_scheduled, type_count, uses
 from .vehicle_choice import carries, cost_alone, upgrade
 
@@ -28,7 +30,8 @@ FULL_SCAN_CHANCE = 0.03
 # Opening a route with any type, or sooner than an exact fleet must, lets the search reach every mix of vehicles.
 ANY_TYPE_CHANCE = 0.4
 EARLY_OPENING_CHANCE = 0.15
-_FOR_EVER = 1e300  # Minutes, and less than the infinity that stands for a missed window
+# Likewise, the first customer may have to begin a new trip.
+NEW_TRIP_CHANCE = 0.1
 
 
 @kernel
@@ -37,9 +40,13 @@ def recreate(instance: Instance, state: State, budget: float) -> bool:
     tally = state.tally[0]
     _order_pending(instance, state)
     scan_all = tally.slots <= FEW_ROUTES or not tally.iterations or uniform(state) < FULL_SCAN_CHANCE
+    favoured = draw_favoured(state) if uses(instance, SKIPPING) else 0
     for index in range(tally.pending):
         customer = state.journal.pending[index]
         cost, vehicle_type = _cheapest_opening(instance, state, customer)
+        most = most_for(instance, state, index, favoured) if uses(instance, SKIPPING) and not tally.idle else math.inf
+        cost = min(cost, most)
+        way = RELOAD_FIRST if uses(instance, TRIPS) and not index and uniform(state) < NEW_TRIP_CHANCE else ALONG
         slot, position = NOWHERE, 0
         evicted = index == 0 and tally.touched > 1 and uniform(state) < EVICTION_CHANCE
         barred = state.journal.last_slot[customer] if evicted else NOWHERE
@@ -53,19 +60,21 @@ def recreate(instance: Instance, state: State, budget: float) -> bool:
                 candidate = state.journal.candidates[rank] if rank < near else rank - near
                 if state.routes.info[candidate].room < least_room or candidate == barred:
                     continue
-                price, place, driver = _cheapest_position(instance, state, candidate, customer, cost)
+                price, place, driver = _cheapest_position(instance, state, candidate, customer, way, cost)
                 if place != NOWHERE:
                     cost, slot, position, vehicle_type = price, candidate, place, driver
+        left_out = cost >= most
+        cost = instance.nodes[customer].drop_charge if left_out and is_optional(instance, customer) else cost
         if cost > budget:
             return False
-        if cost == math.inf:
+        budget -= cost if cost < math.inf else 0.0
+        if left_out:
             continue
-        budget -= cost
         if slot == NOWHERE:
             slot = open_route(instance, state, vehicle_type)
         elif vehicle_type != state.routes.info[slot].vehicle:
             change_vehicle(instance, state, slot, vehicle_type)
-        insert(instance, state, slot, position, customer)
+        put(instance, state, slot, position, customer)
     return True
 
 
@@ -130,9 +139,9 @@ def _cheapest_opening(instance: Instance, state: State, customer: int) -> tuple[
 
 @kernel
 def _cheapest_position(
-    instance: Instance, state: State, slot: int, customer: int, to_beat: float
+    instance: Instance, state: State, slot: int, customer: int, first_way: int, to_beat: float
 ) -> tuple[float, int, int]:
-    """The extra cost, the position and the vehicle type. The position is NOWHERE unless it beats `to_beat`."""
+    """The extra cost, the place and the vehicle type. The place is NOWHERE unless it beats `to_beat`."""
     routes = state.routes
     route = routes.info[slot]
     vehicle_type, surcharge = route.vehicle, 0.0
@@ -149,8 +158,8 @@ def _cheapest_position(
 
     if is_scheduled(instance):
         overlooked, to_beat = below(state, 1 / BLINK_CHANCE), to_beat - surcharge
-        price, choice = cheapest_paid_position(
-            instance.scheduled, instance, routes, slot, customer, vehicle_type, overlooked, to_beat
+        price, choice = cheapest_paid_place(
+            instance, routes, slot, customer, vehicle_type, overlooked, first_way, to_beat
         )
         return surcharge + price, choice, vehicle_type
     vehicle = instance.vehicles[vehicle_type]
@@ -168,7 +177,7 @@ def _shortest_detour(instance: Instance, state: State, slot: int, customer: int,
     overlooked = below(state, 1 / BLINK_CHANCE)
     returns = drives_back(instance, route.vehicle)
     if uses(instance, TIMES) or not returns:
-        longest = min(instance.vehicles[route.vehicle].max_minutes, _FOR_EVER)
+        longest = min(instance.vehicles[route.vehicle].max_minutes, FOR_EVER)
         for position in range(route.length + 1):
             leg_in = into[np.uint32(stops[np.uint32(position)])]
             leg_out = out_of[np.uint32(stops[np.uint32(position + 1)])] if returns or position < route.length else 0.0
@@ -178,7 +187,7 @@ def _shortest_detour(instance: Instance, state: State, slot: int, customer: int,
                 and position != overlooked
                 and (
                     not uses(instance, TIMES)
-                    or insertion_times(instance, routes, slot, position, customer, leg_in, leg_out)[0] <= longest
+                    or working_with(instance, routes, slot, position, customer, leg_in, leg_out) <= longest
                 )
             ):
                 shortest, choice = detour, position

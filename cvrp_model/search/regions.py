@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.plan import Route
-from .instance import Instance
+from .instance import SKIPPING, Instance
 
 # With less, too much of a region is border.
 LEAST_ROUTES, LEAST_CUSTOMERS = 8, 100
@@ -17,7 +17,9 @@ class Region(NamedTuple):
     routes: Sequence[Route]
 
 
-def can_split(routes: Sequence[Route], parts: int) -> bool:
+def can_split(instance: Instance, routes: Sequence[Route], parts: int) -> bool:
+    if instance.rules & SKIPPING:  # A skipped customer would be in no region.
+        return False
     customers = sum(len(route.customers) for route in routes)
     return parts > 1 and len(routes) >= parts * LEAST_ROUTES and customers >= parts * LEAST_CUSTOMERS
 

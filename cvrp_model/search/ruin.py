@@ -3,11 +3,13 @@
 from ..engine.compiled import kernel
 from .chance import below, uniform
 from .editing import remove
-from .instance import MIXED_FLEET, TIMES, Instance
+from .instance import MIXED_FLEET, SKIPPING, TIMES, TRIPS, Instance
 from .journal import FROM_ABSENT, make_pending
+from .reloads import shift_reload
+from .skipping import is_optional, offer_skipped
 from .state import NOWHERE, State
 from .tails import exchange_tails
-from .uses import uses
+from .uses import is_customer, uses
 from .vehicle_choice import refit
 
 LONGEST_STRING = 10.0  # The paper's value
@@ -23,6 +25,7 @@ ABSENT_RETRIED = 8
 TAILS_CHANCE, TAILS_CHANCE_WITH_WINDOWS = 0.3, 0.4
 CUT_CHANCE = 0.02
 DOWNSIZE_CHANCE = 0.85
+RELOAD_CHANCE = 0.25
 
 
 @kernel
@@ -32,13 +35,21 @@ def ruin(instance: Instance, state: State) -> None:
     customers = len(instance.sweep)
     tally.swept += 1
     centre = instance.sweep[tally.swept // ITERATIONS_AT_A_CUSTOMER % customers]
-    if tally.absent:
+    if tally.missed_priority or not tally.iterations:
         first = below(state, tally.absent)
         if uniform(state) < 0.5:
             centre = routes.absent[first]
         count = min(tally.absent, ABSENT_RETRIED) if tally.iterations else tally.absent
-        for index in range(first, first + count):
-            make_pending(state, routes.absent[index % tally.absent], FROM_ABSENT)
+        for index in range(first, first + tally.absent):
+            customer = routes.absent[index % tally.absent]
+            if tally.pending < count and not (
+                uses(instance, SKIPPING) and tally.iterations and is_optional(instance, customer)
+            ):
+                make_pending(state, customer, FROM_ABSENT)
+            elif tally.pending == count:
+                break
+    if uses(instance, SKIPPING):
+        offer_skipped(instance, state, centre)
 
     used = 0
     for count in routes.in_use:
@@ -64,6 +75,10 @@ def _reshape(instance: Instance, state: State) -> None:
         other = touched[1] if draw >= CUT_CHANCE and tally.touched > 1 else NOWHERE
         if draw < CUT_CHANCE or (other != NOWHERE and info[other].length):
             exchange_tails(instance, state, touched[0], other)
+    elif uses(instance, TRIPS):
+        for index in range(tally.touched):
+            if info[touched[index]].length and info[touched[index]].reloads and uniform(state) < RELOAD_CHANCE:
+                shift_reload(instance, state, touched[index])
     if uses(instance, MIXED_FLEET) and uniform(state) < DOWNSIZE_CHANCE:
         for index in range(tally.touched):
             if info[touched[index]].length:
@@ -85,7 +100,19 @@ def _remove_string(instance: Instance, state: State, slot: int, customer: int, l
     first = lowest + below(state, highest - lowest + 1)
     if kept:
         tail = 1 + below(state, removed - 1)
-        remove(instance, state, slot, first + span - tail, tail)
+        _remove_customers(instance, state, slot, first + span - tail, first + span)
         removed -= tail
-    remove(instance, state, slot, first, removed)
-    state.journal.gaps[slot] = first - 1
+    _remove_customers(instance, state, slot, first, first + removed)
+    state.journal.gaps[slot] = min(first - 1, state.routes.info[slot].length)
+
+
+@kernel
+def _remove_customers(instance: Instance, state: State, slot: int, first: int, end: int) -> None:
+    """The reloads between them stay, unless a trip is left empty."""
+    while first < end:
+        start = end if uses(instance, TRIPS) else first
+        while start > first and is_customer(instance, state.routes.stops[slot, start - 1]):
+            start -= 1
+        if start < end:
+            remove(instance, state, slot, start, end - start)
+        end = start - 1

@@ -34,7 +34,7 @@ def savings_routes(instance: Instance) -> list[Route]:
 
 def _links_by_saving(instance: Instance) -> list[tuple[int, int]]:
     near = instance.neighbours[1:, 1 : _NEIGHBOURS_TRIED + 1]
-    last, first = np.repeat(np.arange(1, len(instance.nodes)), near.shape[1]), near.ravel()
+    last, first = np.repeat(np.arange(1, instance.first_base), near.shape[1]), near.ravel()
     way_back = instance.distance[last, DEPOT] * instance.vehicles[0]["returns"]
     saving = way_back + instance.distance[DEPOT, first] - instance.distance[last, first]
     order = np.argsort(-saving, kind="stable")[: np.count_nonzero(saving > 0)]

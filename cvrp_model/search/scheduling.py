@@ -36,21 +36,25 @@ def needs_break(vehicle: Any, working: float, latest_departure: float, earliest_
 
 
 @kernel
-def cheapest_day(instance: Instance, vehicle: Any, course: Records) -> tuple[float, float]:
-    """The cost of the hours and the lateness, which is infinite where no times are valid, and the working time."""
-    cost, working, leaves = _sweep(instance, vehicle, course, vehicle.earliest_start, math.nan)
+def cheapest_day(instance: Instance, vehicle: Any, course: Records, ready: float) -> tuple[float, float]:
+    """The cost of the hours and the lateness, which is infinite where no times are valid, and the working time.
+
+    The first trip's goods are `ready` then. So are a later one's at its reload's `ready`, and the end opens at its own.
+    """
+    earliest = max(vehicle.earliest_start, ready)
+    cost, working, leaves = _sweep(instance, vehicle, course, earliest, math.nan)
     if cost == math.inf or not needs_break(vehicle, working, leaves, leaves + working):
         return cost, working
     busy = 0.0
     for call in course:
         busy += call.drive + instance.nodes[call.node].service
     ideal = max(cost, pay_for(vehicle, busy + vehicle.break_minutes)) + SLACK
-    soonest = max(vehicle.earliest_start, vehicle.break_start - vehicle.break_after + SLACK)
+    soonest = max(earliest, vehicle.break_start - vehicle.break_after + SLACK)
     cost, tried = math.inf, math.inf
     for attempt in range(4):
         departure = max(soonest, leaves if attempt == 1 else leaves - vehicle.break_minutes if attempt == 2 else 0.0)
         if not attempt:  # Whoever leaves late enough needs no break.
-            departure = vehicle.break_start + vehicle.break_minutes
+            departure = max(earliest, vehicle.break_start + vehicle.break_minutes)
             if vehicle.break_after < math.inf or departure + busy > vehicle.latest_finish:
                 continue
         elif departure >= tried or cost <= ideal:
@@ -132,7 +136,7 @@ def _serve(instance: Instance, call: Any, arrival: float, way: Way) -> Way:
             closes = instance.windows[call.node, window, 1]
             break
         opens = instance.windows[call.node, window + 1, 0]
-    start = max(arrival, opens)
+    start = max(arrival, opens, call.ready - node.service)
     if start > closes:
         return math.inf, 0.0, 0.0, 0.0
     waited += start - arrival

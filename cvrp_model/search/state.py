@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ..engine.compiled import Records, records
 from ..model.arrays import Floats, Ints
-from .instance import EXACT_FLEET, Instance, most_stops
+from .instance import EXACT_FLEET, TRIPS, Instance, most_stops
 
 NOWHERE = -1
 
@@ -20,9 +20,11 @@ ROUTE = records(
     working=np.float64,
     busy=np.float64,
     driving=np.float64,
-    length=np.int32,
+    peak=np.int64,  # Of the first kind of load, under the rules of trips
+    length=np.int32,  # With the reloads
+    reloads=np.int32,
     vehicle=np.int32,
-    on_time=np.bool_,
+    valid=np.bool_,  # In its times and its trips
 )
 # What lets one insertion be checked in constant time. The first three describe the route up to the end of this stop's
 # service, the others from its start on. "Busy" is driving and serving, without waiting.
@@ -36,8 +38,19 @@ TIMING = records(
     punctual_arrival=np.float64,  # Any later makes this or a later stop later still, at `late_price`.
     late_price=np.float64,
 )
-CALL = records(node=np.int64, drive=np.float64)
-OFFER = records(price=np.float64, driving=np.float64, position=np.int64)
+# The same for a stop's trip, so that an insertion can make it leave later or cut it in two. The goods of the stops so
+# far are ready at `ready_before`. `free_departure` is the earliest departure from here if the trip waited for none.
+TRIP = records(
+    free_departure=np.float64,
+    busy=np.float64,
+    latest_release=np.float64,
+    ready_before=np.float64,
+    ready_after=np.float64,
+)
+# On leaving a stop, and the highest load of its trip up to then and from then on.
+CARGO = records(undelivered=np.int64, collected=np.int64, peak_before=np.int64, peak_after=np.int64)
+CALL = records(node=np.int64, drive=np.float64, ready=np.float64)
+OFFER = records(price=np.float64, driving=np.float64, place=np.int64)
 TALLY = records(
     random=np.uint64,
     iterations=np.int64,
@@ -62,11 +75,14 @@ class Routes(NamedTuple):
     """The current plan. Its routes are always valid between iterations; customers that fit nowhere are absent."""
 
     info: Records
-    stops: NDArray[np.int32]  # [slot, position], with the depot at both ends
+    stops: NDArray[np.int32]  # [slot, position], with a base at both ends
     legs: Floats  # [slot, position]: the distance on to the next stop
     load: Ints  # [slot, kind], for the kinds after the first
     route_of: NDArray[np.int32]
-    timing: Records  # The customers, then each slot's depot
+    timing: Records  # By the marks of `trips.mark_at`, as are the next two
+    trip: Records
+    cargo: Records  # [mark, kind]
+    alone: Floats  # [vehicle type, customer]: what the time of a route for just this one costs, or NaN until known
     in_use: Ints  # For each vehicle type
     absent: NDArray[np.int32]
     absences: Ints  # How often each customer was left out
@@ -119,6 +135,9 @@ def empty_state(instance: Instance, seed: int) -> State:
     tally["absent"] = len(instance.sweep)
     tally["missed_priority"] = tally["best_missed_priority"] = instance.nodes["priority"][instance.sweep].sum()
     tally["idle"] = tally["best_idle"] = instance.vehicles["available"].sum() if instance.rules & EXACT_FLEET else 0
+    tally["cost"] = tally["best_cost"] = instance.nodes["drop_charge"][instance.sweep].sum()
+    marks = 2 * instance.first_base + slots
+    trip_marks = marks if instance.rules & TRIPS else 0
     info = np.zeros(slots, ROUTE)
     info["room"] = -1
     routes = Routes(
@@ -127,19 +146,22 @@ def empty_state(instance: Instance, seed: int) -> State:
         legs=np.zeros(shape),
         load=np.zeros((slots, kinds), np.int64),
         route_of=np.full(nodes, NOWHERE, np.int32),
-        timing=np.zeros(nodes + slots, TIMING),
+        timing=np.zeros(marks, TIMING),
+        trip=np.zeros(trip_marks, TRIP),
+        cargo=np.zeros((trip_marks, kinds), CARGO),
+        alone=np.full((len(instance.vehicles), nodes if instance.form == 2 else 0), np.nan),
         in_use=np.zeros(len(instance.vehicles), np.int64),
         absent=instance.sweep.copy(),
         absences=np.ones(nodes, np.int64),
         course=np.zeros(shape[1], CALL),
-        offers=np.zeros(shape[1], OFFER),
+        offers=np.zeros(3 * shape[1], OFFER),
     )
     journal = Journal(
         touched=np.zeros(slots, np.int32),
         is_touched=np.zeros(slots, np.bool_),
         info=np.zeros(slots, ROUTE),
-        stops=np.zeros(nodes + 2 * slots, np.int32),
-        legs=np.zeros(nodes + 2 * slots),
+        stops=np.zeros(2 * (nodes + slots), np.int32),
+        legs=np.zeros(2 * (nodes + slots)),
         pending=np.zeros(nodes, np.int32),
         origin=np.zeros(nodes, np.int8),
         last_slot=np.zeros(nodes, np.int32),
@@ -147,7 +169,7 @@ def empty_state(instance: Instance, seed: int) -> State:
         candidates=np.zeros(slots + 1, np.int32),
         stamps=np.zeros(slots, np.int64),
         gaps=np.zeros(slots, np.int64),
-        spliced=np.zeros(nodes, np.int32),
+        spliced=np.zeros(2 * nodes + 2, np.int32),
     )
     best = Best(np.zeros(slots, ROUTE), np.zeros(shape, np.int32), np.zeros(slots, np.int32), np.zeros(slots, np.bool_))
     return State(tally, routes, journal, best)

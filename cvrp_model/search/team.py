@@ -55,7 +55,7 @@ class Team:
             routes = [route for walker in self.walkers for route in walker.routes]
         as_before = self._cost_at_split is None and threads == len(self.walkers)
         self.regroup(threads)
-        if not idle and not missed and can_split(routes, threads):
+        if not idle and not missed and can_split(self._instance, routes, threads):
             self._cost_at_split = cost
             for walker, region in zip(self.walkers, split(self._instance, routes, threads, self._chance), strict=True):
                 walker.restart_from(region.routes, region.instance, whole_cost=cost)

@@ -5,12 +5,19 @@ shortest working time is max(busy, forced finish - latest start).
 """
 
 import math
+from typing import Any
 
 from ..engine.compiled import kernel
 from ..model.problem import DEPOT
-from .instance import OWN_MINUTES, Instance
+from .instance import OWN_MINUTES, TRIPS, Instance
 from .state import Routes
-from .uses import drives_back, is_scheduled, uses
+from .trips import mark_at
+from .uses import drives_back, is_customer, is_scheduled, uses
+
+FOR_EVER = 1e300  # Minutes, and less than the infinity that stands for a missed window
+
+# On leaving a stop: the earliest time, the busy minutes so far, and the latest start from the depot.
+Progress = tuple[float, float, float]
 
 
 @kernel
@@ -36,38 +43,51 @@ def leg_minutes(instance: Instance, routes: Routes, slot: int, position: int) ->
 
 
 @kernel
+def drive_to(instance: Instance, vehicle_type: int, origin: int, destination: int) -> float:
+    if destination == DEPOT and not drives_back(instance, vehicle_type):
+        return 0.0
+    length = instance.distance[origin, destination]
+    return pace_of(instance, vehicle_type) * drive_minutes(instance, origin, destination, length)
+
+
+@kernel
 def update_timing(instance: Instance, routes: Routes, slot: int) -> None:
-    route, depot = routes.info[slot], routes.timing[len(instance.nodes) + slot]
-    vehicle = instance.vehicles[route.vehicle]
-    clock, busy, latest_start = vehicle.earliest_start, 0.0, vehicle.latest_start
+    """Under the rules of trips, the cargo must be up to date."""
+    route, ends = routes.info[slot], mark_at(instance, routes, slot, 0)
+    vehicle, depot = instance.vehicles[route.vehicle], routes.timing[ends]
+    clock, busy, latest_start = max(vehicle.earliest_start, _release(instance, routes, ends)), 0.0, vehicle.latest_start
     depot.earliest_departure, depot.busy_before, depot.latest_depot_start = clock, busy, latest_start
     on_time = clock <= latest_start
     for position in range(route.length):
-        customer = routes.stops[slot, position + 1]
-        node, stop = instance.nodes[customer], routes.timing[customer]
+        customer, mark = routes.stops[slot, position + 1], _inner_mark(instance, routes, slot, position + 1)
+        node, stop = instance.nodes[customer], routes.timing[mark]
         drive = leg_minutes(instance, routes, slot, position)
         clock = _earliest_start(instance, customer, clock + drive)
+        if uses(instance, TRIPS) and mark != customer:
+            clock = max(clock, _release(instance, routes, mark) - node.service)
         on_time &= clock <= node.window_end
         latest_start = min(latest_start, node.window_end - busy - drive)
         clock += node.service
         busy += drive + node.service
         stop.earliest_departure, stop.busy_before, stop.latest_depot_start = clock, busy, latest_start
     drive = leg_minutes(instance, routes, slot, route.length)
-    clock, busy = clock + drive, busy + drive
+    clock, busy = max(clock + drive, vehicle.earliest_finish), busy + drive
     working = max(busy, clock - min(latest_start, vehicle.latest_finish - busy))
-    route.on_time = on_time and clock <= vehicle.latest_finish and working <= vehicle.max_minutes
+    route.valid = on_time and clock <= vehicle.latest_finish and working <= vehicle.max_minutes
     route.working, route.busy, route.driving = working, busy, busy
     punctual, late_price = math.inf, 0.0
 
-    latest, busy, forced_finish = vehicle.latest_finish, 0.0, -math.inf
+    latest, busy, forced_finish = vehicle.latest_finish, 0.0, vehicle.earliest_finish
     depot.latest_arrival, depot.busy_after, depot.forced_finish = latest, busy, forced_finish
     for position in range(route.length, 0, -1):
-        customer = routes.stops[slot, position]
-        node, stop = instance.nodes[customer], routes.timing[customer]
+        customer, mark = routes.stops[slot, position], _inner_mark(instance, routes, slot, position)
+        node, stop = instance.nodes[customer], routes.timing[mark]
         step = node.service + leg_minutes(instance, routes, slot, position)
         latest = min(latest - step, node.window_end)
         busy += step
         forced_finish = max(forced_finish, node.window_start + busy)
+        if uses(instance, TRIPS) and mark != customer:
+            forced_finish = max(forced_finish, _release(instance, routes, mark) - node.service + busy)
         stop.latest_arrival, stop.busy_after, stop.forced_finish = latest, busy, forced_finish
         if is_scheduled(instance):
             route.driving, punctual = route.driving - node.service, punctual - step
@@ -78,42 +98,82 @@ def update_timing(instance: Instance, routes: Routes, slot: int) -> None:
 
 
 @kernel
-def insertion_times(
-    instance: Instance, routes: Routes, slot: int, position: int, customer: int, leg_in: float, leg_out: float
-) -> tuple[float, float, float, float, float, float]:
-    """With the customer served right after `position`, and no break.
+def update_trip_timing(instance: Instance, routes: Routes, slot: int) -> None:
+    """For a route whose timing is up to date."""
+    vehicle, before = instance.vehicles[routes.info[slot].vehicle], routes.timing[mark_at(instance, routes, slot, 0)]
+    clock, busy, latest, ready = vehicle.earliest_start, 0.0, vehicle.latest_start, 0.0
+    for position in range(routes.info[slot].length + 1):
+        customer, mark = routes.stops[slot, position], mark_at(instance, routes, slot, position)
+        node, stop, trip = instance.nodes[customer], routes.timing[mark], routes.trip[mark]
+        step = stop.busy_before - before.busy_before
+        if is_customer(instance, customer):
+            clock, busy = max(clock + step, node.window_start + node.service), busy + step
+            latest, ready = min(latest, node.window_end + node.service - busy), max(ready, node.ready)
+        elif position:
+            clock = max(before.earliest_departure + step, node.window_start + node.service)
+            busy, latest, ready = 0.0, node.window_end + node.service, 0.0
+        trip.free_departure, trip.busy, trip.latest_release, trip.ready_before = clock, busy, latest, ready
+        before = stop
 
-    The shortest working time, which is infinite where a window or the shift is missed; the busy time; the earliest
-    start of this service, and arrival at the next stop; the latest departure; and the earliest finish.
+
+@kernel
+def progress_at(routes: Routes, mark: int, ready: float) -> Progress:
+    """Under the rules of trips, if the goods of this one were ready then."""
+    stop, trip = routes.timing[mark], routes.trip[mark]
+    clock = max(trip.free_departure, ready + trip.busy) if ready <= trip.latest_release else math.inf
+    return clock, stop.busy_before, stop.latest_depot_start
+
+
+@kernel
+def call_at(instance: Instance, so_far: Progress, customer: int, drive: float, ready: float) -> Progress:
+    """The time is infinite once a window is missed. Only for a reload, `ready` is when it may leave again."""
+    node = instance.nodes[customer]
+    clock, busy, latest_start = so_far
+    start = _earliest_start(instance, customer, clock + drive)
+    start = max(start, ready - node.service) if uses(instance, TRIPS) else start
+    clock = start + node.service if start <= node.window_end else math.inf
+    return clock, busy + drive + node.service, min(latest_start, node.window_end - busy - drive)
+
+
+@kernel
+def finish_from(so_far: Progress, drive: float, after: Any) -> tuple[float, float, float, float]:
+    """On to the stop with the timing `after`, and to the end, without a break.
+
+    The shortest working time, which is infinite where a window or the shift is missed; the busy time; the latest
+    start from the depot; and the earliest finish.
     """
+    clock, busy, latest_start = so_far
+    if clock + drive > min(after.latest_arrival, FOR_EVER):
+        return math.inf, 0.0, 0.0, 0.0
+    latest_start = min(latest_start, after.latest_arrival - busy - drive)
+    finish, busy = max(clock + drive + after.busy_after, after.forced_finish), busy + drive + after.busy_after
+    return max(busy, finish - latest_start), busy, latest_start, finish
+
+
+@kernel
+def working_with(
+    instance: Instance, routes: Routes, slot: int, position: int, customer: int, leg_in: float, leg_out: float
+) -> float:
+    """The shortest working time with the customer right after `position`, in the forms without pace and trips."""
     previous, following = routes.stops[slot, position], routes.stops[slot, position + 1]
-    depot, node = len(instance.nodes) + slot, instance.nodes[customer]
-    before, pace = routes.timing[depot if previous == DEPOT else previous], pace_of(instance, routes.info[slot].vehicle)
-    drive_in = pace * drive_minutes(instance, previous, customer, leg_in)
-    start = _earliest_start(instance, customer, before.earliest_departure + drive_in)
-    if start > node.window_end:
-        return math.inf, 0.0, 0.0, 0.0, 0.0, 0.0
-    after = routes.timing[depot if following == DEPOT else following]
-    step = node.service
-    if following != DEPOT or instance.vehicles[routes.info[slot].vehicle].returns:
-        step += pace * drive_minutes(instance, customer, following, leg_out)
-    if start + step > after.latest_arrival:
-        return math.inf, 0.0, 0.0, 0.0, 0.0, 0.0
-    busy = before.busy_before + drive_in
-    latest_start = min(before.latest_depot_start, node.window_end - busy, after.latest_arrival - busy - step)
-    finish, busy = max(start + step + after.busy_after, after.forced_finish), busy + step + after.busy_after
-    return max(busy, finish - latest_start), busy, start, start + step, latest_start, finish
+    before = routes.timing[mark_at(instance, routes, slot, position)]
+    so_far = (before.earliest_departure, before.busy_before, before.latest_depot_start)
+    so_far = call_at(instance, so_far, customer, drive_minutes(instance, previous, customer, leg_in), 0.0)
+    if so_far[0] == math.inf:
+        return math.inf
+    drives = following != DEPOT or drives_back(instance, routes.info[slot].vehicle)
+    drive = drive_minutes(instance, customer, following, leg_out) if drives else 0.0
+    return finish_from(so_far, drive, routes.timing[mark_at(instance, routes, slot, position + 1)])[0]
 
 
 @kernel
 def alone_in_time(instance: Instance, vehicle_type: int, customer: int) -> bool:
-    """Whether a vehicle of this type can serve just this customer."""
+    """Whether a vehicle of this type can serve just this customer, in those same forms."""
     vehicle, node = instance.vehicles[vehicle_type], instance.nodes[customer]
-    pace = pace_of(instance, vehicle_type)
-    drive = pace * drive_minutes(instance, DEPOT, customer, instance.distance[DEPOT, customer])
+    drive = drive_minutes(instance, DEPOT, customer, instance.distance[DEPOT, customer])
     step = node.service
     if vehicle.returns:
-        step += pace * drive_minutes(instance, customer, DEPOT, instance.distance[customer, DEPOT])
+        step += drive_minutes(instance, customer, DEPOT, instance.distance[customer, DEPOT])
     start = max(vehicle.earliest_start + drive, node.window_start)
     working = step + max(drive, start - vehicle.latest_start)
     return bool(
@@ -122,6 +182,17 @@ def alone_in_time(instance: Instance, vehicle_type: int, customer: int) -> bool:
         and start + step <= vehicle.latest_finish
         and working <= vehicle.max_minutes
     )
+
+
+@kernel
+def _inner_mark(instance: Instance, routes: Routes, slot: int, position: int) -> int:
+    return mark_at(instance, routes, slot, position) if uses(instance, TRIPS) else int(routes.stops[slot, position])
+
+
+@kernel
+def _release(instance: Instance, routes: Routes, mark: int) -> float:
+    """When the goods are ready for the trip that sets out from this mark."""
+    return float(routes.trip[mark].ready_after) if uses(instance, TRIPS) else 0.0
 
 
 @kernel

@@ -1,22 +1,37 @@
 """Which rules a kernel has to mind.
 
-The length of a tuple is part of its type. So for a plain problem, whose `beyond_plain` is empty, the answers are known
-when the kernels are compiled, and the code of every other rule is left out.
+The length of a tuple is part of its type. So the form of the search, which is the length of `beyond_plain`, is known
+when the kernels are compiled, and the code of the rules that a form lacks is left out.
 """
 
+from typing import Any
+
 from ..engine.compiled import kernel
-from .instance import MIXED_FLEET, OPEN_ROUTES, SEVERAL_LOADS, Instance
+from ..engine.early_compiling import foreseen
+from ..model.problem import DEPOT
+from .instance import MIXED_FLEET, OPEN_ROUTES, PAID_OR_PACED, SEVERAL_LOADS, Instance, form_for
 
 
+def _form(instance_type: Any) -> int:
+    return len(instance_type.types[Instance._fields.index("beyond_plain")])
+
+
+@foreseen(lambda instance, rule: False if _form(instance) < form_for(rule) else None)
 @kernel
 def uses(instance: Instance, rule: int) -> bool:
-    return len(instance.beyond_plain) > 0 and instance.rules & rule != 0
+    return len(instance.beyond_plain) > (rule >= PAID_OR_PACED) and instance.rules & rule != 0
+
+
+@foreseen(lambda instance: _form(instance) > 1)
+@kernel
+def is_scheduled(instance: Instance) -> bool:
+    """Whether this is the form of the search that minds every rule."""
+    return len(instance.beyond_plain) > 1
 
 
 @kernel
-def is_scheduled(instance: Instance) -> bool:
-    """Whether this is the form of the search that minds the rules of time and money."""
-    return len(instance.beyond_plain) > 1
+def is_customer(instance: Instance, node: int) -> bool:
+    return node != DEPOT and (not is_scheduled(instance) or node < instance.first_base)
 
 
 @kernel
@@ -32,3 +47,10 @@ def load_kinds(instance: Instance) -> int:
 @kernel
 def drives_back(instance: Instance, vehicle_type: int) -> bool:
     return not uses(instance, OPEN_ROUTES) or bool(instance.vehicles[vehicle_type].returns)
+
+
+@kernel
+def leg(instance: Instance, returns: bool, origin: int, destination: int) -> float:
+    if destination == DEPOT and (origin == DEPOT or not returns):
+        return 0.0
+    return float(instance.distance[origin, destination])

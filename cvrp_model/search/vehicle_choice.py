@@ -1,19 +1,20 @@
 """Which type of vehicle drives a route."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..engine.compiled import kernel
 from ..model.problem import DEPOT
-from .editing import change_vehicle, leg, route_cost
-from .instance import SKILLS, TIMES, Instance
+from .editing import change_vehicle, route_cost
+from .instance import BASES, MISSING_ROADS, SKILLS, TIMES, TRIPS, Instance
 from .moves import charge_for, charge_for_all, charge_for_route
 from .paid import time_cost_alone, time_cost_with
 from .state import NOWHERE, Routes, State
 from .timing import alone_in_time
-from .uses import drives_back, is_scheduled, load_kinds, type_count, uses
+from .uses import drives_back, is_scheduled, leg, load_kinds, type_count, uses
 
 
 @kernel
@@ -54,14 +55,17 @@ def upgrade(instance: Instance, routes: Routes, slot: int, customer: int) -> int
 
 
 @kernel
-def cheapest_for_load(instance: Instance, routes: Routes, customers: NDArray[np.int32], distance: float) -> int:
-    """The cheapest free type over about that distance that has the room and the skills for these customers."""
+def cheapest_for_load(instance: Instance, routes: Routes, customers: NDArray[np.int32], like: Any) -> int:
+    """The cheapest free type that has the room and the skills for these customers, on a route about like that one."""
     choice, lowest = NOWHERE, math.inf
     for vehicle_type in range(type_count(instance)):
         if not is_free(instance, routes, vehicle_type):
             continue
+        distance = like.distance
+        if uses(instance, BASES) and len(customers):
+            distance += _ends(instance, vehicle_type, customers[0], customers[-1])
         cost = route_cost(instance, vehicle_type, distance) + charge_for_all(instance, vehicle_type, customers)
-        suits = cost < lowest
+        suits = cost < lowest or (is_scheduled(instance) and cost == lowest and vehicle_type == like.vehicle)
         for kind in range(load_kinds(instance) if suits else 0):
             room = instance.capacity[vehicle_type, kind]
             for customer in customers:
@@ -77,15 +81,15 @@ def cheapest_for_load(instance: Instance, routes: Routes, customers: NDArray[np.
 def cost_alone(instance: Instance, routes: Routes, vehicle_type: int, customer: int) -> float:
     """What a new route for just this customer costs. Infinite where it breaks a rule other than a missing road."""
     vehicle = instance.vehicles[vehicle_type]
-    distance = instance.distance[DEPOT, customer] + leg(instance, drives_back(instance, vehicle_type), customer, DEPOT)
+    distance = _ends(instance, vehicle_type, customer, customer)
     if (
         is_free(instance, routes, vehicle_type)
         and instance.may_serve[vehicle_type, customer]
         and distance <= vehicle.max_distance
-        and (not uses(instance, TIMES) or alone_in_time(instance, vehicle_type, customer))
+        and (not uses(instance, TIMES) or is_scheduled(instance) or alone_in_time(instance, vehicle_type, customer))
     ):
         cost = route_cost(instance, vehicle_type, distance) + charge_for(instance, vehicle_type, customer)
-        return cost + time_cost_alone(instance.scheduled, instance, routes, vehicle_type, customer)
+        return cost + time_cost_alone(instance, routes, vehicle_type, customer) if is_scheduled(instance) else cost
     return math.inf
 
 
@@ -98,7 +102,9 @@ def refit(instance: Instance, state: State, slot: int) -> None:
         if is_free(instance, routes, other) and _cost_with(instance, routes, slot, other) < route.cost:
             before, cost = route.vehicle, route.cost
             change_vehicle(instance, state, slot, other)
-            if uses(instance, TIMES) and (not route.on_time or (is_scheduled(instance) and route.cost > cost)):
+            if uses(instance, TIMES) and (
+                not is_drivable(instance, routes, slot) or (is_scheduled(instance) and route.cost > cost)
+            ):
                 change_vehicle(instance, state, slot, before)
 
 
@@ -118,8 +124,31 @@ def trade_vehicles(instance: Instance, state: State, slot: int, other_slot: int)
             change_vehicle(instance, state, slot, own)
             change_vehicle(instance, state, other_slot, theirs)
             dearer = is_scheduled(instance) and route.cost + other.cost > cost
-            if not uses(instance, TIMES) or (route.on_time and other.on_time and not dearer):
+            if not uses(instance, TIMES) or (
+                is_drivable(instance, routes, slot) and is_drivable(instance, routes, other_slot) and not dearer
+            ):
                 break
+
+
+@kernel
+def is_drivable(instance: Instance, routes: Routes, slot: int) -> bool:
+    """Removing a stop can break a route: the short cut may be missing, or longer than the detour was."""
+    route = routes.info[slot]
+    if uses(instance, TIMES) and not route.valid:
+        return False
+    if uses(instance, MISSING_ROADS):
+        for position in range(route.length + 1):
+            if routes.legs[slot, position] >= instance.no_road:
+                return False
+    return bool(route.distance <= instance.vehicles[route.vehicle].max_distance)
+
+
+@kernel
+def _ends(instance: Instance, vehicle_type: int, first: int, last: int) -> float:
+    """The way to the first stop and that from the last."""
+    vehicle = instance.vehicles[vehicle_type]
+    start, end = (vehicle.start, vehicle.end) if uses(instance, BASES) else (DEPOT, DEPOT)
+    return float(instance.distance[start, first] + leg(instance, drives_back(instance, vehicle_type), last, end))
 
 
 @kernel
@@ -128,13 +157,20 @@ def _cost_with(instance: Instance, routes: Routes, slot: int, vehicle_type: int)
     if not carries(instance, routes, vehicle_type, slot, DEPOT):
         return math.inf
     route, vehicle = routes.info[slot], instance.vehicles[vehicle_type]
-    way_back = leg(instance, drives_back(instance, vehicle_type), routes.stops[slot, route.length], DEPOT)
+    last, end = routes.stops[slot, route.length], vehicle.end if uses(instance, BASES) else DEPOT
+    way_back = leg(instance, drives_back(instance, vehicle_type), last, end)
     distance = route.distance - routes.legs[slot, route.length] + way_back
     if way_back >= instance.no_road or distance > vehicle.max_distance:
+        return math.inf
+    if uses(instance, BASES):
+        distance += instance.distance[vehicle.start, routes.stops[slot, 1]] - routes.legs[slot, 0]
+    if uses(instance, TRIPS) and (
+        route.reloads >= vehicle.max_trips or route.peak > instance.trip_capacity[vehicle_type, 0]
+    ):
         return math.inf
     if uses(instance, SKILLS):
         for position in range(1, route.length + 1):
             if not instance.may_serve[vehicle_type, routes.stops[slot, position]]:
                 return math.inf
     cost = route_cost(instance, vehicle_type, distance) + charge_for_route(instance, routes, vehicle_type, slot)
-    return cost + time_cost_with(instance.scheduled, instance, route, vehicle_type)
+    return cost + time_cost_with(instance, route, vehicle_type) if is_scheduled(instance) else cost

@@ -45,7 +45,7 @@ class Walker:
         absences, self._instance = self._state.routes.absences, instance
         self._state = empty_state(instance, self._tally("random"))
         self._state.routes.absences[:] = absences
-        tour = np.array([node for route in routes for node in (DEPOT, *route.customers)], np.int32)
+        tour = np.array([node for route in routes for node in (DEPOT, *_marking_trips(route))], np.int32)
         load_plan(self._instance, self._state, tour, np.array([route.vehicle_type for route in routes], np.int32))
         if whole_cost is not None:
             self._state.tally["cost"] = self._state.tally["best_cost"] = whole_cost
@@ -60,19 +60,23 @@ class Walker:
 
     @property
     def routes(self) -> list[Route]:
-        return _routes(self._state.routes.info, self._state.routes.stops)
+        return _routes(self._instance, self._state.routes.info, self._state.routes.stops)
 
     @property
     def best_routes(self) -> list[Route]:
-        return _routes(self._state.best.info, self._state.best.stops)
+        return _routes(self._instance, self._state.best.info, self._state.best.stops)
 
     def _tally(self, name: str) -> int:
         return int(self._state.tally[name][0])
 
 
-def _routes(info: Records, stops: NDArray[np.int32]) -> list[Route]:
+def _marking_trips(route: Route) -> list[int]:
+    stops = list(route.customers)
+    for first in route.reloads:
+        stops[first] *= -1
+    return stops
+
+
+def _routes(instance: Instance, info: Records, stops: NDArray[np.int32]) -> list[Route]:
     lengths, vehicles = info["length"], info["vehicle"]
-    return [
-        Route(int(vehicles[slot]), tuple(stops[slot, 1 : lengths[slot] + 1].tolist()))
-        for slot in np.flatnonzero(lengths)
-    ]
+    return [instance.route(int(vehicles[slot]), stops[slot, 1 : lengths[slot] + 1]) for slot in np.flatnonzero(lengths)]
