@@ -16,9 +16,8 @@ from numba.core import event
 from numpy.typing import NDArray
 
 from .batches import Batch
-from .early_compiling import ForeseeingCompiler
 from .kernel_cache import with_cache
-from .quick_compiling import InlineOnlyCompiler, with_one_integer_type, without_collecting
+from .quick_compiling import InlineOnlyCompiler, MachineCodeCompiler, with_one_integer_type, without_collecting
 from .scoreboard import Scoreboard
 
 Records = NDArray[Any]  # An array of structs. Only compiled code can read a field as an attribute.
@@ -29,7 +28,7 @@ _OPTIONS = {
     "_nrt": False,
     "error_model": "numpy",
     "no_cfunc_wrapper": True,
-    "pipeline_class": ForeseeingCompiler,
+    "pipeline_class": MachineCodeCompiler,
 }
 _compiling = threading.Lock()
 

@@ -8,9 +8,19 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
+from llvmlite.binding import Linkage
 from numba.core import codegen, types
 
 from .early_compiling import ForeseeingCompiler
+
+
+class MachineCodeCompiler(ForeseeingCompiler):
+    """For entry points and subroutines."""
+
+    def define_pipelines(self) -> Any:
+        self.state.library = _Library(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
+        self.state.library.enable_object_caching()
+        return super().define_pipelines()
 
 
 class InlineOnlyCompiler(ForeseeingCompiler):
@@ -24,7 +34,32 @@ class InlineOnlyCompiler(ForeseeingCompiler):
         return super().define_pipelines()
 
 
+class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
+    def add_linking_library(self, library: Any) -> None:
+        for each in (library, *getattr(library, "subroutines", ())):
+            super().add_linking_library(each)
+
+    def _optimize_final_module(self) -> None:
+        """A subroutine is made private, so that LLVM may drop the many arguments that it does not use."""
+        for library in self._linking_libraries:
+            for function in library.get_defined_functions() if isinstance(library, _Library) else ():
+                if function.linkage == Linkage.external:
+                    self._final_module.get_function(function.name).linkage = Linkage.internal
+        super()._optimize_final_module()
+
+
 class _InlineOnlyLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
+    """It only names the subroutines that it calls, or they would be optimised anew at each level."""
+
+    subroutines: tuple[_Library, ...] = ()
+
+    def add_linking_library(self, library: Any) -> None:
+        if isinstance(library, _Library):
+            self.subroutines += (library,)
+        else:
+            self.subroutines = tuple(dict.fromkeys(self.subroutines + getattr(library, "subroutines", ())))
+            super().add_linking_library(library)
+
     def _finalize_specific(self) -> None:
         with suppress(AttributeError):
             self._finalized = True

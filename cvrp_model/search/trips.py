@@ -5,7 +5,7 @@ A reload is a stop at a node of its own, which has the depot's place and hours, 
 
 from typing import Any
 
-from ..engine.compiled import kernel
+from ..engine.compiled import kernel, subroutine
 from .instance import BASES, TRIPS, Instance
 from .state import Routes
 from .uses import drives_back, is_customer, leg, load_kinds, uses
@@ -30,8 +30,12 @@ def mark_at(instance: Instance, routes: Routes, slot: int, position: int) -> int
 @kernel
 def arrange(instance: Instance, routes: Routes, slot: int) -> None:
     """After any edit: the bases become the vehicle's own, and no trip is left empty."""
-    if not (uses(instance, BASES) or uses(instance, TRIPS)):
-        return
+    if uses(instance, BASES) or uses(instance, TRIPS):
+        _arrange(instance, routes, slot)
+
+
+@subroutine
+def _arrange(instance: Instance, routes: Routes, slot: int) -> None:
     route, stops, legs = routes.info[slot], routes.stops[slot], routes.legs[slot]
     vehicle, length, reloads = instance.vehicles[route.vehicle], 0, 0
     changed = stops[0] != vehicle.start or stops[route.length + 1] != vehicle.end

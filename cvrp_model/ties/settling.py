@@ -93,7 +93,7 @@ def _shortened(board: Scoreboard, routes: Sequence[Route], options: Options, ove
         iterations = min(_FULL_ITERATIONS_PER_CUSTOMER, 150 * customers) * customers
     elif (
         len(_rates(problem)) > 1
-        or problem.has_time_costs
+        or (problem.has_time_costs and not options.textbook)
         or (not problem.exact_fleet and len(routes) > max(1, fewest_routes(problem)))
     ):
         affordable = max(_LEAST_ITERATIONS, int(seconds * _ITERATIONS_A_SECOND))
