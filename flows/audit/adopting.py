@@ -8,6 +8,7 @@ from cvrp_model import Plan, Previous, Route, Status, Unserved, check
 from ..records.day import Day, DepotProblem
 from ..records.outcome import RefusedPlanError, VehicleRoute
 from ..records.plan import DayPlan
+from ..records.roll import Roll
 from .checking import check_day
 from .judging import judge
 from .matching import Source
@@ -20,7 +21,7 @@ def adopt(day: Day, written: WrittenPlan, source: Source, why_unserved: Callable
     if not audit.valid:
         raise RefusedPlanError(written.file, audit.violations, audit.warnings)
     parts = [
-        _as_driven(depot, [route for route in audit.routes if route.depot_id == depot.depot_id], why_unserved)
+        _as_driven(depot, [route for route in audit.routes if route.depot_id in depot.depot_ids], why_unserved)
         for depot in audit.day.depots
     ]
     depots, warnings = tuple(depot for depot, _ in parts), (*audit.day.warnings, *audit.warnings)
@@ -31,20 +32,20 @@ def _as_driven(
     depot: DepotProblem, written: Sequence[VehicleRoute], why_unserved: Callable[[str], str]
 ) -> tuple[DepotProblem, Plan]:
     """Each route is locked to its vehicle. Only a .sol file can number one beyond the fleet: it takes a free one."""
-    unplaced = {depot.places[node].id: node for node in depot.problem.customers}
+    roll = Roll(depot)
     named: dict[tuple[int, int], Route] = {}
     others = []
     for route in written:
-        stops = tuple(map(unplaced.pop, route.customers))
-        if vehicle := depot.find_vehicle(route.vehicle_id):
-            named[vehicle] = Route(vehicle[0], stops)
+        if vehicle := depot.find_vehicle(route.vehicle_id, route.depot_id):
+            named[vehicle] = roll.take(vehicle[0], route.trips)
         else:
-            others.append(Route([each.name for each in depot.problem.vehicles].index(route.vehicle_type), stops))
+            kind = [each.name for each in depot.problem.vehicles].index(route.vehicle_type)
+            others.append(roll.take(kind, route.trips))
     routes = (*named.values(), *others)
     plan = Plan(
         Status.FEASIBLE,
         routes,
-        unserved=tuple(Unserved(node, why_unserved(name)) for name, node in unplaced.items()),
+        unserved=tuple(Unserved(node, why_unserved(name)) for name, node in roll.unplaced.items()),
         continues=(*range(len(named)), *(None for _ in others)),
     )
     verdict = check(depot.problem, plan)

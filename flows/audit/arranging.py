@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..faults import Fault
 from ..records.tables import Findings
-from .written import WrittenRoute
+from .written import RELOAD, WrittenRoute
 
 
 class Driver(NamedTuple):
@@ -17,7 +17,10 @@ class Driver(NamedTuple):
 
 
 class StopRow(NamedTuple):
-    """`named` is the vehicle that the row names, and `among` the one between whose start and end it stands."""
+    """`named` is the vehicle that the row names, and `among` the one between whose start and end it stands.
+
+    `customer` may be `RELOAD`.
+    """
 
     file: str
     row: int
@@ -27,7 +30,7 @@ class StopRow(NamedTuple):
     among: Driver | None
 
     def fault(self, problem: str, remedy: str) -> Fault:
-        return Fault(problem, remedy, self.file, self.row, self.customer)
+        return Fault(problem, remedy, self.file, self.row, self.customer or None)
 
 
 def is_ascending(stops: Sequence[StopRow]) -> bool:
@@ -36,12 +39,17 @@ def is_ascending(stops: Sequence[StopRow]) -> bool:
 
 def arrange(stops: Sequence[StopRow], original: Sequence[StopRow], findings: Findings) -> tuple[WrittenRoute, ...]:
     """Of a row's place and its cells, the one that was changed counts."""
-    before = {stop.customer: stop for stop in original}
+    before = {stop.customer: stop for stop in original if stop.customer != RELOAD}
     drivers = {stop.among for stop in stops if stop.among}
     routes: defaultdict[Driver, list[StopRow]] = defaultdict(list)
     for stop in stops:
         was = before.get(stop.customer)
-        if drivers and was and (stop.among, stop.named, stop.number) == (None, was.named, was.number):
+        if stop.customer == RELOAD and stop.among:
+            routes[stop.among].append(stop)
+        elif stop.customer == RELOAD and stop.number is None:
+            remedy = "Move it between two stops of its vehicle, or give it a sequence: 2.5 lies between 2 and 3."
+            findings.faults.append(stop.fault("this reload has no place in a route.", remedy))
+        elif drivers and was and (stop.among, stop.named, stop.number) == (None, was.named, was.number):
             remedy = "Move it between the start row and the end row of its vehicle."
             findings.faults.append(stop.fault("this row stands outside every route.", remedy))
         elif driver := _driver_of(stop, was, findings):
@@ -98,8 +106,9 @@ def _in_order(driver: Driver, stops: list[StopRow], before: Mapping[str, StopRow
         by_number, key=lambda stop: (math.inf if stop.number is None else stop.number, is_retyped(stop))
     ):
         order.insert(_place_for(stop, order, driver, before.get(stop.customer)), stop)
+    served = [stop for stop in order if stop.customer != RELOAD]
     findings.warnings += [
-        f"{stop.file} row {stop.row}: {stop.customer} is now stop {order.index(stop) + 1} of {driver.vehicle_id}. "
+        f"{stop.file} row {stop.row}: {stop.customer} is now stop {served.index(stop) + 1} of {driver.vehicle_id}. "
         "For another place, give it a new number."
         for stop in by_number
         if placed and not is_retyped(stop)
@@ -117,4 +126,7 @@ def _place_for(stop: StopRow, order: Sequence[StopRow], driver: Driver, was: Sto
         for place, other in enumerate(order)
         if other.number is not None and (other.number > number or (other.number == number and not postponed))
     )
-    return next(later, len(order))
+    place = next(later, len(order))
+    # Behind the last stop of a trip, it stays on that trip.
+    ends_trip = place > 1 and order[place - 1].customer == RELOAD and order[place - 2].number == number
+    return place - ends_trip

@@ -37,5 +37,5 @@ def _violations(depot: DepotProblem, plan: Plan) -> Sequence[object]:
     return [
         f"The locked route of {depot.vehicle_id(*earlier[index])} was changed."
         for index in depot.previous.locked
-        if crew.get(earlier[index], Route(0, ())).customers != depot.previous.routes[index].customers
+        if crew.get(earlier[index], Route(0, ())).stops != depot.previous.routes[index].stops
     ]

@@ -6,13 +6,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import get_args
 
-from cvrp_model import CostParts, Plan, Route, Rule, Status, check, check_route, wording
+from cvrp_model import DEPOT, CostParts, Plan, Route, Rule, Status, check, check_route, wording
 
 from ..records.day import Day, DepotProblem
 from ..records.outcome import BrokenRule, CostByPart, UnservedCustomer, VehicleCost, VehicleRoute
+from ..records.roll import Roll
 from ..settings.options import Rounding
 from ..travel import build_day
-from .matching import Source, Tour, tours_of
+from .matching import Source, Tour, tours_of, would_move
 from .written import WrittenPlan
 
 # A Cost line is often rounded to cents.
@@ -48,9 +49,9 @@ def judge(day: Day, plan: WrittenPlan, source: Source | None = None) -> Audit:
     violations = [*_vehicle_faults(day, tours), *_stop_faults(day, tours, source)]
     routes, costs, parts = [], [], []
     for index, depot in enumerate(day.depots):
-        nodes = {place.id: node for node, place in enumerate(depot.places) if node}
+        roll = Roll(depot)
         driven = [
-            (tour, Route(tour.vehicle[1], tuple(nodes[stop] for stop in tour.customers if stop in nodes)))
+            (tour, roll.take(tour.vehicle[1], tour.trips, repeats=True))
             for tour in tours
             if tour.vehicle and tour.vehicle[0] == index
         ]
@@ -58,35 +59,31 @@ def judge(day: Day, plan: WrittenPlan, source: Source | None = None) -> Audit:
         for tour, route in driven:
             routes.append(
                 VehicleRoute(
-                    depot_id=depot.depot_id,
+                    depot_id=depot.depot_of(route.vehicle_type),
                     vehicle_id=tour.vehicle_id,
                     vehicle_type=depot.problem.vehicles[route.vehicle_type].name,
                     customers=list(tour.customers),
+                    trips=[list(trip) for trip in tour.trips],
                 )
             )
             figures, own_parts = _vehicle_cost(depot, tour, route)
             costs.append(figures)
             parts.append(own_parts)
     served = {customer for tour in tours for customer in tour.customers}
-    left = [(depot, place.id) for depot in day.depots for place in depot.places[1:] if place.id not in served]
-    violations += [
-        BrokenRule(
-            rule=Rule.MISSING_CUSTOMER, message=f"{name} is on no route.", depot_id=at.depot_id, customer_id=name
-        )
-        for at, name in left
-        if not at.problem.allow_unserved
-    ]
-    unserved = [(name, "It is on no route.") for _, name in left]
-    unserved += [(each.place.id, each.reason) for each in day.set_aside]
+    left = [(at, node) for at in day.depots for node in at.problem.customers if at.places[node].id not in served]
+    violations += [_missing(at, node) for at, node in left if not at.problem.may_be_left_out[node]]
+    unserved = [_unserved(at, node) for at, node in left]
+    unserved += [UnservedCustomer(customer_id=each.place.id, reason=each.reason) for each in day.set_aside]
+    skipped = math.fsum(at.skip_cost(node) or 0 for at, node in left)
     complete = len(costs) == len(tours) and all(each.cost is not None for each in costs)
-    cost = math.fsum(each.cost or 0 for each in costs) if complete else None
+    cost = math.fsum([*(each.cost or 0 for each in costs), skipped]) if complete else None
     return Audit(
         day,
         cost,
-        CostByPart.total(parts) if complete else None,
+        CostByPart.total([*parts, CostParts(skipped=skipped)]) if complete else None,
         math.fsum(each.distance or 0 for each in costs) if complete else None,
         tuple(violations),
-        tuple(UnservedCustomer(customer_id=name, reason=why) for name, why in unserved if name not in served),
+        tuple(each for each in unserved if each.customer_id not in served),
         tuple(routes),
         tuple(costs),
         (*plan.warnings, *map(str, plan.doubts), *_remarks(day, plan, cost, source)),
@@ -96,13 +93,20 @@ def judge(day: Day, plan: WrittenPlan, source: Source | None = None) -> Audit:
 def _day_as_driven(day: Day, tours: Sequence[Tour], source: Source) -> Day:
     """Each customer belongs to the depot whose vehicle comes first."""
     depots = {
-        customer: day.depots[tour.vehicle[0]].depot_id
-        for tour in reversed(tours)
-        if tour.vehicle
-        for customer in tour.customers
+        customer: depot for tour in reversed(tours) if (depot := tour.depot_id(day)) for customer in tour.customers
     }
-    moved = any(depots.get(place.id, at.depot_id) != at.depot_id for at in day.depots for place in at.places[1:])
-    return source.day_served_from(depots) if moved else day
+    return source.day_served_from(depots) if would_move(day, depots) else day
+
+
+def _missing(depot: DepotProblem, node: int) -> BrokenRule:
+    name, at = depot.places[node].id, depot.depot_for(node)
+    return BrokenRule(rule=Rule.MISSING_CUSTOMER, message=f"{name} is on no route.", depot_id=at, customer_id=name)
+
+
+def _unserved(depot: DepotProblem, node: int) -> UnservedCustomer:
+    price = depot.skip_cost(node)
+    paid = "" if price is None else f", so its skip_cost of {wording.number(price)} is paid"
+    return UnservedCustomer(customer_id=depot.places[node].id, reason=f"It is on no route{paid}.", skipped=bool(paid))
 
 
 def _broken(rule: str, text: str, tour: Tour, depot_id: str | None, stop: int | None = None) -> BrokenRule:
@@ -123,16 +127,16 @@ def _vehicle_faults(day: Day, tours: Sequence[Tour]) -> Iterator[BrokenRule]:
             yield _broken("unknown_vehicle", f"{tour.doubt}.", tour, None)
         elif trips[key] > 1:
             text = f"drives {trips[key]} routes, but may drive one. A depot row or a repeated number starts another."
-            yield _broken("repeated_vehicle", text, tour, day.depots[tour.vehicle[0]].depot_id)
+            yield _broken("repeated_vehicle", text, tour, tour.depot_id(day))
 
 
 def _stop_faults(day: Day, tours: Sequence[Tour], source: Source | None) -> Iterator[BrokenRule]:
-    due = {place.id: depot.depot_id for depot in day.depots for place in depot.places[1:]}
+    due = {at.places[node].id: at.depot_for(node) for at in day.depots for node in at.problem.customers}
     homes = source.home_depots() if source else due
     set_aside = {left.place.id: left.reason for left in day.set_aside}
     first_visit: dict[str, str] = {}
     for tour in tours:
-        depot = day.depots[tour.vehicle[0]].depot_id if tour.vehicle else None
+        depot = tour.depot_id(day)
         for stop, name in enumerate(tour.customers, 1):
             if name in set_aside:
                 text = f"{name} cannot be checked until its input is mended. {set_aside[name]}"
@@ -152,25 +156,26 @@ def _stop_faults(day: Day, tours: Sequence[Tour], source: Source | None) -> Iter
 
 
 def _post_check(depot: DepotProblem, driven: Sequence[tuple[Tour, Route]]) -> Iterator[BrokenRule]:
-    """Who is served is judged across the depots, so the library's view of one depot is left out."""
+    """Who is served, and from where, is judged across the depots, so the library's view of one depot is left out."""
     for fault in check(depot.problem, Plan(Status.FEASIBLE, tuple(route for _, route in driven))).violations:
-        if fault.rule in (Rule.MISSING_CUSTOMER, Rule.REPEATED_CUSTOMER, Rule.UNSERVED):
+        if fault.rule in (Rule.MISSING_CUSTOMER, Rule.REPEATED_CUSTOMER, Rule.UNSERVED, Rule.DEPOT):
             continue
         if fault.route is None:
-            yield BrokenRule(rule=fault.rule, message=fault.message, depot_id=depot.depot_id)
+            yield BrokenRule(rule=fault.rule, message=fault.message, depot_id=depot.depot_for(DEPOT))
             continue
         tour, route = driven[fault.route]
         kind = depot.problem.vehicles[route.vehicle_type].name
         text = fault.message.removeprefix(f"Route {fault.route + 1} ({kind}) ")
         stop = tour.customers.index(depot.places[fault.customer].id) + 1 if fault.customer else None
-        yield _broken(fault.rule, text, tour, depot.depot_id, stop)
+        yield _broken(fault.rule, text, tour, depot.depot_of(route.vehicle_type), stop)
 
 
 def _vehicle_cost(depot: DepotProblem, tour: Tour, route: Route) -> tuple[VehicleCost, CostParts]:
     cost, distance, parts = None, None, CostParts()
     if len(route.customers) == len(tour.customers) and (alone := check_route(depot.problem, route)).cost < math.inf:
         cost, distance, parts = alone.cost, alone.distance, alone.cost_parts
-    return VehicleCost(depot_id=depot.depot_id, vehicle_id=tour.vehicle_id, cost=cost, distance=distance), parts
+    at = depot.depot_of(route.vehicle_type)
+    return VehicleCost(depot_id=at, vehicle_id=tour.vehicle_id, cost=cost, distance=distance), parts
 
 
 def _remarks(day: Day, plan: WrittenPlan, cost: float | None, source: Source | None) -> Iterator[str]:

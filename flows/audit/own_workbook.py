@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
 from typing import Self
 from xml.etree import ElementTree
@@ -17,10 +18,10 @@ from ..read.values.text import plain_id, tidy
 from ..records.edits import OVERVIEW_PROPERTY, STOPS_PROPERTY, fingerprint, letters
 from ..records.tables import Findings, Table
 from .arranging import Driver, StopRow, is_ascending
-from .written import WrittenRoute
+from .written import RELOAD, WrittenRoute
 
 _SUBTITLE = re.compile(r"(\d{4}-\d\d-\d\d) · Depot: (.*) · Stops: ", re.S)
-_NO_STOP = ("Start", "Break", "Reload", "End")
+_NO_STOP = ("Start", "Break", "End")
 # A tab's name this long may have been cut.
 _LONG_TAB = 15
 
@@ -55,8 +56,9 @@ class OwnWorkbook:
         places: Counter[Driver | None] = Counter()
         rows = []
         for stop in stops:
-            places[stop.among] += 1
-            if not stop.among or stop.named != stop.among or stop.number != places[stop.among]:
+            places[stop.among] += stop.customer != RELOAD
+            number = None if stop.customer == RELOAD else places[stop.among]
+            if not stop.among or stop.named != stop.among or stop.number != number:
                 return False
             rows.append((*stop.among, places[stop.among], stop.customer))
         return fingerprint(rows) == self.written
@@ -68,7 +70,7 @@ class OwnWorkbook:
             sheets.setdefault(stop.among.vehicle_id if stop.among else "", []).append(stop)
         table: dict[str, list[str]] = {}
         for route in routes:
-            table.setdefault(route.vehicle_id, []).extend(filter(None, route.stops))
+            table.setdefault(route.vehicle_id, []).extend(stop for stop in route.stops if stop is not None)
         differing = {
             name for name in {*sheets, *table} if [s.customer for s in sheets.get(name, ())] != table.get(name, [])
         }
@@ -82,7 +84,7 @@ class OwnWorkbook:
             )
 
     def _renumbered(self) -> Iterator[StopRow]:
-        for before, stop in zip(self.stops, self.stops[1:], strict=False):
+        for before, stop in pairwise(stop for stop in self.stops if stop.customer != RELOAD):
             if before.among == stop.among and not is_ascending([before, stop]):
                 yield stop
 
@@ -111,6 +113,8 @@ class OwnWorkbook:
             cells = dict(zip(rows[top], map(tidy, values), strict=False))
             if cells["Customer"]:
                 self.stops.append(StopRow(file, row, _id(cells["Customer"]), _number(cells["Stop"]), driver, driver))
+            elif cells["Stop"].casefold() == "reload":
+                self.stops.append(StopRow(file, row, RELOAD, None, driver, driver))
             elif cells["Stop"] not in _NO_STOP and (cells.get("Name") or re.search(r"[^\d.,]", cells["Stop"])):
                 self.findings.faults.append(Fault("Customer is empty.", "Give the id, or delete the row.", file, row))
             if cells.get("Notes"):
@@ -118,7 +122,7 @@ class OwnWorkbook:
 
 
 def stop_rows(table: Table, findings: Findings) -> list[StopRow]:
-    """The customers of a table that may have start and end rows. Once it is sorted, a row's place says nothing."""
+    """The stops of a table that may have start and end rows. Once it is sorted, a row's place says nothing."""
     vehicles, customers, depots, numbers = map(table.values, ("vehicle_id", "customer_id", "depot_id", "sequence"))
     named = [Driver(depot, vehicle) if vehicle else None for depot, vehicle in zip(depots, vehicles, strict=True)]
     kinds = table.values("stop_type", "")
@@ -133,9 +137,9 @@ def stop_rows(table: Table, findings: Findings) -> list[StopRow]:
                 )
                 findings.faults.append(Fault(problem, "Give both rows one vehicle_id.", table.file, table.rows[end]))
     return [
-        StopRow(table.file, table.rows[at], customer, numbers[at], named[at], among.get(at))
+        StopRow(table.file, table.rows[at], customer or RELOAD, numbers[at], named[at], among.get(at))
         for at, customer in enumerate(customers)
-        if customer
+        if customer or kinds[at].casefold() == "reload"
     ]
 
 

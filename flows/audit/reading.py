@@ -1,10 +1,12 @@
 """From a file or a folder to a written plan."""
 
 import datetime
+import math
 import re
 from collections import defaultdict
 from contextlib import suppress
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 from ..faults import Fault, InvalidInputError
@@ -18,9 +20,10 @@ from ..records.tables import Findings, Table
 from ..settings.options import Settings
 from ..settings.overrides import WORKBOOK_SUFFIXES
 from .arranging import arrange
+from .json_plan import read_json
 from .own_workbook import OwnWorkbook, stop_rows
 from .sol_file import read_sol
-from .written import WrittenPlan, WrittenRoute
+from .written import RELOAD, WrittenPlan, WrittenRoute
 
 _PLAN = TableSchema(
     "routes",
@@ -30,12 +33,13 @@ _PLAN = TableSchema(
         Column("sequence", "number", synonyms=("seq", "stop_number")),
         Column("depot_id", "text", synonyms=("depot",)),
         Column("stop_type", "text"),
+        Column("trip", "text"),
         Column("plan_date", "date", synonyms=("date",)),
     ),
     label="vehicle_id",
 )
 _ROUTES_FILE = "routes.parquet"
-_DEPOT_ROWS = ("start", "reload", "end", "depot")
+_DEPOT_ROWS = {"start": None, "reload": RELOAD, "end": None, "depot": None}
 
 
 def read_plan(path: Path, date: datetime.date | None = None, settings: Settings | None = None) -> WrittenPlan:
@@ -46,6 +50,8 @@ def read_plan(path: Path, date: datetime.date | None = None, settings: Settings 
     suffix, findings = file.suffix.lower(), Findings()
     if suffix == ".sol":
         return read_sol(file)
+    if suffix == ".json":
+        return read_json(file)
     settings = settings or Settings()
     if suffix in WORKBOOK_SUFFIXES and (book := OwnWorkbook.read(file)):
         plan = _from_own_workbook(file, book, date, settings, findings)
@@ -72,7 +78,7 @@ def read_edited_plan(path: Path, date: datetime.date | None, settings: Settings)
 
 
 def _stops(plan: WrittenPlan) -> set[tuple[str | None, ...]]:
-    return {(route.vehicle_id, *filter(None, route.stops)) for route in plan.routes}
+    return {(route.vehicle_id, *(stop for stop in route.stops if stop is not None)) for route in plan.routes}
 
 
 def _table(file: Path, settings: Settings, findings: Findings) -> Table:
@@ -89,7 +95,7 @@ def _from_table(table: Table, date: datetime.date | None, findings: Findings) ->
         f"{stop.file} row {stop.row}: {stop.customer} stands among the stops of {stop.among.vehicle_id}, and goes to "
         f"{stop.named.vehicle_id}, as its vehicle_id says."
         for stop in stop_rows(table.only(rows), Findings())
-        if stop.among and stop.named and stop.among.vehicle_id != stop.named.vehicle_id
+        if stop.customer and stop.among and stop.named and stop.among.vehicle_id != stop.named.vehicle_id
     ]
     return WrittenPlan(table.file, _routes(table, rows, findings), stated_date)
 
@@ -182,22 +188,27 @@ def _rows_of_one_day(table: Table, date: datetime.date | None) -> tuple[list[int
 
 
 def _routes(table: Table, rows: list[int], findings: Findings) -> tuple[WrittenRoute, ...]:
-    """A vehicle whose sequence numbers come again starts another route."""
-    vehicles, customers, depots, sequence, kinds = map(
-        table.values, ("vehicle_id", "customer_id", "depot_id", "sequence", "stop_type")
-    )
-    # A break is worked out again, like the times.
-    rows = [row for row in rows if customers[row] or (kinds[row] or "").casefold() != "break"]
+    """A vehicle whose sequence numbers come again sets out again, as it does for another `trip`."""
+    vehicles, customers, depots, sequence = map(table.values, ("vehicle_id", "customer_id", "depot_id", "sequence"))
+    kinds = [kind.casefold() for kind in table.values("stop_type", "")]
+    # Where rows can say that they are reloads, the trips' numbers are worked out again. So is a break.
+    numbers = [""] * len(table) if any(kinds) else table.values("trip", "")
+    rows = [row for row in rows if customers[row] or kinds[row] != "break"]
+    rows.sort(key=lambda row: (len(numbers[row]), numbers[row]))
     ordered = any(sequence[row] is not None for row in rows)
-    trips: defaultdict[tuple[str, str | None], list[dict[float, str | None]]] = defaultdict(lambda: [{}])
+    trips: defaultdict[tuple[str, str | None, str], list[dict[float, str | None]]] = defaultdict(lambda: [{}])
     unsorted: dict[str, None] = {}
-    for row in rows:
+    for above, row in pairwise([*rows[:1], *rows]):
         place = sequence[row] if ordered else row
+        if kinds[row] == "reload" and vehicles[row] in (None, vehicles[above]):
+            vehicles[row], depots[row] = vehicles[above], depots[above]
+            if place is None and (behind := sequence[above]) is not None:
+                place = math.nextafter(behind, math.inf)
         if vehicles[row] is None or place is None:
             column = "vehicle_id" if vehicles[row] is None else "sequence"
             findings.faults.append(table.fault(row, column, f"{column} is empty.", "Fill it in on every row."))
             continue
-        own = trips[vehicles[row], depots[row]]
+        own = trips[vehicles[row], depots[row], numbers[row]]
         if place in own[-1]:
             own.append({})
             findings.warnings.append(
@@ -206,7 +217,7 @@ def _routes(table: Table, rows: list[int], findings: Findings) -> tuple[WrittenR
             )
         elif own[-1] and place < next(reversed(own[-1])):
             unsorted.setdefault(vehicles[row])
-        own[-1][place] = None if (kinds[row] or "").casefold() in _DEPOT_ROWS else customers[row]
+        own[-1][place] = _DEPOT_ROWS.get(kinds[row], customers[row])
     if unsorted:
         findings.warnings.append(
             f"{table.file}: the rows of {', '.join(unsorted)} are not in the order of their sequence, which is the one "
@@ -214,6 +225,6 @@ def _routes(table: Table, rows: list[int], findings: Findings) -> tuple[WrittenR
         )
     return tuple(
         WrittenRoute(vehicle, tuple(trip[place] for place in sorted(trip)), depot)
-        for (vehicle, depot), own in trips.items()
+        for (vehicle, depot, _), own in trips.items()
         for trip in own
     )

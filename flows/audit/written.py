@@ -5,10 +5,13 @@ from dataclasses import dataclass
 
 from ..faults import Fault
 
+# Stands among the stops where a row says that the vehicle reloads. No id is empty.
+RELOAD = ""
+
 
 @dataclass(frozen=True)
 class WrittenRoute:
-    """`stops` are in driving order and may name depots. None is a depot row without an id."""
+    """`stops` are in driving order and may name depots or be `RELOAD`. None is a depot row without an id."""
 
     vehicle_id: str
     stops: tuple[str | None, ...]

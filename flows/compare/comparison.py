@@ -80,7 +80,9 @@ def entry_for(day: Day, settings: Settings, solve: Callable[[Day, Settings], Seq
     totals = checked.totals
     entry.status, entry.cost, entry.lower_bound = totals.status.value, totals.cost, totals.lower_bound
     entry.priority_unserved = math.fsum(
-        depot.problem.priority[left.customer] for depot, plan in checked.by_depot() for left in plan.unserved
+        depot.problem.priority[left.customer]
+        for depot, left in checked.unserved()
+        if depot.skip_cost(left.customer) is None
     )
     if left_out := sum(len(plan.unserved) for plan in plans):
         entry.note = f"Customers left out: {left_out}."

@@ -1,4 +1,4 @@
-"""routes.geojson: a line a route, and a point for each depot, stop and unserved customer. A break has no place."""
+"""routes.geojson: a line a route, and a point for each depot, home, stop, reload and unserved customer."""
 
 import datetime
 import json
@@ -30,18 +30,15 @@ def routes_geojson(plan: PlanTables, streets: Streets | None = None) -> bytes:
 
 
 def _features(plan: PlanTables, streets: Streets | None) -> Iterator[Row]:
-    depots = {}
     for vehicle, stops in plan.routes():
-        depots[vehicle["depot_id"]] = stops[0]
         path = [at for stop in stops if (at := _position(stop))]
         if streets:
             path = [(lon, lat) for lat, lon in line_through([(lat, lon) for lon, lat in path], streets)]
         line = _line(path, on_globe=plan.coordinates == "latlon")
         yield _feature("route", line, {**vehicle, "path": "roads" if streets else "straight"})
-    for depot_id, start in depots.items():
-        yield _feature("depot", _point(start), {"depot_id": depot_id, "name": start["name"]})
-    yield from (_feature("stop", _point(stop), stop) for stop in plan.stops if stop["stop_type"] == "customer")
-    yield from (_feature("break", None, stop) for stop in plan.stops if stop["stop_type"] == "break")
+    yield from (_feature("depot" if "depot_id" in base else "place", _point(base), base) for base in plan.bases)
+    for stop_type, kind in (("customer", "stop"), ("reload", "reload"), ("break", "break")):
+        yield from (_feature(kind, _point(stop), stop) for stop in plan.stops if stop["stop_type"] == stop_type)
     yield from (_feature("unserved", _point(customer), customer) for customer in plan.unserved)
 
 

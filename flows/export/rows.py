@@ -9,7 +9,7 @@ from typing import Any
 from cvrp_model import DEPOT, Visit, wording
 
 from ..records.day import Day, DepotProblem, Place
-from ..records.itinerary import windows_of
+from ..records.itinerary import SLACK, fullest, windows_of
 from ..records.plan import DayPlan, Trip
 from .tables import AXES
 
@@ -17,37 +17,45 @@ Row = dict[str, Any]
 
 _NO_WINDOW = {"window_start": None, "window_end": None, "windows": None}
 _NO_PLACE = Place("")
-_SLACK = 1e-6  # Minutes by which sums of floats may drift
 
 
 def route_rows(plan: DayPlan) -> Iterator[Row]:
     for trip in plan.trips():
-        depot = trip.depot
+        depot, problem = trip.depot, trip.depot.problem
         for sequence, (kind, number, _, visit) in enumerate(trip.halts):
             # A route that does not return ends at its last customer's place, and delivers nothing more there.
             at_customer = kind == "customer"
             place = _NO_PLACE if kind == "break" else depot.places[visit.node]
-            demand = depot.problem.demand[visit.node if at_customer else DEPOT].tolist()
+            if kind != "break" and visit.node != trip.depot_node and visit.node not in problem.customers:
+                place = replace(place, name=place.name or place.id)  # No other column tells it from the depot.
+            node = visit.node if at_customer else DEPOT
+            ready = trip.goods_ready(number) if kind in ("start", "reload") else problem.ready_at.item(node)
             yield {
                 **_vehicle(trip),
                 "sequence": sequence,
                 "stop_type": kind,
                 "customer_id": place.id if at_customer else None,
                 **_place(plan.day, place if at_customer else replace(place, order_ids=())),
-                **_loads(depot, demand=demand, load=visit.load),
+                **_loads(depot, demand=problem.demand[node].tolist(), load=visit.load),
                 "leg_distance": visit.leg_distance,
                 **(_window(plan.day, depot, visit) if at_customer else _NO_WINDOW),
                 "arrival": _clock(plan.day, visit.arrival),
                 "service_start": _clock(plan.day, visit.service_start),
                 "departure": _clock(plan.day, visit.departure),
                 "trip": number,
-                **no_pickups(depot.problem.load_names),
+                **_pickups(problem.load_names, problem.pickup[node].tolist()),
                 "late_minutes": visit.late_minutes,
+                **({"ready_at": _clock(plan.day, ready)} if ready else {}),
             }
 
 
 def no_pickups(load_names: Sequence[str]) -> Row:
-    return {"pickup": 0.0, "pickups": [{"name": name, "pickup": 0.0} for name in load_names]}
+    return _pickups(load_names, [0.0] * len(load_names))
+
+
+def _pickups(load_names: Sequence[str], amounts: Sequence[float]) -> Row:
+    kinds = [{"name": name, "pickup": amount} for name, amount in zip(load_names, amounts, strict=True)]
+    return {"pickup": amounts[0], "pickups": kinds}
 
 
 def vehicle_rows(plan: DayPlan) -> Iterator[Row]:
@@ -59,24 +67,24 @@ def vehicle_rows(plan: DayPlan) -> Iterator[Row]:
             "customers": len(trip.route.customers),
             "distance": math.fsum(visit.leg_distance for visit in visits),
             "cost": sum(trip.cost_parts),
-            **_loads(trip.depot, load=visits[0].load, capacity=capacity),
+            **_loads(trip.depot, load=fullest(trip.halts), capacity=capacity),
             "departure": _clock(plan.day, visits[0].departure),
             "finish": _clock(plan.day, visits[-1].departure),
         }
 
 
 def unserved_rows(plan: DayPlan) -> Iterator[Row]:
-    for depot, depot_plan in plan.by_depot():
-        for left in depot_plan.unserved:
-            place = depot.places[left.customer]
-            yield {
-                "depot_id": depot.depot_id,
-                "customer_id": place.id,
-                **_place(plan.day, place),
-                **_loads(depot, demand=depot.problem.demand[left.customer].tolist()),
-                "reason": left.reason,
-                "set_aside": False,
-            }
+    for depot, left in plan.unserved():
+        place, price = depot.places[left.customer], depot.skip_cost(left.customer)
+        yield {
+            "depot_id": depot.depot_for(left.customer),
+            "customer_id": place.id,
+            **_place(plan.day, place),
+            **_loads(depot, demand=depot.problem.demand[left.customer].tolist()),
+            "reason": left.reason,
+            "set_aside": False,
+            **({} if price is None else {"skip_cost": price}),
+        }
     for aside in plan.day.set_aside:
         first = plan.day.depots[0]
         yield {
@@ -89,8 +97,17 @@ def unserved_rows(plan: DayPlan) -> Iterator[Row]:
         }
 
 
+def base_rows(plan: DayPlan) -> Iterator[Row]:
+    """The depots and the other places that the routes use."""
+    depots = {place.id for place in plan.day.depot_places}
+    used = {at.id: at for trip in plan.trips() for at in (trip.depot.places[trip.depot_node], *trip.ends)}
+    for name, place in used.items():
+        row = {"depot_id" if name in depots else "place_id": name, **_place(plan.day, place)}
+        yield {key: value for key, value in row.items() if key != "order_ids"}
+
+
 def _vehicle(trip: Trip) -> Row:
-    return {"depot_id": trip.depot.depot_id, "vehicle_id": trip.vehicle_id, "vehicle_type": trip.vehicle_type}
+    return {"depot_id": trip.depot_id, "vehicle_id": trip.vehicle_id, "vehicle_type": trip.vehicle_type}
 
 
 def _place(day: Day, place: Place) -> Row:
@@ -103,7 +120,7 @@ def _place(day: Day, place: Place) -> Row:
 def _window(day: Day, depot: DepotProblem, visit: Visit) -> Row:
     """For the exports: the window that the service is meant for, and all of several. A side without a limit is None."""
     windows = windows_of(depot.problem, visit.node)
-    start, end = next((each for each in reversed(windows) if each[0] <= visit.service_start + _SLACK), windows[0])
+    start, end = next((each for each in reversed(windows) if each[0] <= visit.service_start + SLACK), windows[0])
     spelt = (
         f"{wording.clock(opens)}-{wording.clock(closes) if closes < math.inf else ''}" for opens, closes in windows
     )

@@ -16,7 +16,10 @@ AXES: dict[Coordinates | None, tuple[str, ...]] = {"latlon": ("lat", "lon"), "xy
 
 @dataclass(frozen=True, repr=False)
 class PlanTables:
-    """The rows of the Parquet files. A stop also has its `window_start`, `window_end` and `windows`."""
+    """The rows of the Parquet files. A stop also has its `window_start`, `window_end` and `windows`.
+
+    Where they apply, a stop has its `ready_at` and an unserved customer its `skip_cost`. `bases` are depots and homes.
+    """
 
     run_id: str
     date: datetime.date
@@ -26,6 +29,7 @@ class PlanTables:
     vehicles: list[Row]
     unserved: list[Row]
     edits: Edits = field(default_factory=Edits)
+    bases: list[Row] = field(default_factory=list)
 
     def is_edited(self, vehicle: Row) -> bool:
         return Vehicle(depot_id=vehicle["depot_id"], vehicle_id=vehicle["vehicle_id"]) in self.edits.held

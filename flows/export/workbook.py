@@ -4,7 +4,7 @@ import io
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import count
+from itertools import count, pairwise
 from typing import Any
 
 from xlsxwriter import Workbook
@@ -27,6 +27,7 @@ _HOW_TO_EDIT = (
     "where it belongs, in the same route or in another. Leave the numbers, times and loads: they are worked out again. "
     "Save, and run: cvrp publish INPUT routes.xlsx --out DIR"
 )
+_HOW_TO_RELOAD = "Load is the most on board at once. A Reload row can be moved, added or deleted like a stop. "
 _TIP = (
     "Cut a stop's whole row and insert it where it belongs{}. Leave the times and loads. "
     "Save, and run: cvrp publish INPUT routes.xlsx --out DIR"
@@ -53,18 +54,19 @@ def routes_xlsx(plan: PlanTables) -> bytes:
 
 
 def _numbered_by_customer(plan: PlanTables) -> Iterator[Row]:
-    """A break takes no number, so that stop 5 is the fifth customer here as in the report and in every message."""
+    """Breaks and reloads take no number, so that stop 5 is the fifth customer, as in the report and in messages."""
     for _, stops in plan.routes():
         numbers = count()
-        yield from ({**stop, "sequence": None if stop["stop_type"] == "break" else next(numbers)} for stop in stops)
+        for stop in stops:
+            yield {**stop, "sequence": None if stop["stop_type"] in ("break", "reload") else next(numbers)}
 
 
 def _keep_fingerprints(workbook: Workbook, plan: PlanTables) -> None:
     """By these, the reader knows which sheets were edited."""
     stops = (
-        (vehicle["depot_id"], vehicle["vehicle_id"], number, customer)
-        for vehicle, own in plan.routes()
-        for number, customer in enumerate(filter(None, (stop["customer_id"] for stop in own)), 1)
+        (stop["depot_id"], stop["vehicle_id"], stop["sequence"] or before["sequence"], stop["customer_id"] or "")
+        for before, stop in pairwise(stop for stop in plan.stops if stop["stop_type"] != "break")
+        if stop["stop_type"] in ("customer", "reload")
     )
     workbook.set_custom_property(STOPS_PROPERTY, fingerprint(stops))
     workbook.set_custom_property(OVERVIEW_PROPERTY, fingerprint([[each["vehicle_id"] for each in plan.vehicles]]))
@@ -73,10 +75,12 @@ def _keep_fingerprints(workbook: Workbook, plan: PlanTables) -> None:
 def _overview(sheet: Sheet, plan: PlanTables, names: list[str]) -> None:
     served = sum(vehicle["customers"] for vehicle in plan.vehicles)
     distance, cost = (math.fsum(vehicle[key] for vehicle in plan.vehicles) for key in ("distance", "cost"))
+    skipped = math.fsum(left.get("skip_cost", 0) for left in plan.unserved)
     sheet.title(
         f"Routes for {plan.date}" + (", edited by hand" if plan.edits.by_hand else ""),
         f"Vehicles: {len(plan.vehicles):,} · Served: {served:,} of {served + len(plan.unserved):,} customers · "
-        f"Distance: {distance:,.2f} {plan.distance_unit} · Cost: {cost:,.2f}",
+        f"Distance: {distance:,.2f} {plan.distance_unit} · Cost: {cost + skipped:,.2f}"
+        + (f", of which {skipped:,.2f} for skipped customers" if skipped else ""),
     )
     for row, name in enumerate(names, start=sheet.row + 1):
         sheet.link(row, name)
@@ -90,9 +94,12 @@ def _overview(sheet: Sheet, plan: PlanTables, names: list[str]) -> None:
         _field(f"Distance ({plan.distance_unit})", 15, "decimal", "distance"),
         _field("Cost", 14, "decimal", "cost"),
     ]
+    trips = {(stop["depot_id"], stop["vehicle_id"]): stop["trip"] for stop in plan.stops}
+    if reloads := max(trips.values(), default=1) > 1:
+        fields.insert(3, (Column("Trips", 8, "number"), lambda row: trips[row["depot_id"], row["vehicle_id"]]))
     if plan.edits.held:
         fields.append((Column("Edited", 10, "text"), lambda row: "by hand" if plan.is_edited(row) else None))
-    sheet.advice(_HOW_TO_EDIT, len(fields))
+    sheet.advice(_HOW_TO_RELOAD * reloads + _HOW_TO_EDIT, len(fields))
     _printed_table(sheet, plan, fields, plan.vehicles)
 
 
@@ -103,6 +110,7 @@ def _unserved(sheet: Sheet, plan: PlanTables) -> None:
         _field("Name", 30, "text", "name"),
         _field("Depot", 18, "text", "depot_id"),
         *_load_fields(plan, demand="Demand"),
+        *([_field("Skip cost", 12, "decimal", "skip_cost")] * any("skip_cost" in left for left in plan.unserved)),
         _field("Reason", 70, "text", "reason"),
     ]
     _printed_table(sheet, plan, fields, plan.unserved)
@@ -115,7 +123,7 @@ def _driver(sheet: Sheet, plan: PlanTables, vehicle: Row, stops: list[Row]) -> N
         vehicle["vehicle_id"],
         f"{plan.date:%A} {plan.date} · Depot: {vehicle['depot_id']} · Stops: {vehicle['customers']:,} · "
         f"Distance: {vehicle['distance']:,.2f} {plan.distance_unit}{mark}",
-        " · ".join(map(_loaded, vehicle["loads"])),
+        *_what_to_load(vehicle, stops),
     )
     rows = [_as_driven(stop) for stop in stops]
     fields = [
@@ -129,7 +137,8 @@ def _driver(sheet: Sheet, plan: PlanTables, vehicle: Row, stops: list[Row]) -> N
         _field("Window until", 9, "time", "window_end"),
         _field("All windows", 13, "text", "windows"),
         _field("Minutes late", 9, "number", "late_minutes"),
-        *_load_fields(plan, demand="Deliver", load="On board"),
+        _field("Goods ready", 9, "time", "ready_at"),
+        *_load_fields(plan, demand="Deliver", pickup="Collect", load="On board"),
         _field(f"Drive ({plan.distance_unit})", 10, "decimal", "leg_distance"),
         _field("Orders", 24, "text", "order_ids"),
     ]
@@ -143,6 +152,10 @@ def _as_driven(stop: Row) -> Row:
     if stop["stop_type"] == "customer":
         return {
             **stop,
+            "loads": [
+                {**kind, "pickup": collected["pickup"] or None}
+                for kind, collected in zip(stop["loads"], stop["pickups"], strict=True)
+            ],
             "order_ids": ", ".join(stop["order_ids"]) or None,
             "windows": stop["windows"] and stop["windows"].replace("|", "\n"),
             "late_minutes": max(round(stop["late_minutes"]), 1) if stop["late_minutes"] else None,
@@ -152,11 +165,25 @@ def _as_driven(stop: Row) -> Row:
         minutes = (stop["departure"] - stop["service_start"]).total_seconds() / 60
         times = {"arrival": stop["service_start"], "departure": stop["departure"]}
         return {"sequence": "Break", "name": f"Break of {minutes:.4g} minutes", **times, "loads": no_loads}
+    loads = [{"load": kind["load"]} for kind in stop["loads"]]
+    if stop["stop_type"] == "end":
+        kept = {key: stop[key] for key in ("name", "arrival", "leg_distance")}
+        return {"sequence": "End", **kept, "loads": loads if any(kind["load"] for kind in loads) else no_loads}
+    leaving = {**{key: stop.get(key) for key in ("name", "departure", "ready_at")}, "loads": loads}
     if stop["stop_type"] == "start":
-        loads = [{"load": kind["load"]} for kind in stop["loads"]]
-        return {"sequence": "Start", "name": stop["name"], "departure": stop["departure"], "loads": loads}
-    kept = {key: stop[key] for key in ("name", "arrival", "leg_distance")}
-    return {"sequence": stop["stop_type"].capitalize(), **kept, "loads": no_loads}
+        return {"sequence": "Start", **leaving}
+    kept = {key: stop[key] for key in ("arrival", "service_start", "leg_distance")}
+    return {"sequence": "Reload", **leaving, **kept, "name": f"Load trip {stop['trip']} at {stop['depot_id']}"}
+
+
+def _what_to_load(vehicle: Row, stops: list[Row]) -> list[str]:
+    """A line for each trip."""
+    lines = [
+        " · ".join(_loaded(kind | own) for kind, own in zip(vehicle["loads"], stop["loads"], strict=True))
+        for stop in stops
+        if stop["stop_type"] in ("start", "reload")
+    ]
+    return [f"Trip {trip} · {line}" for trip, line in enumerate(lines, 1)] if len(lines) > 1 else lines
 
 
 def _loaded(kind: Row) -> str:

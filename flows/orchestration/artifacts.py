@@ -55,6 +55,8 @@ def attach_artifacts(
 def _map_markdown(layout: Layout) -> str:
     """Not an image artifact, whose page would print the whole address."""
     key = "A colour is a route, numbered as in the table of vehicles. ■ is a depot."
+    if layout.homes:
+        key += " □ is another place where a route starts or ends."
     if layout.unserved:
         key += " A red cross is an unserved customer."
     if layout.unplaced:

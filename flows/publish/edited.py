@@ -25,10 +25,10 @@ def edited_plan(day: Day, written: WrittenPlan, source: Source, out: Path) -> Da
         return reason if reason in (LEFT_OUT_BY_HAND, NOT_YET_PLANNED) else STILL_UNSERVED
 
     plan = adopt(day, written, source, why_unserved)
-    now = {route.vehicle: route.customers for route in routes_of(plan)}
+    now = {route.vehicle: route.trips for route in routes_of(plan)}
     if not stored:
         return replace(plan, day=replace(plan.day, edits=Edits(by_hand=True, held=tuple(now))))
-    before = {route.vehicle: route.customers for route in stored.routes}
+    before = {route.vehicle: route.trips for route in stored.routes}
     held = tuple(
         each
         for each in dict.fromkeys([*now, *before, *stored.edited])

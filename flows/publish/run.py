@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ..audit.baseline import CostedPlan, with_baseline
-from ..export.rows import Row, route_rows, unserved_rows, vehicle_rows
+from ..export.rows import Row, base_rows, route_rows, unserved_rows, vehicle_rows
 from ..export.tables import PlanTables
 from ..faults import Check, Fault, InvalidInputError
 from ..records.day import Day
@@ -68,7 +68,7 @@ def publish_plan(
             f"The plan in force for {plan.day.date} has routes, and stays. Use --force to replace it with an empty one."
         )
     day, rows = plan.day, (list(route_rows(plan)), list(vehicle_rows(plan)), list(unserved_rows(plan)))
-    tables = PlanTables(run.id, day.date, day.distance_unit, day.coordinates, *rows, day.edits)
+    tables = PlanTables(run.id, day.date, day.distance_unit, day.coordinates, *rows, day.edits, list(base_rows(plan)))
     documents = Documents(outcome)
     documents.add_exports(tables, day)
     documents.add_report(plan, *findings(valid, None), valid, None)

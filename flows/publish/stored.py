@@ -46,14 +46,15 @@ class StoredPlan:
             changes = (
                 read_table(self.run_folder / "changes.parquet").to_pylist() if self.summary.get("replanning") else []
             )
-            summary = self.summary
+            summary, optional = self.summary, self._with_skip_cost() if unserved else set()
             if not self.is_of_format_2:
                 summary = {**summary, "cost_parts": self._cost_parts_of_format_1()}
             return Outcome(
                 **{key: value for key, value in summary.items() if key in Outcome.model_fields},
                 date=self.figures.date,
+                depots_as_one=json.loads(summary.get("settings") or "{}").get("assign") == "best",
                 routes=self.routes,
-                unserved=[UnservedCustomer(**row) for row in unserved],
+                unserved=[UnservedCustomer(**row, skipped=row["customer_id"] in optional) for row in unserved],
                 changes=[Change(**row) for row in changes],
                 run_folder=str(self.run_folder),
                 routes_file=str(self.file),
@@ -72,6 +73,12 @@ class StoredPlan:
             return set(pq.read_schema(self.run_folder / "input" / f"{table}.parquet").names)
         except DAMAGE:
             return set()
+
+    def _with_skip_cost(self) -> set[str]:
+        if "skip_cost" not in self.columns_read("customers"):
+            return set()
+        rows = read_table(self.run_folder / "input" / "customers.parquet", ["id", "skip_cost"]).to_pylist()
+        return {row["id"] for row in rows if row["skip_cost"] is not None}
 
     def _cost_parts_of_format_1(self) -> CostByPart | None:
         """Whatever was no fixed cost was paid for distance."""

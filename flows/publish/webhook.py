@@ -24,7 +24,9 @@ def event_of(outcome: Outcome) -> Event | None:
         return "failed"
     if outcome.kept:
         return None
-    return "unserved" if outcome.unserved else "released" if outcome.released_vehicles else None
+    if not all(left.skipped for left in outcome.unserved):
+        return "unserved"
+    return "released" if outcome.released_vehicles else None
 
 
 def notify(url: str, event: Event, outcome: Outcome, flow_run_id: str) -> list[str]:

@@ -1,13 +1,15 @@
 """A day's work, ready to solve: one problem for each depot, and the names behind its numbers."""
 
 import datetime
+import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 from typing import Literal
 
-from cvrp_model import Previous, Problem, wording
+from cvrp_model import DEPOT, Previous, Problem, wording
 
 from ..settings.options import Rounding
 from .edits import Edits
@@ -64,10 +66,39 @@ class DepotProblem:
         """The id of a type's vehicle, counted from 0: index 0 of three `van` is `van-1`."""
         return self.vehicle_ids[vehicle_type] or f"{self.problem.vehicles[vehicle_type].name}-{index + 1}"
 
-    def find_vehicle(self, vehicle_id: str) -> tuple[int, int] | None:
-        """The inverse of `vehicle_id`, or None if the depot has no such vehicle."""
+    def depot_of(self, vehicle_type: int) -> str:
+        """The id of the depot at which a type loads."""
+        return self.places[self.problem.bases_of(self.problem.vehicles[vehicle_type]).depot].id
+
+    @cached_property
+    def depot_ids(self) -> list[str]:
+        """There are several only where the depots are planned as one problem."""
+        return list(dict.fromkeys([self.depot_id, *map(self.depot_of, range(len(self.problem.vehicles)))]))
+
+    def depot_for(self, customer: int) -> str | None:
+        """The depot that must serve a node, or None if any may."""
+        if (own := self.problem.depot_id[customer]) is not None:
+            return self.places[self.problem.base_nodes[own]].id
+        return self.depot_id if len(self.depot_ids) == 1 else None
+
+    def skip_cost(self, customer: int) -> float | None:
+        return price if (price := self.problem.skip_cost.item(customer)) < math.inf else None
+
+    @property
+    def customers(self) -> tuple[Place, ...]:
+        return self.places[1 : len(self.problem.nodes)]
+
+    @property
+    def bases(self) -> tuple[Place, ...]:
+        """The depots and the other places at which a route may start or end."""
+        return self.places[DEPOT], *self.places[len(self.problem.nodes) :]
+
+    def find_vehicle(self, vehicle_id: str, depot_id: str | None = None) -> tuple[int, int] | None:
+        """The inverse of `vehicle_id`, or None if there is no such vehicle. Several depots may use the same id."""
         number = re.search(r"-([1-9][0-9]{0,17})$", vehicle_id)
         for kind, vehicle in enumerate(self.problem.vehicles):
+            if depot_id is not None and depot_id != self.depot_of(kind):
+                continue
             index = int(number[1]) - 1 if number and not self.vehicle_ids[kind] else 0
             if self.vehicle_id(kind, index) == vehicle_id and (vehicle.count is None or index < vehicle.count):
                 return kind, index
@@ -107,6 +138,16 @@ class Day:
     origin: Origin | None = None
     depots_chosen: int = 0
     edits: Edits = field(default_factory=Edits)
+
+    @property
+    def depot_places(self) -> list[Place]:
+        return [place for depot in self.depots for place in depot.bases if place.id in depot.depot_ids]
+
+    @property
+    def other_bases(self) -> list[Place]:
+        """Drivers' homes and the like."""
+        depots = {place.id for place in self.depot_places}
+        return list({at.id: at for depot in self.depots for at in depot.bases if at.id not in depots}.values())
 
 
 def depots_caveat(chosen: int) -> str:

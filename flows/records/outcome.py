@@ -3,10 +3,9 @@
 import datetime
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import groupby
 from typing import Literal, Self
 
-from pydantic import BaseModel, ConfigDict, model_validator
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from cvrp_model import CostParts, InvalidProblemError, ModelRefusedError
 
@@ -74,8 +73,11 @@ class VehicleRoute(BaseModel):
 
 
 class UnservedCustomer(BaseModel):
+    """One that is `skipped` has a skip_cost, so leaving it out is no cause for alarm."""
+
     customer_id: str
     reason: str
+    skipped: bool = Field(default=False, exclude=True)
 
     @property
     def set_aside(self) -> bool:
@@ -154,6 +156,7 @@ class Outcome(BaseModel):
     gap: float | None = None
     vehicles_used: int | None = None
     depots_chosen: int = 0
+    depots_as_one: bool = Field(default=False, exclude=True)
     formulation: str | None = None
     solve_seconds: float | None = None
     interrupted: bool = False
@@ -194,14 +197,11 @@ class Outcome(BaseModel):
 def routes_of(plan: DayPlan) -> list[VehicleRoute]:
     return [
         VehicleRoute(
-            depot_id=trip.depot.depot_id,
+            depot_id=trip.depot_id,
             vehicle_id=trip.vehicle_id,
             vehicle_type=trip.vehicle_type,
             customers=[trip.depot.places[node].id for node in trip.route.customers],
-            trips=[
-                [trip.depot.places[halt.visit.node].id for halt in halts if halt.kind == "customer"]
-                for _, halts in groupby(trip.halts, lambda halt: halt.trip)
-            ],
+            trips=[[trip.depot.places[node].id for node in nodes] for nodes in trip.route.trips],
         )
         for trip in plan.trips()
     ]
@@ -214,10 +214,15 @@ def drivers_of(routes: Sequence[VehicleRoute]) -> Drivers:
 def plan_outcome(plan: DayPlan, settings: Settings) -> Outcome:
     totals, routes, edits = plan.totals, routes_of(plan), plan.day.edits
     unserved = [
-        (depot.places[left.customer].id, left.reason) for depot, part in plan.by_depot() for left in part.unserved
+        UnservedCustomer(
+            customer_id=depot.places[left.customer].id,
+            reason=left.reason,
+            skipped=depot.skip_cost(left.customer) is not None,
+        )
+        for depot, left in plan.unserved()
     ]
-    left_out = [name for name, _ in unserved]
-    unserved += [(left.place.id, left.reason) for left in plan.day.set_aside]
+    left_out = [left.customer_id for left in unserved]
+    unserved += [UnservedCustomer(customer_id=left.place.id, reason=left.reason) for left in plan.day.set_aside]
     listed = {left.warning for left in plan.day.set_aside}
     origin = plan.day.origin
     changes = changes_between(origin.drivers, drivers_of(routes)) if origin else []
@@ -225,13 +230,14 @@ def plan_outcome(plan: DayPlan, settings: Settings) -> Outcome:
         status=totals.status.value,
         date=plan.day.date,
         cost=totals.cost,
-        cost_parts=CostByPart.total(trip.cost_parts for trip in plan.trips()),
+        cost_parts=CostByPart.total([plan.cost_parts]),
         distance=totals.distance,
         distance_unit=plan.day.distance_unit,
         lower_bound=totals.lower_bound,
         gap=totals.gap,
         vehicles_used=len(routes),
         depots_chosen=plan.day.depots_chosen,
+        depots_as_one=len(plan.day.depot_places) > len(plan.day.depots),
         formulation=None if edits.by_hand else settings.formulation,
         solve_seconds=None if edits.by_hand else totals.solve_seconds,
         interrupted=totals.interrupted,
@@ -241,7 +247,7 @@ def plan_outcome(plan: DayPlan, settings: Settings) -> Outcome:
         edited=edits.by_hand,
         edited_vehicles=list(edits.held),
         released_vehicles=list(edits.released),
-        unserved=[UnservedCustomer(customer_id=name, reason=reason) for name, reason in unserved],
+        unserved=unserved,
         warnings=[warning for warning in plan.day.warnings if warning not in listed],
     )
 

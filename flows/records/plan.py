@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
 
-from cvrp_model import CostParts, Plan, Route, Status, check_route
+from cvrp_model import CostParts, Plan, Route, Status, Unserved, check_route
 
-from .day import Day, DepotProblem
+from .day import Day, DepotProblem, Place
 from .edits import Vehicle
 from .itinerary import Halt, itinerary
 
@@ -29,15 +29,45 @@ class PostCheckError(Exception):
 
 @dataclass(frozen=True)
 class Trip:
-    """A route, with the vehicle that drives it."""
+    """A route, with the vehicle that drives it. It is the whole day, however often the vehicle reloads."""
 
     depot: DepotProblem
     vehicle_id: str
     route: Route
 
     @property
+    def depot_id(self) -> str:
+        return self.depot.depot_of(self.route.vehicle_type)
+
+    @property
     def vehicle(self) -> Vehicle:
-        return Vehicle(depot_id=self.depot.depot_id, vehicle_id=self.vehicle_id)
+        return Vehicle(depot_id=self.depot_id, vehicle_id=self.vehicle_id)
+
+    @property
+    def depot_node(self) -> int:
+        return self.depot.problem.bases_of(self.depot.problem.vehicles[self.route.vehicle_type]).depot
+
+    @property
+    def returns(self) -> bool:
+        return self.depot.problem.vehicles[self.route.vehicle_type].returns
+
+    @property
+    def calls(self) -> list[Place]:
+        """The start, each customer and reload, and the end if the vehicle returns."""
+        problem = self.depot.problem
+        start, depot, end = problem.bases_of(problem.vehicles[self.route.vehicle_type])
+        nodes = [start, *(stop or depot for stop in self.route.stops), *[end] * self.returns]
+        return [self.depot.places[node] for node in nodes]
+
+    @property
+    def ends(self) -> list[Place]:
+        """Where it starts, and where it ends if it returns."""
+        start, *_, end = self.calls
+        return [start, end] if self.returns else [start]
+
+    def goods_ready(self, trip: int) -> float:
+        """When the last goods for a trip are ready, or 0. Trips count from 1."""
+        return max(map(self.depot.problem.ready_at.item, self.route.trips[trip - 1]))
 
     @property
     def vehicle_type(self) -> str:
@@ -73,6 +103,17 @@ class DayPlan:
             for depot, plan in self.by_depot()
             for vehicle, route in sorted(crew_of(depot, plan).items())
         ]
+
+    def unserved(self) -> Iterator[tuple[DepotProblem, Unserved]]:
+        return ((depot, left) for depot, plan in self.by_depot() for left in plan.unserved)
+
+    @property
+    def skipped_cost(self) -> float:
+        return math.fsum(depot.skip_cost(left.customer) or 0 for depot, left in self.unserved())
+
+    @property
+    def cost_parts(self) -> CostParts:
+        return CostParts.total([*(trip.cost_parts for trip in self.trips()), CostParts(skipped=self.skipped_cost)])
 
     @property
     def totals(self) -> Plan:

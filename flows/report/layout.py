@@ -1,17 +1,19 @@
 """What a map of a plan shows, projected, whatever then draws it."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from cvrp_model import DEPOT
-
-from ..records.day import Day, DepotProblem, line_through
+from ..records.day import Day, Place, line_through
 from ..records.plan import DayPlan, Trip
 from .projection import Point, Projection, route_colour
 
 
 class Course(NamedTuple):
-    """`out` leads to the first customer, `tour` from there to the last, and `back` to the depot. Each may be empty."""
+    """`out` leads to the first customer, `tour` through any reloads to the last, and `back` to the end.
+
+    Each may be empty.
+    """
 
     out: list[Point]
     tour: list[Point]
@@ -20,19 +22,20 @@ class Course(NamedTuple):
 
 @dataclass(frozen=True)
 class RouteLine:
-    """`number` counts the plan's routes from 1. Without `streets`, the legs are straight."""
+    """`number` counts the plan's routes from 1. Without a `path`, it is one straight round from the depot."""
 
     number: int
     colour: str
     depot: Point
     stops: list[Point]
     returns: bool
-    streets: Course | None = None
+    path: Course | None = None
+    homes: list[Point] = field(default_factory=list)
 
     @property
     def course(self) -> Course:
         back = [self.stops[-1], self.depot] if self.returns and self.stops else []
-        return self.streets or Course([self.depot, *self.stops[:1]], self.stops, back)
+        return self.path or Course([self.depot, *self.stops[:1]], self.stops, back)
 
 
 @dataclass(frozen=True)
@@ -44,19 +47,29 @@ class Layout:
     unserved: list[Point]
     unit: str
     unplaced: int
+    homes: list[Point] = field(default_factory=list)
 
     def points(self) -> list[Point]:
-        lines = (line for route in self.routes for line in route.streets or [route.stops])
-        return [*self.depots, *self.unserved, *(point for line in lines for point in line)]
+        lines = (line for route in self.routes for line in route.course)
+        return [*self.depots, *self.homes, *self.unserved, *(point for line in lines for point in line)]
 
 
 def course_of(trip: Trip, day: Day) -> Course:
     """In the input's coordinates. Places without any are left out."""
-    depot = trip.depot.places[DEPOT].coordinates
-    stops = [at for node in trip.route.customers if (at := trip.depot.places[node].coordinates)]
-    returns = trip.depot.problem.vehicles[trip.route.vehicle_type].returns
-    out, back = ([depot, stops[0]], [stops[-1], depot] if returns else []) if depot and stops else ([], [])
+    start, *between = trip.calls
+    end = between.pop() if trip.returns else Place("")
+    stops = coordinates_of(between)
+    out = [start.coordinates, stops[0]] if start.coordinates and stops else []
+    back = [stops[-1], end.coordinates] if end.coordinates and stops else []
     return Course(*(line_through(places, day.streets) for places in (out, stops, back)))
+
+
+def coordinates_of(places: Iterable[Place]) -> list[Point]:
+    return [place.coordinates for place in places if place.coordinates]
+
+
+def places_of(day: Day) -> list[Place]:
+    return [*day.depot_places, *day.other_bases, *(place for depot in day.depots for place in depot.customers)]
 
 
 def street_points(day: Day) -> list[Point]:
@@ -67,32 +80,32 @@ def street_points(day: Day) -> list[Point]:
 def lay_out(plan: DayPlan) -> Layout | None:
     """None where the input has no coordinates, or a depot lacks them."""
     day = plan.day
-    places = [place for depot in day.depots for place in depot.places]
-    known = [place.coordinates for place in places if place.coordinates]
-    if not (day.coordinates and known and all(depot.places[DEPOT].coordinates for depot in day.depots)):
+    places = places_of(day)
+    known = coordinates_of(places)
+    if not (day.coordinates and known and all(depot.coordinates for depot in day.depot_places)):
         return None
     project = Projection.around(day.coordinates, known + street_points(day))
 
-    def points(depot: DepotProblem, *nodes: int) -> list[Point]:
-        return [project(at) for node in nodes if (at := depot.places[node].coordinates)]
+    def points(places: Iterable[Place]) -> list[Point]:
+        return list(map(project, coordinates_of(places)))
 
     routes = [
         RouteLine(
             number=index + 1,
             colour=route_colour(index),
-            depot=points(trip.depot, DEPOT)[0],
-            stops=points(trip.depot, *trip.route.customers),
-            returns=trip.depot.problem.vehicles[trip.route.vehicle_type].returns,
-            streets=Course(*(list(map(project, line)) for line in course_of(trip, day))) if day.streets else None,
+            depot=points([trip.depot.places[trip.depot_node]])[0],
+            stops=points(trip.depot.places[node] for node in trip.route.customers),
+            returns=trip.returns,
+            path=Course(*(list(map(project, line)) for line in course_of(trip, day))),
+            homes=points(place for place in trip.ends if place.id != trip.depot_id),
         )
         for index, trip in enumerate(plan.trips())
     ]
     return Layout(
         routes,
-        depots=[points(depot, DEPOT)[0] for depot in day.depots],
-        unserved=[
-            at for depot, part in plan.by_depot() for at in points(depot, *(left.customer for left in part.unserved))
-        ],
+        depots=points(day.depot_places),
+        homes=points(day.other_bases),
+        unserved=points(depot.places[left.customer] for depot, left in plan.unserved()),
         unit="km" if day.coordinates == "latlon" else "units",
         unplaced=len(places) - len(known),
     )

@@ -35,6 +35,8 @@ def map_png(layout: Layout) -> bytes:
             sheet.number(route)
     for point in layout.unserved:
         sheet.cross(point, 3 if len(layout.unserved) > _CROWDED_STOPS else 6)
+    for point in layout.homes:
+        sheet.draw.regular_polygon((sheet.pixel(point), 8 * _OVERSAMPLING), 4, fill=_PAPER, outline=_INK, width=4)
     for point in layout.depots:
         sheet.draw.regular_polygon((sheet.pixel(point), 10 * _OVERSAMPLING), 4, fill=_INK, outline=_PAPER, width=3)
     sheet.scale_bar(layout.unit)

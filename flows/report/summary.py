@@ -63,7 +63,7 @@ def printable(text: str) -> str:
 def proof_scope(outcome: Outcome) -> str:
     """Which plans the status and the bound speak of, to follow a claim. Empty where they speak of all."""
     terms = []
-    if outcome.depots_chosen or len({route.depot_id for route in outcome.routes}) > 1:
+    if outcome.depots_chosen or (len({route.depot_id for route in outcome.routes}) > 1 and not outcome.depots_as_one):
         terms.append("keep each customer's depot")
     if outcome.replanning and outcome.replanning.locked:
         terms.append("keep the locked routes")

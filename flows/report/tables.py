@@ -21,7 +21,9 @@ def vehicles_table(plan: DayPlan) -> list[Row]:
     edited = {(each.depot_id, each.vehicle_id) for each in plan.day.edits.held}
     breaks = [_break(trip) for trip in plan.trips()]
     late = [round(sum(halt.visit.late_minutes for halt in trip.halts), 1) for trip in plan.trips()]
-    optional = {name: cells for name, cells in (("Break", breaks), ("Minutes late", late)) if any(cells)}
+    reloads = [len(trip.route.reloads) for trip in plan.trips()]
+    columns: dict[str, Sequence[object]] = {"Reloads": reloads, "Break": breaks, "Minutes late": late}
+    optional = {name: cells for name, cells in columns.items() if any(cells)}
     return [
         {
             "Route": number,

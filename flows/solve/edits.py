@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 
 from cvrp_model import Plan, check_route
 
@@ -11,7 +12,7 @@ from ..records.edits import LEFT_OUT_BY_HAND, Edits, Vehicle, vehicle_names
 from ..records.outcome import VehicleRoute
 from ..records.plan import DayPlan, earlier_vehicles
 from ..settings.options import Settings
-from .starting import why_invalid
+from .starting import Trips, why_invalid
 
 _SKILLS_THAT_NOBODY_HAS = frozenset({"(left out by hand)"})
 
@@ -27,13 +28,13 @@ def hold_edits(
     if settings.release_edits and edited:
         warning = f"The edits to {vehicle_names(edited)} were released, as release_edits asks."
         return replace(day, edits=Edits(released=tuple(edited)), warnings=(*day.warnings, warning))
-    stops = {route.vehicle: route.customers for route in routes}
+    trips = {route.vehicle: route.trips for route in routes}
 
     def day_with(vehicles: Iterable[Vehicle]) -> Day:
-        return served_from(day, {name: each.depot_id for each in vehicles for name in stops.get(each, ())})
+        return served_from(day, {name: each.depot_id for each in vehicles for name in chain(*trips.get(each, ()))})
 
     as_edited = day_with(edited)
-    broken = {each: why for each in edited if (why := "; ".join(_why_not_held(as_edited, each, stops.get(each, ()))))}
+    broken = {each: why for each in edited if (why := "; ".join(_why_not_held(as_edited, each, trips.get(each, ()))))}
     held = tuple(each for each in edited if each not in broken)
     day = day_with(held) if broken else as_edited
     warnings = [
@@ -44,12 +45,16 @@ def hold_edits(
 
 
 def keep_out(day: Day, left_out: Sequence[str], settings: Settings) -> Day:
-    """Customers who were left out by hand stay out, where a plan may leave out anyone."""
-    due = {place.id for depot in day.depots for place in depot.places[1:]}
-    if not (names := [name for name in left_out if name in due]):
+    """Customers who were left out by hand stay out, where a plan may leave them out."""
+    optional = {
+        depot.places[node].id: depot.skip_cost(node) is not None or settings.allow_unserved
+        for depot in day.depots
+        for node in depot.problem.customers
+    }
+    if not settings.release_edits:
+        day = replace(day, edits=replace(day.edits, left_out=frozenset(filter(optional.get, left_out))))
+    if not (names := [name for name in left_out if name in optional and name not in day.edits.left_out]):
         return day
-    if settings.allow_unserved and not settings.release_edits:
-        return replace(day, edits=replace(day.edits, left_out=frozenset(names)))
     cause = "as release_edits asks" if settings.release_edits else "as this run lacks allow_unserved"
     warning = f"Left out by hand, and now planned again, {cause}: {', '.join(names)}."
     return replace(day, warnings=(*day.warnings, warning))
@@ -69,7 +74,7 @@ def for_the_solver(day: Day) -> Day:
 
 def loosen_edits(day: Day, plans: Sequence[Plan], settings: Settings) -> Day | None:
     """The day to solve again, if a depot with edited routes has no plan. It moves as few customers as it can."""
-    stuck = {depot.depot_id for depot, plan in zip(day.depots, plans, strict=True) if not plan.found}
+    stuck = {at for depot, plan in zip(day.depots, plans, strict=True) if not plan.found for at in depot.depot_ids}
     loosened = tuple(each for each in day.edits.held if each.depot_id in stuck and each.vehicle_id not in settings.lock)
     if not loosened or not day.origin or any(plan.interrupted for plan in plans):
         return None
@@ -90,14 +95,17 @@ def settle_edits(plan: DayPlan) -> DayPlan:
     day, edits = plan.day, plan.day.edits
     now = {trip.vehicle: trip.route for trip in plan.trips()}
     before = {vehicle: stops for depot in day.depots for vehicle, stops in _stops_before(depot).items()}
-    changed = [each for each in edits.loosened if (now[each].customers if each in now else ()) != before[each]]
+    changed = [each for each in edits.loosened if (now[each].stops if each in now else ()) != before[each]]
     held = (*edits.held, *(each for each in edits.loosened if each not in changed))
     warnings = [
         f"The edited route of {each.vehicle_id} was released and changed: no plan was found that keeps every edit."
         for each in changed
     ]
     plans = tuple(_with_true_reasons(part, _left_out(day, depot)) for depot, part in plan.by_depot())
-    if held and any(left.reason != LEFT_OUT_BY_HAND for part in plans for left in part.unserved):
+    missed = (
+        depot.places[left.customer].id for depot, left in plan.unserved() if depot.skip_cost(left.customer) is None
+    )
+    if held and not day.edits.left_out.issuperset(missed):
         warnings.append(f"The edits to {vehicle_names(held)} were kept. With --release-edits, more may be served.")
     edits = replace(edits, held=held, loosened=(), released=(*edits.released, *changed))
     return DayPlan(replace(day, edits=edits, warnings=(*day.warnings, *warnings)), plans)
@@ -112,17 +120,17 @@ def _with_true_reasons(plan: Plan, left_out: set[int]) -> Plan:
     return replace(plan, unserved=tuple(unserved))
 
 
-def _why_not_held(day: Day, vehicle: Vehicle, customers: Sequence[str]) -> list[str]:
-    if not customers and any(depot.problem.exact_fleet for depot in day.depots):
+def _why_not_held(day: Day, vehicle: Vehicle, trips: Trips) -> list[str]:
+    if not any(trips) and any(depot.problem.exact_fleet for depot in day.depots):
         return ["it is empty, but in an exact fleet every vehicle serves someone"]
-    return list(why_invalid(day, vehicle, customers))
+    return list(why_invalid(day, vehicle, trips))
 
 
 def _stops_before(depot: DepotProblem) -> dict[Vehicle, tuple[int, ...]]:
     """In the order of the previous routes."""
     routes = depot.previous.routes if depot.previous else ()
     return {
-        Vehicle(depot_id=depot.depot_id, vehicle_id=depot.vehicle_id(*vehicle)): route.customers
+        Vehicle(depot_id=depot.depot_of(vehicle[0]), vehicle_id=depot.vehicle_id(*vehicle)): route.stops
         for vehicle, route in zip(earlier_vehicles(depot), routes, strict=True)
     }
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import product
 
 from cvrp_model import Previous, Route, check_route
 
@@ -9,9 +10,12 @@ from ..faults import Fault, InvalidInputError
 from ..records.day import Day, DepotProblem, Origin
 from ..records.edits import Vehicle
 from ..records.outcome import VehicleRoute, drivers_of
+from ..records.roll import Roll
 from ..settings.options import Settings
 
 _UNLOCK = "Undo the change to the input, or remove the lock."
+
+Trips = Sequence[Sequence[str]]
 
 
 def start_from(day: Day, run_id: str, routes: Sequence[VehicleRoute], settings: Settings) -> Day:
@@ -39,17 +43,17 @@ def _with_previous(
     depot: DepotProblem, routes: Sequence[VehicleRoute], held: Sequence[Vehicle], settings: Settings
 ) -> DepotProblem:
     """Vehicles and customers that the depot no longer has are left out. A locked vehicle without a route stays home."""
-    unplaced = _nodes(depot)
-    locks = [*settings.lock, *(each.vehicle_id for each in held if each.depot_id == depot.depot_id)]
-    stops: dict[str, Sequence[str]] = dict.fromkeys(locks, ())
-    stops |= {route.vehicle_id: route.customers for route in routes if route.depot_id == depot.depot_id}
+    roll, held_here = Roll(depot), [each for each in held if each.depot_id in depot.depot_ids]
+    locks = [*(Vehicle(depot_id=at, vehicle_id=name) for name in settings.lock for at in depot.depot_ids), *held_here]
+    trips: dict[Vehicle, Trips] = dict.fromkeys(locks, ())
+    trips |= {route.vehicle: route.trips for route in routes}
     kept: list[Route] = []
     numbers, locked = [], []
-    for vehicle_id, customers in stops.items():
-        if vehicle := depot.find_vehicle(vehicle_id):
-            if vehicle_id in locks:
+    for driver, own in trips.items():
+        if vehicle := depot.find_vehicle(driver.vehicle_id, driver.depot_id):
+            if driver in locks:
                 locked.append(len(kept))
-            kept.append(Route(vehicle[0], tuple(unplaced.pop(name) for name in customers if name in unplaced)))
+            kept.append(roll.take(vehicle[0], own))
             numbers.append(vehicle[1])
     previous = Previous(tuple(kept), tuple(locked), settings.move_cost)
     return replace(depot, previous=previous, previous_numbers=tuple(numbers))
@@ -66,26 +70,26 @@ def _unknown_locks(day: Day, routes: Sequence[VehicleRoute], settings: Settings)
 def _broken_locks(day: Day, routes: Sequence[VehicleRoute], settings: Settings) -> Iterator[Fault]:
     for route in routes:
         if route.vehicle_id in settings.lock:
-            for reason in why_invalid(day, route.vehicle, route.customers):
+            for reason in why_invalid(day, route.vehicle, route.trips):
                 yield Fault(f"The locked route of {route.vehicle_id} is no longer valid: {reason}.", _UNLOCK)
     driving = {(route.depot_id, route.vehicle_id) for route in routes}
     for depot in day.depots:
-        for name in settings.lock:
-            if depot.problem.exact_fleet and depot.find_vehicle(name) and (depot.depot_id, name) not in driving:
+        for at, name in product(depot.depot_ids, settings.lock):
+            if depot.problem.exact_fleet and depot.find_vehicle(name, at) and (at, name) not in driving:
                 problem = f"{name} is locked and has no route, but in an exact fleet every vehicle serves someone."
                 yield Fault(problem, "Remove the lock.")
 
 
-def why_invalid(day: Day, driver: Vehicle, customers: Sequence[str]) -> Iterator[str]:
-    depot = next((depot for depot in day.depots if depot.depot_id == driver.depot_id), None)
-    if not depot or not (vehicle := depot.find_vehicle(driver.vehicle_id)):
+def why_invalid(day: Day, driver: Vehicle, trips: Trips) -> Iterator[str]:
+    depot = next((depot for depot in day.depots if driver.depot_id in depot.depot_ids), None)
+    if not depot or not (vehicle := depot.find_vehicle(driver.vehicle_id, driver.depot_id)):
         yield f"depot {driver.depot_id} no longer has that vehicle"
         return
-    nodes = _nodes(depot)
-    if gone := [customer for customer in customers if customer not in nodes]:
+    roll = Roll(depot)
+    if gone := [customer for trip in trips for customer in trip if customer not in roll]:
         yield from (_why_gone(day, customer) for customer in gone)
-    elif customers:
-        today = Route(vehicle[0], tuple(nodes[customer] for customer in customers))
+    elif any(trips):
+        today = roll.take(vehicle[0], trips, repeats=True)
         where = f"Route 1 ({depot.problem.vehicles[vehicle[0]].name}) "
         for violation in check_route(depot.problem, today).violations:
             yield f"it {violation.message.removeprefix(where).removesuffix('.')} (rule: {violation.rule.value})"
@@ -94,10 +98,6 @@ def why_invalid(day: Day, driver: Vehicle, customers: Sequence[str]) -> Iterator
 def _why_gone(day: Day, customer: str) -> str:
     if any(aside.place.id == customer for aside in day.set_aside):
         return f"{customer} was set aside for a faulty row"
-    if depot := next((depot for depot in day.depots if customer in _nodes(depot)), None):
+    if depot := next((depot for depot in day.depots if customer in Roll(depot)), None):
         return f"{customer} now belongs to depot {depot.depot_id}"
     return f"{customer} has no order for {day.date} any more"
-
-
-def _nodes(depot: DepotProblem) -> dict[str, int]:
-    return {depot.places[node].id: node for node in depot.problem.customers}

@@ -9,6 +9,7 @@ from cvrp_model import Plan, Progress
 from ...records.plan import DayPlan
 
 _CLOCK_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440)
+_LEAST_SEEN = 0.008  # Of an axis
 
 
 @dataclass(frozen=True)
@@ -24,9 +25,11 @@ class Axis:
     def ticks(self) -> list[float]:
         return [count * self.step for count in range(math.ceil(self.low / self.step), int(self.high / self.step) + 1)]
 
-    def bars(self, spans: Iterable[tuple[float, float]]) -> str:
+    def bars(self, spans: Iterable[tuple[float, float]], always_seen: bool = False) -> str:
         """An SVG path with a horizontal stroke for each span."""
-        return "".join(f"M{self.at(start)} 1H{self.at(end)}" for start, end in spans if end > start)
+        least = (self.high - self.low) * _LEAST_SEEN * always_seen
+        widened = ((start, max(end, start + least)) for start, end in spans)
+        return "".join(f"M{self.at(start)} 1H{self.at(end)}" for start, end in widened if end > start)
 
 
 @dataclass(frozen=True)

@@ -58,7 +58,7 @@ def render_report(
         headline=summary_lines(outcome)[0],
         scope=proof_scope(outcome),
         plan=plan,
-        several_depots=bool(plan and len(plan.day.depots) > 1),
+        several_depots=bool(plan and len(plan.day.depot_places) > 1),
         assumptions=wording.assumptions(plan) if plan else [],
         sheets=sheets,
         sketches=sketches(plan) if plan else {},

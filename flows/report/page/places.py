@@ -1,12 +1,12 @@
 """What the page's map and the sheets' sketches draw."""
 
+from collections.abc import Iterable
+from itertools import chain, groupby
 from typing import Any, NamedTuple
-
-from cvrp_model import DEPOT
 
 from ...records.day import Place
 from ...records.plan import DayPlan
-from ..layout import RouteLine, course_of, lay_out, street_points
+from ..layout import RouteLine, coordinates_of, course_of, lay_out, places_of, street_points
 from ..projection import Point, Projection, route_colour
 
 TILE_SERVER = "https://tile.openstreetmap.org"
@@ -18,17 +18,18 @@ class Sketch(NamedTuple):
     depot: Point
     stops: list[Point]
     line: str
+    homes: list[Point]
 
 
 def map_data(plan: DayPlan) -> dict[str, Any] | None:
     """Points are (north, east), as Leaflet takes them, and None for a place without coordinates.
 
     A route's line is apart from its stops, so it may have any number of points: `out` leads to the first customer,
-    `tour` from there to the last, and `back` to the depot.
+    `tour` through any reloads to the last, and `back` to the end.
     """
     day = plan.day
-    places = [place for depot in day.depots for place in depot.places]
-    known = [place.coordinates for place in places if place.coordinates]
+    places = places_of(day)
+    known = coordinates_of(places)
     if not (day.coordinates and known):
         return None
     west = Projection.around(day.coordinates, known + street_points(day)).west
@@ -52,8 +53,9 @@ def map_data(plan: DayPlan) -> dict[str, Any] | None:
     return {
         "tiles": f"{TILE_SERVER}/{{z}}/{{x}}/{{y}}.png" if day.coordinates == "latlon" else None,
         "routes": routes,
-        "depots": [{"id": depot.depot_id, "at": point(depot.places[DEPOT])} for depot in day.depots],
-        "unserved": [point(depot.places[left.customer]) for depot, part in plan.by_depot() for left in part.unserved],
+        "depots": [{"id": place.id, "at": point(place)} for place in day.depot_places],
+        "homes": [{"id": place.id, "at": point(place)} for place in day.other_bases],
+        "unserved": [point(depot.places[left.customer]) for depot, left in plan.unserved()],
         "unplaced": len(places) - len(known),
     }
 
@@ -65,12 +67,13 @@ def sketches(plan: DayPlan) -> dict[int, Sketch]:
 
 
 def _sketch(route: RouteLine) -> Sketch:
-    along_streets = [point for line in route.streets or () for point in line]
-    points = [route.depot, *route.stops, *along_streets]
-    east, north = zip(*points, strict=True)
+    line = [point for point, _ in groupby(chain(*route.course))]
+    east, north = zip(route.depot, *line, strict=True)
     scale = 100 / (max(max(east) - min(east), max(north) - min(north)) or 1)
     middle_x, middle_y = (min(east) + max(east)) / 2, (min(north) + max(north)) / 2
-    depot, *rest = ((round(50 + (x - middle_x) * scale, 1), round(50 - (y - middle_y) * scale, 1)) for x, y in points)
-    stops, line = rest[: len(route.stops)], rest[len(route.stops) :]
-    path = "L".join(f"{x} {y}" for x, y in line or (depot, *stops))
-    return Sketch(depot, stops, f"M{path}" + "Z" * route.returns)
+
+    def fitted(points: Iterable[Point]) -> list[Point]:
+        return [(round(50 + (x - middle_x) * scale, 1), round(50 - (y - middle_y) * scale, 1)) for x, y in points]
+
+    path = "L".join(f"{x} {y}" for x, y in fitted(line))
+    return Sketch(fitted([route.depot])[0], fitted(route.stops), f"M{path}", fitted(route.homes))

@@ -1,15 +1,16 @@
 """Each vehicle's day, with the rules that bind it, and the customers that no vehicle serves."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from cvrp_model import DEPOT, CostParts, VehicleType, Visit
+from cvrp_model import DEPOT, CostParts, Problem, VehicleType, Visit
 
 from ...records.day import DepotProblem, Place
-from ...records.itinerary import StopType, windows_of
+from ...records.itinerary import Halt, StopType, fullest, windows_of
 from ...records.outcome import Outcome
 from ...records.plan import DayPlan, Trip
 from ..projection import route_colour
@@ -32,10 +33,26 @@ class Call(NamedTuple):
     priority: float
     windows: list[str]
     hours: tuple[Span, ...]
+    pickup: str
+    skip_cost: float | None
 
     @property
     def window(self) -> str:
         return ", ".join(self.windows)
+
+
+class Cargo(NamedTuple):
+    """What one trip loads for its `stops`, when that is `ready`, and what it has `collected` by its end.
+
+    `gauges` has a label, the most on board and the capacity, for each kind of load.
+    """
+
+    number: int
+    stops: str
+    load: str
+    ready: float
+    collected: str
+    gauges: list[tuple[str, float, float]]
 
 
 class Stop(NamedTuple):
@@ -46,6 +63,7 @@ class Stop(NamedTuple):
     call: Call
     visit: Visit
     set_out: float
+    trip: int
 
     @property
     def spans(self) -> dict[str, Span]:
@@ -57,7 +75,7 @@ class Stop(NamedTuple):
             _AT_A_HALT.get(self.kind, "service"): (visit.service_start, visit.departure),
             "late": (visit.service_start - visit.late_minutes, visit.service_start),
         }
-        return {name: (start, end) for name, (start, end) in spans.items() if end > start}
+        return {name: (start, end) for name, (start, end) in spans.items() if end > start or name == "reload"}
 
 
 class LeftOut(NamedTuple):
@@ -68,10 +86,14 @@ class LeftOut(NamedTuple):
     depot_id: str | None
     call: Call | None
 
+    @property
+    def skipped(self) -> bool:
+        return bool(self.call and self.call.skip_cost is not None)
+
 
 @dataclass(frozen=True)
 class Sheet:
-    """`legs` are the halts after the start, without the end of an open route. `loads`: name, load and capacity."""
+    """`legs` are the halts after the start, without the end of an open route. It leaves from `origin`."""
 
     number: int
     colour: str
@@ -79,9 +101,10 @@ class Sheet:
     vehicle: VehicleType
     shift: str
     depot: Call
+    origin: Call
     start: float
     legs: list[Stop]
-    loads: list[tuple[str, float, float]]
+    cargoes: list[Cargo]
     cost_parts: CostParts
     edited: bool
 
@@ -90,13 +113,27 @@ class Sheet:
         return [stop for stop in self.legs if stop.kind == "customer"]
 
     @property
+    def loads(self) -> list[tuple[str, float, float]]:
+        return [gauge for cargo in self.cargoes for gauge in cargo.gauges]
+
+    @property
+    def collects(self) -> bool:
+        return any(cargo.collected for cargo in self.cargoes)
+
+    @property
+    def hours(self) -> Span:
+        """Within which it may be out."""
+        end = self.legs[-1].call if self.vehicle.returns else self.depot
+        return max(self.origin.hours[0][0], self.vehicle.shift_start), min(end.hours[0][1], self.vehicle.shift_end)
+
+    @property
     def late_stops(self) -> list[Stop]:
         return [stop for stop in self.stops if stop.visit.late_minutes]
 
     @property
     def lines(self) -> int:
-        """Of its table, without the start and the end."""
-        return sum(stop.kind != "end" for stop in self.legs)
+        """Of its table, without the start and the end. A further trip also takes room for its load."""
+        return sum(stop.kind != "end" for stop in self.legs) + 2 * (len(self.cargoes) - 1)
 
     def place_of_break(self, index: int) -> str:
         """Of the break that is `legs[index]`."""
@@ -139,9 +176,10 @@ def driver_sheets(plan: DayPlan) -> list[Sheet]:
 
 def left_out(plan: DayPlan, outcome: Outcome) -> list[LeftOut]:
     rows = [
-        LeftOut(depot.places[left.customer].id, left.reason, depot.depot_id, _call(depot, left.customer))
-        for depot, part in plan.by_depot()
-        for left in part.unserved
+        LeftOut(
+            depot.places[left.customer].id, left.reason, depot.depot_for(left.customer), _call(depot, left.customer)
+        )
+        for depot, left in plan.unserved()
     ]
     listed = {row.customer_id for row in rows}
     others = (left for left in outcome.unserved if left.customer_id not in listed)
@@ -152,7 +190,7 @@ def _sheet(index: int, trip: Trip, edited: bool) -> Sheet:
     problem = trip.depot.problem
     vehicle = problem.vehicles[trip.route.vehicle_type]
     legs = [
-        Stop(halt.kind, halt.served, _call(trip.depot, halt.visit.node), halt.visit, before.visit.departure)
+        Stop(halt.kind, halt.served, _call(trip.depot, halt.visit.node), halt.visit, before.visit.departure, halt.trip)
         for before, halt in pairwise(trip.halts)
         if vehicle.returns or halt.kind != "end"
     ]
@@ -163,25 +201,54 @@ def _sheet(index: int, trip: Trip, edited: bool) -> Sheet:
         vehicle_id=trip.vehicle_id,
         vehicle=vehicle,
         shift=window(vehicle.shift_start, vehicle.shift_end),
-        depot=_call(trip.depot, DEPOT),
+        depot=_call(trip.depot, trip.depot_node),
+        origin=_call(trip.depot, start.node),
         start=start.departure,
         legs=legs,
-        loads=list(zip(problem.load_names, start.load, vehicle.capacities, strict=True)),
+        cargoes=[_cargo(trip, list(halts)) for _, halts in groupby(trip.halts, lambda halt: halt.trip)],
         cost_parts=trip.cost_parts,
         edited=edited,
     )
 
 
+def _cargo(trip: Trip, halts: list[Halt]) -> Cargo:
+    problem, first, last = trip.depot.problem, halts[0], halts[-1]
+    vehicle, gauges = problem.vehicles[trip.route.vehicle_type], []
+    for name, load, most, capacity in zip(
+        problem.load_names, first.visit.load, fullest(halts), vehicle.capacities, strict=True
+    ):
+        label = name + " at its fullest" * (most > load)
+        gauges.append((f"trip {first.trip}: {label}" if trip.route.reloads else label, most, capacity))
+    begins = first.served + 1
+    return Cargo(
+        number=first.trip,
+        stops=f"stop {begins}" if begins == last.served else f"stops {begins}\N{EN DASH}{last.served}",
+        load=_amounts(problem, first.visit.load),
+        ready=trip.goods_ready(first.trip),
+        collected=_amounts(problem, last.visit.load) if any(last.visit.load) else "",
+        gauges=gauges,
+    )
+
+
 def _call(depot: DepotProblem, node: int) -> Call:
     problem = depot.problem
-    hours = windows_of(problem, node)
-    first, *further = map(amount, problem.demand[node].tolist())
-    named = (f"{name} {value}" for name, value in zip(problem.load_names[1:], further, strict=True))
+    hours, asks = windows_of(problem, node), node if node in problem.nodes else DEPOT
+    pickup = problem.pickup[asks].tolist()
     return Call(
         place=depot.places[node],
-        demand=" · ".join([first, *named]),
-        requires=", ".join(sorted(problem.requires[node])),
-        priority=problem.priority.item(node),
+        demand=_amounts(problem, problem.demand[asks].tolist()),
+        requires=", ".join(sorted(problem.requires[asks])),
+        priority=problem.priority.item(asks),
         windows=[words for span in hours if (words := window(*span))],
         hours=hours,
+        pickup=_amounts(problem, pickup) if any(pickup) else "",
+        skip_cost=depot.skip_cost(asks),
+    )
+
+
+def _amounts(problem: Problem, loads: Iterable[float]) -> str:
+    """The first kind of load goes without its name."""
+    first, *further = map(amount, loads)
+    return " · ".join(
+        [first, *(f"{name} {value}" for name, value in zip(problem.load_names[1:], further, strict=True))]
     )

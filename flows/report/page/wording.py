@@ -37,6 +37,12 @@ def assumptions(plan: DayPlan) -> list[str]:
         + (f", plus {model_wording.listed(paid)}." if (paid := _paid_for(problems, vehicles)) else "."),
         any(vehicle.break_minutes for vehicle in vehicles)
         and "A break is working time, and may be taken anywhere along the road or while waiting.",
+        any(vehicle.max_trips > 1 for vehicle in vehicles)
+        and "Capacity holds for each trip. The fixed cost, the shift and the other limits hold for the whole day.",
+        any(problem.pickup.any() for problem in problems)
+        and "What is collected at a stop comes on board after the delivery, and stays until the trip ends.",
+        len(day.depot_places) > len(problems)
+        and "The depots are planned together, so any of them may serve a customer without a depot_id.",
         any(problem.exact_fleet for problem in problems) and "Every vehicle must serve someone.",
         any(problem.allow_unserved for problem in problems)
         and "Customers may be left out. Served priority comes before cost, and a bound holds for plans that serve "
@@ -53,6 +59,7 @@ def _paid_for(problems: Sequence[Problem], vehicles: Sequence[VehicleType]) -> l
         "paid hours": any(vehicle.cost_per_hour for vehicle in vehicles),
         "overtime": any(vehicle.overtime_cost_per_hour for vehicle in vehicles),
         "the price of lateness": any(problem.late_price.any() for problem in problems),
+        "the price of each skipped customer": any(math.isfinite(problem.skip_cost.min()) for problem in problems),
     }
     return [name for name, used in rules.items() if used]
 

@@ -6,8 +6,6 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from cvrp_model import DEPOT
-
 from ...faults import ServiceError
 from ...records.day import LatLon
 from ...records.plan import DayPlan, Trip
@@ -29,9 +27,7 @@ def with_streets(plan: DayPlan, url: str, say: Callable[[str], None]) -> DayPlan
 
 
 def _calls(trip: Trip) -> list[LatLon]:
-    returns = trip.depot.problem.vehicles[trip.route.vehicle_type].returns
-    nodes = [DEPOT, *trip.route.customers, *[DEPOT] * returns]
-    return [at for node in nodes if (at := trip.depot.places[node].coordinates)]
+    return [place.coordinates for place in trip.calls if place.coordinates]
 
 
 def _on_roads(server: Server, routes: list[list[LatLon]]) -> dict[LatLon, int]:

@@ -2,9 +2,9 @@
 (() => {
   "use strict";
   if (!document.getElementById("map")) return;
-  const { routes, depots, unserved, tiles } = JSON.parse(document.getElementById("geography").textContent);
+  const { routes, depots, homes, unserved, tiles } = JSON.parse(document.getElementById("geography").textContent);
   const ARROW_SPACING = 90, LEAST_ARROW_LEG = 18, MOST_PINS = 150, CROWDED_STOPS = 1500;
-  const everywhere = [...depots.map((depot) => depot.at), ...unserved, ...routes.flatMap((route) => route.stops)];
+  const everywhere = [...[...depots, ...homes].map((place) => place.at), ...unserved, ...routes.flatMap((route) => route.stops)];
   const bounds = L.latLngBounds([...everywhere, ...routes.flatMap(({ out, tour, back }) => [...out, ...tour, ...back])].filter(Boolean));
   const crowded = everywhere.length > CROWDED_STOPS;
   const sheets = document.querySelectorAll("#sheets .sheet");
@@ -149,10 +149,12 @@
     const ring = { color: "#b81f1f", weight: 2.5, radius: crowded ? 3 : 6, fillColor: "#fff", fillOpacity: 1 };
     if (at) answering(L.circleMarker(at, ring), { unserved }).addTo(map);
   });
-  for (const { id, at } of depots.filter((depot) => depot.at)) {
-    const icon = L.divIcon({ className: "depot-pin", iconSize: [18, 18] });
-    L.marker(at, { icon, keyboard: false, zIndexOffset: 1000 }).bindTooltip(text(`Depot ${id}`)).addTo(map);
+  function square({ id, at }, className, size, title) {
+    const icon = L.divIcon({ className, iconSize: [size, size] });
+    if (at) L.marker(at, { icon, keyboard: false, zIndexOffset: 1000 }).bindTooltip(text(`${title} ${id}`)).addTo(map);
   }
+  for (const home of homes) square(home, "depot-pin home", 14, "Start or end");
+  for (const depot of depots) square(depot, "depot-pin", 18, "Depot");
   document.addEventListener("show", (event) => show(event.detail));
 
   if (tiles) {
