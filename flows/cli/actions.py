@@ -21,6 +21,7 @@ from ..settings.options import Settings
 from ..settings.overrides import overrides_from_flags, resolve_settings
 from ..solve.ahead import compiling_for
 from ..solve.depots import solve_day
+from ..solve.other_depots import suggesting_other_depots
 from ..solve.starting import start_afresh
 from ..travel import require_travel_possible
 from ..validate import validate_input
@@ -69,7 +70,8 @@ def _solve(console: Console, input_path: Path, sol: Path | None, settings: Setti
     monitor = TerminalMonitor(console)
     with monitor.handling_signals():
         try:
-            checked = check_day(day, solve_day(day, settings, monitor))
+            with suggesting_other_depots(day, valid, settings, monitor):
+                checked = check_day(day, solve_day(day, settings, monitor))
         except (NoPlanError, ModelRefusedError) as error:
             console.finish(failure_outcome(error, settings, day))
             return

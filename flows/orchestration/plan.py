@@ -28,6 +28,7 @@ from ..publish import (
 from ..publish.webhook import event_of, notify
 from ..read.snapshot import Snapshot, take_snapshot
 from ..records.day import Day
+from ..records.monitor import Monitor, current_monitor
 from ..records.occasion import Occasion
 from ..records.outcome import Outcome
 from ..records.plan import DayPlan
@@ -36,6 +37,7 @@ from ..report import failure_message, summary_lines
 from ..settings.options import Settings, Trigger
 from ..settings.overrides import Overrides, PlanOptions, webhook_url
 from ..solve.edits import for_the_solver, loosen_edits, settle_edits
+from ..solve.other_depots import suggesting_other_depots
 from ..travel import build_day, without_credentials
 from ..travel.osrm.streets import with_streets
 from ..validate import validate_input
@@ -111,7 +113,8 @@ def _pipeline(trail: Trail, options: Overrides, occasion: Occasion) -> Outcome:
             say("No plan was found that keeps the edited routes. Solving again, with as few moves as possible.")
             day = trail.day = loosened
             plans = solve_depots(for_the_solver(day), settings)
-        plan = settle_edits(check(day, plans))
+        with suggesting_other_depots(day, valid, settings, current_monitor.get() or Monitor()):
+            plan = settle_edits(check(day, plans))
         plan = streets(plan, settings.roads) if settings.roads else plan
         return publish(trail, occasion, plan, valid, settings, baseline)
 

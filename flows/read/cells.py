@@ -188,7 +188,7 @@ def _count_from_each_rows_day(table: Table, names: list[str]) -> None:
     if not dated:
         return
     days: list[datetime.date | None] = table.values("date")
-    for name in sorted(dated, key=lambda name: name.endswith("_end")):
+    for name in sorted(dated, key=lambda name: (name == "ready_at", name.endswith("_end"))):
         for index, value in enumerate(cells := table.columns[name]):
             if type(value) is Dated:
                 days[index] = day = days[index] or value.date

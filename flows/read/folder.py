@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from pathlib import Path
 
 from ..faults import Fault, InvalidInputError
-from ..records.columns import SCHEMAS, TableSchema
+from ..records.columns import LOCATED, SCHEMAS, TableSchema
 from ..records.tables import Findings, RawInput, Table
 from ..settings.options import Settings
 from ..settings.overrides import SETTINGS_FILE, WORKBOOK_SUFFIXES
@@ -100,6 +100,8 @@ def _with_lone_sheet(names: Names, book: Workbook) -> Names:
         return False
 
     others = [sheet for sheet in others if not names.table_in(sheet)]
+    if not any(map(has_places, others)):  # A sheet named places then holds the stops.
+        others = [sheet for sheet in book.sheets if names.table_in(sheet) == "places"] or others
     others = others if len(others) == 1 else list(filter(has_places, others))
     return replace(names, files=names.files | {"orders": others[0]}) if len(others) == 1 else names
 
@@ -128,6 +130,10 @@ def _missing(found: dict[str, list[str]], names: Names, where: str, advice: str)
     return sorted(faults, key=str)
 
 
+def _may_name_places(tables: dict[str, Table], found: dict[str, list[str]]) -> bool:
+    return "distances" in found or any(end in tables.get("vehicles", ()) for end in ("start_id", "end_id"))
+
+
 def _read_tables(
     found: dict[str, list[str]],
     grid_of: Callable[[TableSchema], Grid],
@@ -148,12 +154,15 @@ def _read_tables(
 
     alone = len(found.keys() & {"customers", "orders"}) == 1
     for name in (name for name in SCHEMAS if name in found and name != "distances"):
+        if name == "places" and not _may_name_places(tables, found):
+            findings.warnings.append(f"{found[name][0]} is ignored, because no vehicle has a start_id or an end_id.")
+            continue
         schema = names.schema(name, alone=alone and name in ("customers", "orders"))
         with reading(name):
             tables[name] = parse_grid(grid_of(schema), schema, findings, settings)
     assemble(tables, frozenset(broken), settings, findings, has_distances="distances" in found)
     if "distances" in found:
-        ids = (tables[places].values("id") for places in ("customers", "depots") if places in tables)
+        ids = (tables[places].values("id") for places in LOCATED if places in tables)
         schema = replace(names.schema("distances"), places=frozenset().union(*ids) - {None})
         with reading("distances"):
             table = parse_grid(as_pairs(grid_of(schema), schema), schema, findings, settings)

@@ -100,6 +100,7 @@ def _with_lone_sheet(names: Names, folder: Path) -> Names:
     others = [path for path, table in tables.items() if not table and path.suffix.lower() in SHEET_SUFFIXES]
     names = names.with_loose_names(set(tables.values()), [path.name for path in others])
     others = [path for path in others if path.name not in names.files.values()]
+    others = others or [path for path, table in tables.items() if table == "places" and table not in names.files]
     if len(others) != 1 or {"customers", "orders"} & {*tables.values(), *names.files}:
         return names
     return replace(names, files=names.files | {"orders": others[0].name})

@@ -156,6 +156,12 @@ def _all_of(lists: Sequence[tuple[str, ...]]) -> tuple[str, ...]:
 _CUSTOMER_IDS = _numbered("customer", "client", "cust")
 _STOP = "customer stop delivery"
 COORDINATE_PAIRS = (("lat", "lon"), ("x", "y"))
+# The tables whose rows lie somewhere, in the order in which the travel stage numbers them.
+LOCATED = ("depots", "customers", "places")
+# Those at whose rows a vehicle may start and end.
+BASES = ("depots", "places")
+# How the columns begin that say what is delivered to a stop, and what is collected there.
+AMOUNTS = ("demand", "pickup")
 
 _WINDOW = _period(
     "window",
@@ -181,6 +187,14 @@ _DEMAND = _column(
     least=0,
     per_load=True,
     synonyms=("qty", "quantity", "load"),
+)
+_PICKUP = _column(
+    "pickup",
+    "number",
+    "pickup load? weight? volume? order?, returns load? weight? volume? order?",
+    measure="load",
+    least=0,
+    per_load=True,
 )
 _DEPOT_ID = _column("depot_id", "text", "depot id? home?", refers_to=("depots",), synonyms=("depot", "warehouse_id"))
 _DATE = _column(
@@ -229,6 +243,7 @@ _STOP_RULES = (
         synonyms=("required_skills",),
     ),
     _rule("priority", "rank", "priority order? level?", default=1.0, combine=max, above_least=True),
+    _rule("ready_at", "time", "release time? date? order? duration?", default=0.0, combine=max),
 )
 
 _CUSTOMERS = (
@@ -236,7 +251,14 @@ _CUSTOMERS = (
     *_COORDINATES,
     _NAME,
     _DEMAND,
+    _PICKUP,
     *_STOP_RULES,
+    _rule(
+        "skip_cost",
+        "number",
+        "skip cost penalty?, skip penalty, courier cost, courier penalty, courier price, prize",
+        default=math.inf,
+    ),
     *_MARKERS,
 )
 _ORDER_ID = _column("id", "text", "order id, id, order", synonyms=_numbered("order"))
@@ -248,6 +270,7 @@ _ORDERS = (
     _ORDER_ID,
     _DATE,
     replace(_DEMAND, required=True),
+    _PICKUP,
     *_STOP_RULES,
 )
 _A_DAY = "per? date? fixed? ship?"
@@ -311,6 +334,12 @@ _VEHICLES = (
     _rule("speed_factor", "number", "speed factor, speed multiplier, speed relative", above_least=True),
     _rule("returns", "flag", "returns"),
     _rule("skills", "list", "skills"),
+    _column("max_trips", "count", f"trips max? count? id? {_A_DAY}", least=1, rule=True),
+    _rule("reload_minutes", "duration", "reload duration? time? depot?"),
+    *(
+        _column(f"{end}_id", "text", f"{end} stop id?, {end} depot id?, {end} id", refers_to=BASES, rule=True)
+        for end in ("start", "end")
+    ),
 )
 _DEPOTS = (
     _id("depot_id", "depot", "warehouse_id", phrases="id, depot"),
@@ -318,10 +347,11 @@ _DEPOTS = (
     replace(_NAME, synonyms=("depot_name",)),
     *_WINDOW,
 )
+_PLACES = (_id("place_id", phrases="id, stop"), *_COORDINATES, replace(_NAME, synonyms=("place_name",)))
 _DISTANCES = (
-    _reference("from", "start id? stop?", "customers", "depots", synonyms=("from_id", "origin", "origin_id", "source")),
+    _reference("from", "start id? stop?", "customers", *BASES, synonyms=("from_id", "origin", "origin_id", "source")),
     _reference(
-        "to", "end id? stop?", "customers", "depots", synonyms=("to_id", "destination", "destination_id", "target")
+        "to", "end id? stop?", "customers", *BASES, synonyms=("to_id", "destination", "destination_id", "target")
     ),
     _column(
         "distance",
@@ -350,6 +380,7 @@ SCHEMAS = {
         TableSchema("orders", _ORDERS, _STOP, key=(), label="customer_id"),
         TableSchema("vehicles", _VEHICLES, "vehicle"),
         TableSchema("depots", _DEPOTS, "depot stop"),
+        TableSchema("places", _PLACES, "stop"),
         TableSchema("distances", _DISTANCES, key=("from", "to"), label="from"),
     )
 }

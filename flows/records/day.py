@@ -26,7 +26,7 @@ Drivers = Mapping[str, tuple[str, str]]
 
 @dataclass(frozen=True)
 class Place:
-    """A depot or a customer. `coordinates` are (lat, lon) or (x, y)."""
+    """A depot, a customer, or where a vehicle starts or ends. `coordinates` are (lat, lon) or (x, y)."""
 
     id: str
     name: str | None = None
@@ -49,7 +49,9 @@ class SetAside:
 
 @dataclass(frozen=True)
 class DepotProblem:
-    """`places` goes by node, the depot first.
+    """`places` goes by node, the depot first, and then by the problem's own places.
+
+    Where all depots are one problem, `depot_id` is just the first of them.
 
     `vehicle_ids` goes by vehicle type: the id of a vehicle that stands alone, or None where the type's are numbered.
     `previous_numbers` goes by route of `previous`: which vehicle of its type drove it.
@@ -154,8 +156,8 @@ def depots_caveat(chosen: int) -> str:
     """To go with every status and bound of a day on which we chose depots."""
     return (
         f"{wording.counted(chosen, 'customer')} without a depot_id went to the nearest depot with the skills and "
-        "the room. The status and the bound hold for that assignment only. To change it, fill in depot_id in the "
-        "customers table."
+        "the room. The status and the bound hold for that assignment only. To let any depot serve them, give "
+        "--assign best. To choose yourself, fill in depot_id in the customers table."
     )
 
 

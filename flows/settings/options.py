@@ -145,6 +145,12 @@ class Settings(BaseModel):
         default="max",
         description="With max, vehicles may stay home. With exact, each serves someone.",
     )
+    assign: Literal["nearest", "best"] | None = option(
+        Purpose.EVERYDAY,
+        Step.DAY,
+        default=None,
+        description="Which depot serves a customer without a depot_id. Default: nearest, but best in a VRPLIB file.",
+    )
     vehicles: int | None = option(
         Purpose.EVERYDAY,
         Step.DAY,

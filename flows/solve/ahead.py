@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from cvrp_model import Problem, compile_ahead
+from cvrp_model import Place, Problem, compile_ahead
 
 from ..faults import InvalidInputError
 from ..read import read_input
@@ -17,6 +17,7 @@ from ..records.tables import Table
 from ..settings.options import Settings
 from ..settings.overrides import Overrides, resolve_settings
 from ..travel.fleet import fleet_of
+from ..travel.request import are_one_problem
 from ..travel.stops import further_loads
 
 COMPILING = "Compiling the solver in the background. Only the first run does this."
@@ -48,10 +49,20 @@ def sketch(input_path: Path, settings: Settings) -> Problem | None:
             for column in SCHEMAS["customers"].rules
         }
         loads, benchmark = further_loads(raw.tables), raw.kind != "tables"
-        fleet = fleet_of(raw.tables["vehicles"], depots.values("id")[0], loads, benchmark=benchmark, size=None)
+        first, together = depots.values("id")[0], are_one_problem(raw.kind, raw.tables, settings)
+        fleet = fleet_of(raw.tables["vehicles"], None if together else first, loads, benchmark=benchmark, size=None)
         demand, vehicles = np.outer([0, 1], np.ones(1 + len(loads))), [vehicle for vehicle, _ in fleet]
+        named = {name for each in vehicles for name in (each.depot_id, each.start_id, each.end_id) if name}
+        closes = dict(zip(depots.values("id"), depots.values("window_end", math.inf), strict=True))
+        rules["places"] = [Place(name, [1, 1], [1, 1], closes=closes.get(name, math.inf)) for name in named - {first}]
+        rules |= {"ids": [first, ""], "pickup": demand * _collects(raw.tables)}
         return Problem(np.ones((2, 2)), demand, vehicles, exact_fleet=settings.fleet == "exact", **rules)
     return None
+
+
+def _collects(tables: dict[str, Table]) -> bool:
+    columns = (column for table in tables.values() for column in table.columns.items())
+    return any(any(cells) for name, cells in columns if name.startswith("pickup"))
 
 
 def _every_rule(tables: dict[str, Table]) -> dict[str, Any]:

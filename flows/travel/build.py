@@ -1,14 +1,17 @@
 """Puts each depot's stops, fleet and matrices together."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from cvrp_model import Place as Base
 from cvrp_model import Problem
 
 from ..faults import InvalidInputError
+from ..records.arrays import Ints
 from ..records.columns import SCHEMAS
 from ..records.day import Coordinates, Day, DepotProblem, Place
 from ..records.monitor import tell_watcher
@@ -16,9 +19,9 @@ from ..records.tables import Findings, Table
 from ..records.valid import ValidInput
 from ..settings.options import Rounding, Settings
 from .fleet import fleet_of
-from .network import Network, network_of
-from .request import refuse_too_many, require_roads_possible
-from .stops import Stop, further_loads, stops_by_depot, stops_of
+from .network import Network, bases_in, by_number, network_of
+from .request import are_one_problem, require_roads_possible, shares_of
+from .stops import Stop, further_loads, stops_of
 
 _CITY_SPEED = 30.0
 # A unit of distance then takes a minute, as benchmark files assume.
@@ -57,8 +60,7 @@ def _day_on(network: Network, stops: list[Stop], valid: ValidInput, settings: Se
     coordinates = _coordinates(tables)
     speed = settings.speed or (_CITY_SPEED if coordinates == "latlon" else _UNIT_SPEED)
     travel = _Travel(network, settings.rounding or _usual_rounding(valid), speed)
-    shares = stops_by_depot(stops, tables, network)
-    refuse_too_many(shares, valid)
+    shares = shares_of(stops, valid, network, settings)
     depots = tuple(_depot_problem(depot, stops, valid, travel, settings) for depot, stops in enumerate(shares))
     warnings = [
         f"Depot {depot.depot_id} has customers, but no vehicles."
@@ -105,30 +107,58 @@ def _usual_rounding(valid: ValidInput) -> Rounding:
 def _depot_problem(
     depot: int, stops: list[Stop], valid: ValidInput, travel: _Travel, settings: Settings
 ) -> DepotProblem:
-    depots, customers = valid.parsed["depots"], valid.parsed["customers"]
+    tables, loads = valid.parsed, further_loads(valid.parsed)
+    numbers = [depot, *(len(tables["depots"]) + stop.customer for stop in stops)]
 
-    def by_node(column: str, default: Any = None) -> list[Any]:
-        values = customers.values(column, default)
-        return [depots.values(column, default)[depot], *(values[stop.customer] for stop in stops)]
+    def at(chosen: list[int], column: str, default: Any = None) -> list[Any]:
+        values = by_number(tables, column, default)
+        return [values[number] for number in chosen]
 
-    ids, loads = by_node("id"), further_loads(valid.parsed)
-    fleet = fleet_of(valid.parsed["vehicles"], ids[0], loads, benchmark=valid.kind != "tables", size=settings.vehicles)
-    numbers = np.array([depot, *(len(depots) + stop.customer for stop in stops)])
-    distance, minutes = travel.network.matrices(numbers, travel.rounding)
-    rules: dict[str, Any] = {column.name: by_node(column.name, column.default) for column in SCHEMAS["customers"].rules}
+    ids, together = at(numbers, "id"), are_one_problem(valid.kind, tables, settings)
+    own = None if together else ids[0]
+    fleet = fleet_of(tables["vehicles"], own, loads, benchmark=valid.kind != "tables", size=settings.vehicles)
+    named = {name for vehicle, _ in fleet for name in (vehicle.start_id, vehicle.end_id)}
+    named.update(tables["depots"].values("id") if together else ())
+    bases = [number for name, number in bases_in(tables).items() if name in named and number != depot]
+    distance, minutes = travel.network.matrices(np.array(numbers), travel.rounding)
+    rules: dict[str, Any] = {each.name: at(numbers, each.name, each.default) for each in SCHEMAS["customers"].rules}
+    nothing = (0.0,) * (1 + len(loads))
     problem = Problem(
         distance,
-        [(0.0,) * (1 + len(loads)), *(stop.demand for stop in stops)],
+        [nothing, *(stop.demand for stop in stops)],
         [vehicle for vehicle, _ in fleet],
+        pickup=[nothing, *(stop.pickup for stop in stops)],
         travel_minutes=minutes,
         speed=travel.speed,
         exact_fleet=settings.fleet == "exact",
         allow_unserved=settings.allow_unserved,
         ids=ids,
         load_names=["load", *loads],
+        depot_id=at(numbers, "depot_id") if together else None,
+        places=list(_bases(np.array(bases), np.array(numbers), tables, travel)) if bases else (),
         **rules,
     )
-    axes = ("lat", "lon") if _coordinates(valid.parsed) == "latlon" else ("x", "y")
-    points = [None if None in point else point for point in zip(by_node(axes[0]), by_node(axes[1]), strict=True)]
-    places = map(Place, ids, by_node("name"), points, [(), *(stop.order_ids for stop in stops)])
+    shown, axes = [*numbers, *bases], ("lat", "lon") if _coordinates(tables) == "latlon" else ("x", "y")
+    points = [None if None in point else point for point in zip(at(shown, axes[0]), at(shown, axes[1]), strict=True)]
+    orders = [(), *(stop.order_ids for stop in stops), *[()] * len(bases)]
+    places = map(Place, at(shown, "id"), at(shown, "name"), points, orders)
     return DepotProblem(ids[0], problem, tuple(places), tuple(name for _, name in fleet))
+
+
+def _bases(bases: Ints, nodes: Ints, tables: dict[str, Table], travel: _Travel) -> Iterator[Base]:
+    """The other depots, and the places at which vehicles start or end."""
+    ids, opens, closes = (
+        by_number(tables, *column) for column in (("id", None), ("window_start", 0.0), ("window_end", math.inf))
+    )
+    out, minutes_out = travel.network.legs(bases, nodes, travel.rounding)
+    back, minutes_back = travel.network.legs(nodes, bases, travel.rounding)
+    for index, base in enumerate(bases):
+        yield Base(
+            ids[base],
+            out[index],
+            back[:, index],
+            minutes_to=None if minutes_out is None else minutes_out[index],
+            minutes_from=None if minutes_back is None else minutes_back[:, index],
+            opens=opens[base],
+            closes=closes[base],
+        )

@@ -1,11 +1,13 @@
-"""Where distances come from. Places are numbered: the depots first, then the customers, each in their table's order."""
+"""Where distances come from. The rows of depots, customers and places are numbered in this order."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ..records.arrays import Floats, Ints, read_only
+from ..records.columns import LOCATED
 from ..records.day import DistanceSource
 from ..records.geometry import euclidean, great_circle_km, rounded
 from ..records.tables import Table
@@ -29,18 +31,31 @@ class Network:
         minutes = square_matrix(self.minutes, places) if self.minutes else None
         return square_matrix(self.distance, places, rounding), minutes
 
+    def legs(self, origins: Ints, ends: Ints, rounding: Rounding) -> tuple[Floats, Floats | None]:
+        """As `matrices`, from a few places or to a few."""
+        return rounded(self.distance(origins, ends), rounding), self.minutes(origins, ends) if self.minutes else None
+
+
+def by_number(tables: dict[str, Table], column: str, default: Any = None) -> list[Any]:
+    return [value for name in LOCATED if name in tables for value in tables[name].values(column, default)]
+
+
+def bases_in(tables: dict[str, Table]) -> dict[str, int]:
+    """The number of each depot and each row of places."""
+    ids, depots = by_number(tables, "id"), len(tables["depots"])
+    return {ids[number]: number for number in (*range(depots), *range(depots + len(tables["customers"]), len(ids)))}
+
 
 def points_of(tables: dict[str, Table], axes: tuple[str, str]) -> Floats:
-    return np.array([tables["depots"].values(axis) + tables["customers"].values(axis) for axis in axes], np.float64).T
+    return np.array([by_number(tables, axis) for axis in axes], np.float64).T
 
 
 def network_of(tables: dict[str, Table], matrix: Floats | None) -> Network:
-    depots, customers = tables["depots"], tables["customers"]
     if matrix is not None:
         return Network("given", lambda origins, destinations: matrix[np.ix_(origins, destinations)])
     if "distances" in tables:
-        return _listed_roads(tables["distances"], depots.values("id") + customers.values("id"))
-    pair = depots.coordinate_pairs[0]
+        return _listed_roads(tables["distances"], by_number(tables, "id"))
+    pair = tables["depots"].coordinate_pairs[0]
     points = points_of(tables, pair)
     if pair == ("lat", "lon"):
         return Network("great-circle", lambda origins, ends: great_circle_km(points[origins], points[ends]))

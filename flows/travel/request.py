@@ -1,10 +1,12 @@
 """Whether an input can go on a server's roads, and is within the limit on stops."""
 
 from ..faults import Fault, InvalidInputError
-from ..records.columns import MAX_STOPS
+from ..records.columns import BASES, MAX_STOPS
+from ..records.day import InputKind
+from ..records.tables import Table
 from ..records.valid import ValidInput
 from ..settings.options import Settings
-from .network import network_of
+from .network import Network, network_of
 from .stops import Stop, stops_by_depot, stops_of
 
 
@@ -19,7 +21,7 @@ def _obstacle(valid: ValidInput) -> Fault | None:
         return Fault("--roads needs lat and lon, which a benchmark file lacks.", "Leave it out.", customers.file)
     if (table := valid.parsed.get("distances")) is not None:
         return Fault("this table and --roads both give the distances.", "Leave one of them out.", table.file)
-    for table in (customers, valid.parsed["depots"]):
+    for table in (valid.parsed[name] for name in ("customers", *BASES) if name in valid.parsed):
         if table.coordinate_pairs[:1] != [("lat", "lon")]:
             return Fault("--roads needs lat and lon, not x and y.", "Give those, or leave --roads out.", table.file)
     return None
@@ -29,16 +31,30 @@ def require_travel_possible(valid: ValidInput, settings: Settings) -> None:
     """All that this stage would refuse, as far as that shows without a matrix or a road server."""
     require_roads_possible(valid, settings)
     tables = valid.parsed
-    if len(tables["customers"]) > MAX_STOPS and not (settings.roads and len(tables["depots"]) > 1):
-        refuse_too_many(stops_by_depot(stops_of(tables, valid.date), tables, network_of(tables, valid.matrix)), valid)
+    shared_by_road = settings.roads and len(tables["depots"]) > 1 and not are_one_problem(valid.kind, tables, settings)
+    if len(tables["customers"]) > MAX_STOPS and not shared_by_road:
+        shares_of(stops_of(tables, valid.date), valid, network_of(tables, valid.matrix), settings)
 
 
-def refuse_too_many(shares: list[list[Stop]], valid: ValidInput) -> None:
-    remedy = "Split its customers over several depots or days."
-    faults = [
-        valid.parsed["depots"].fault(depot, None, f"it has {len(stops)} stops, and the limit is {MAX_STOPS}.", remedy)
-        for depot, stops in enumerate(shares)
-        if len(stops) > MAX_STOPS
-    ]
+def are_one_problem(kind: InputKind, tables: dict[str, Table], settings: Settings) -> bool:
+    """Whether there are several depots, of which any may serve a customer. A benchmark file means that."""
+    return len(tables["depots"]) > 1 and (settings.assign == "best" if settings.assign else kind != "tables")
+
+
+def shares_of(stops: list[Stop], valid: ValidInput, network: Network, settings: Settings) -> list[list[Stop]]:
+    """The stops of each problem. Raises InvalidInputError if one has too many."""
+    if are_one_problem(valid.kind, valid.parsed, settings):
+        problem = f"--assign best plans all {len(stops)} stops as one problem, and the limit is {MAX_STOPS}."
+        shares = [stops]
+        faults = [Fault(problem, "Give --assign nearest, or split the day.")] if len(stops) > MAX_STOPS else []
+    else:
+        depots, remedy = valid.parsed["depots"], "Split its customers over several depots or days."
+        shares = stops_by_depot(stops, valid.parsed, network)
+        faults = [
+            depots.fault(depot, None, f"it has {len(own)} stops, and the limit is {MAX_STOPS}.", remedy)
+            for depot, own in enumerate(shares)
+            if len(own) > MAX_STOPS
+        ]
     if faults:
         raise InvalidInputError(faults, valid.warnings, valid.checks)
+    return shares

@@ -8,6 +8,7 @@ from decimal import Decimal
 import numpy as np
 
 from ..records.arrays import Flags, Ints
+from ..records.columns import AMOUNTS
 from ..records.tables import Table
 from .fleet import fleet_of
 from .network import Network
@@ -21,6 +22,7 @@ class Stop:
 
     customer: int
     demand: tuple[float, ...]
+    pickup: tuple[float, ...]
     order_ids: tuple[str, ...] = ()
 
 
@@ -29,11 +31,14 @@ def further_loads(tables: dict[str, Table]) -> list[str]:
 
 
 def stops_of(tables: dict[str, Table], date: datetime.date) -> list[Stop]:
-    """In the order of the customers table."""
-    source = tables.get("orders", tables["customers"])
-    loads = [source.values(name, 0.0) for name in ("demand", *(f"demand_{load}" for load in further_loads(tables)))]
-    if source.name == "customers":
-        return [Stop(customer, demand) for customer, demand in enumerate(zip(*loads, strict=True))]
+    """In the order of the customers table. A customer's own pickup comes on top of its orders'."""
+    customers, kinds = tables["customers"], ["", *(f"_{load}" for load in further_loads(tables))]
+    source = tables.get("orders", customers)
+    loads, pickups = ([source.values(stem + kind, 0.0) for kind in kinds] for stem in AMOUNTS)
+    if source is customers:
+        amounts = zip(zip(*loads, strict=True), zip(*pickups, strict=True), strict=True)
+        return [Stop(customer, *own) for customer, own in enumerate(amounts)]
+    standing = [customers.values(f"pickup{kind}", 0.0) for kind in kinds]
     orders_of = defaultdict(list)
     for order, (name, day) in enumerate(zip(source.values("customer_id"), source.values("date", date), strict=True)):
         if day == date:
@@ -43,6 +48,10 @@ def stops_of(tables: dict[str, Table], date: datetime.date) -> list[Stop]:
         Stop(
             customer,
             tuple(_exact_sum([load[order] for order in orders]) for load in loads),
+            tuple(
+                _exact_sum([own[customer], *(load[order] for order in orders)])
+                for own, load in zip(standing, pickups, strict=True)
+            ),
             tuple(dict.fromkeys(ids[order] for order in orders if ids[order])),
         )
         for customer, name in enumerate(tables["customers"].values("id"))
@@ -52,7 +61,7 @@ def stops_of(tables: dict[str, Table], date: datetime.date) -> list[Stop]:
 
 def _exact_sum(amounts: list[float]) -> float:
     """Adds the decimals that the user wrote, so that 0.1 + 0.2 is 0.3."""
-    return float(sum(Decimal(repr(amount)) for amount in amounts))
+    return float(sum(Decimal(repr(amount)) for amount in amounts if amount))
 
 
 def stops_by_depot(stops: list[Stop], tables: dict[str, Table], network: Network) -> list[list[Stop]]:
@@ -73,7 +82,8 @@ def stops_by_depot(stops: list[Stop], tables: dict[str, Table], network: Network
 
 def _able_depots(stops: list[Stop], tables: dict[str, Table]) -> Flags:
     """[stop, depot]: one of the depot's vehicles has both the skills and the room."""
-    requires, demand = tables["customers"].values("requires", ()), np.array([stop.demand for stop in stops])
+    requires = tables["customers"].values("requires", ())
+    demand = np.array([(stop.demand, stop.pickup) for stop in stops]).max(axis=1)
     needs = [requires[stop.customer] for stop in stops]
     able = np.zeros((len(stops), len(tables["depots"])), np.bool_)
     for depot, name in enumerate(tables["depots"].values("id")):

@@ -13,6 +13,7 @@ from . import engine
 from .combining import combined, contradictions
 from .fleet import fleet_warnings
 from .geography import check_geography
+from .goods import check_goods_and_places
 from .request import other_days_times, rounding_warnings, settings_faults, warn_of_empty_day
 from .salvage import confined_to_rows, salvage
 from .structure import check_structure, has_distances
@@ -43,6 +44,8 @@ def validate_input(raw: RawInput, settings: Settings, occasion: Occasion | None 
     date = occasion.planned_day(raw.tables.get("orders"), settings.date)
     occasion.check_freshness(raw.tables.get("orders"), date, findings)
     check_working_time(raw, date, findings)
+    if raw.kind == "tables":
+        check_goods_and_places(raw, date, findings)
     findings.faults += [*contradictions(raw.tables, date), *other_days_times(raw.tables, date)]
     if not findings.faults:
         warn_of_empty_day(raw.tables, date, findings)
@@ -81,6 +84,8 @@ def _run_suite(table: Table, raw: RawInput, findings: Findings) -> list[Check]:
     # An id may be in a row that could not be read, and each reference to it would then be a false fault.
     torn = {fault.file for fault in raw.faults if fault.column is None}
     complete = {name for name, other in raw.tables.items() if "id" in other and len(other) and other.file not in torn}
+    if "places" not in raw.broken and not raw.tables.get("places"):
+        complete.add("places")
     # A cell may hold two columns, so it is known by its header.
     header = {name: reading.header for name, reading in table.readings.items()}
     unparsed = {(fault.row, header.get(fault.column or "")) for fault in raw.faults if fault.file == table.file}

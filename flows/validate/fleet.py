@@ -42,11 +42,14 @@ def _unmatched_skills(customers: Table, vehicles: Table) -> Iterator[str]:
 def _shifts_while_closed(vehicles: Table, depots: Table) -> Iterator[str]:
     starts, ends = vehicles.values("shift_start", 0), vehicles.values("shift_end", math.inf)
     homes, fleet = vehicles.values("depot_id"), _in_service(vehicles)
+    firsts, lasts = vehicles.values("start_id"), vehicles.values("end_id")
     hours = zip(depots.values("window_start", 0), depots.values("window_end", math.inf), strict=True)
     for depot, (opens, closes) in zip(depots.values("id"), hours, strict=True):
-        based = {index: name for index, name in fleet.items() if len(depots) == 1 or homes[index] == depot}
+        own = {index: depot if len(depots) == 1 else homes[index] for index in fleet}
+        based = {index: name for index, name in fleet.items() if (firsts[index] or own[index]) == depot}
+        ending = {index: name for index, name in fleet.items() if lasts[index] == depot}
         early = [name for index, name in based.items() if ends[index] < opens]
-        late = [name for index, name in based.items() if starts[index] > closes]
+        late = [name for index, name in (based | ending).items() if starts[index] > closes]
         for names, when in (
             (early, f"ends before depot {depot} opens at {wording.clock(opens)}"),
             (late, f"starts after depot {depot} closes at {wording.clock(closes)}"),

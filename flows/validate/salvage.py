@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from ..faults import SET_ASIDE, Fault, InvalidInputError
+from ..records.columns import LOCATED
 from ..records.day import Place, SetAside
 from ..records.tables import Table
 from .suites import order_clashes
@@ -127,7 +128,7 @@ def _only(table: Table, keep: Iterable[bool]) -> Table:
 def _roads_without(gone: set[str], tables: dict[str, Table]) -> Table:
     """Any other unknown id still stops the run: dropping its row would close a road."""
     roads = tables["distances"]
-    places = {*tables["customers"].values("id"), *tables["depots"].values("id")}
+    places = {name for table in LOCATED if table in tables for name in tables[table].values("id")}
     unknown = [
         roads.fault(index, end, f"{end} {name} is not the id of a customer or a depot.", "Correct it, or add it there.")
         for end in ("from", "to")

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import combinations
 
 from cvrp_model import wording
 
@@ -25,7 +26,7 @@ def has_distances(raw: RawInput) -> bool:
 def check_structure(raw: RawInput, findings: Findings) -> None:
     for table in raw.tables.values():
         findings.faults.extend(_missing_parts(table, raw))
-    places = [raw.tables[name] for name in ("customers", "depots") if name in raw.tables]
+    places = [raw.tables[name] for name in ("customers", "depots", "places") if name in raw.tables]
     findings.faults.extend(_coordinate_faults(raw, places))
     if "customers" in raw.tables and "orders" not in raw.broken:
         _check_loads(raw, findings)
@@ -33,8 +34,11 @@ def check_structure(raw: RawInput, findings: Findings) -> None:
         findings.warnings.extend(_repeated_lines(orders, raw))
     if vehicles := raw.tables.get("vehicles"):
         findings.faults.extend(_vehicle_faults(vehicles, depots=len(raw.tables.get("depots", ()))))
-    if len(places) == 2 and has_distances(raw):
-        findings.faults.extend(_shared_ids(*places))
+    for one, other in combinations(places, 2):
+        if one.name == "depots":
+            findings.faults.extend(_shared_ids(other, one, "start_id and end_id"))
+        elif has_distances(raw):
+            findings.faults.extend(_shared_ids(one, other, "the distances"))
 
 
 def _missing_parts(table: Table, raw: RawInput) -> Iterator[Fault]:
@@ -74,9 +78,10 @@ def _coordinate_faults(raw: RawInput, places: list[Table]) -> Iterator[Fault]:
         elif not started and not has_distances(raw):
             advice = "Addresses are not looked up. Add lat and lon, or x and y, or a distances table"
             yield from _lacking(raw, table, "lat", "has no coordinates.", advice)
-    pairs = ["/".join(table.coordinate_pairs[0]) for table in places if len(table.coordinate_pairs) == 1]
-    if len(set(pairs)) > 1:
-        yield Fault(f"has {pairs[1]}, but {places[0].file} has {pairs[0]}.", "Use one kind in both.", places[1].file)
+    pairs = [(each.file, "/".join(each.coordinate_pairs[0])) for each in places if len(each.coordinate_pairs) == 1]
+    for file, pair in pairs[1:]:
+        if pair != pairs[0][1]:
+            yield Fault(f"has {pair}, but {pairs[0][0]} has {pairs[0][1]}.", "Use one kind in both.", file)
 
 
 def _check_loads(raw: RawInput, findings: Findings) -> None:
@@ -119,12 +124,12 @@ def _vehicle_faults(vehicles: Table, depots: int) -> Iterator[Fault]:
             yield vehicles.fault(index, "id", f"one of the {counts[stem]} {stem} has this id too.", "Choose another.")
 
 
-def _shared_ids(customers: Table, depots: Table) -> Iterator[Fault]:
-    depot_ids = set(depots.values("id")) - {None}
-    for index, name in enumerate(customers.values("id")):
-        if name in depot_ids:
-            problem = "a depot has this id too, so the distances cannot tell them apart."
-            fault = customers.fault(index, "id", problem, "Rename one, or remove this row if it is the depot.")
+def _shared_ids(table: Table, other: Table, naming_both: str) -> Iterator[Fault]:
+    theirs, thing = set(other.values("id")) - {None}, other.name.removesuffix("s")
+    for index, name in enumerate(table.values("id")):
+        if name in theirs:
+            problem = f"a {thing} has this id too, so {naming_both} cannot tell them apart."
+            fault = table.fault(index, "id", problem, f"Rename one, or remove this row if it is the {thing}.")
             yield replace(fault, confined=False)
 
 

@@ -43,7 +43,7 @@ def suite_for(table: Table, tables: dict[str, Table], filled: set[str], complete
         if column.not_before and column.not_before in table:
             yield _in_order(table, column.not_before, column.name)
         if column.refers_to and complete.issuperset(column.refers_to):
-            yield _known(table, column.name, [tables[name] for name in column.refers_to])
+            yield _known(table, column.name, [tables[name] for name in column.refers_to if name in tables])
 
 
 def _filled(column: Column) -> Rule:
@@ -122,13 +122,15 @@ def _lines_agree(orders: Table) -> Rule:
 
 
 def _known(table: Table, name: str, targets: list[Table]) -> Rule:
-    ids = {value for target in targets for value in target.columns["id"] if value}
+    ids = {value for target in targets for value in target.values("id") if value}
     files = " or ".join(target.file for target in targets)
+    no_places = name in ("start_id", "end_id") and len(targets) == 1
+    advice = f"Correct it, or add it {'to a table named places, with its coordinates' if no_places else 'there'}."
 
     @cache
     def remedy(value: str) -> str:
         near = get_close_matches(value, ids, n=1) if remedy.cache_info().currsize < _SUGGESTIONS else []
-        return "Correct it, or add it there." + (f" Did you mean {near[0]}?" if near else "")
+        return advice + (f" Did you mean {near[0]}?" if near else "")
 
     def explain(index: int) -> tuple[str, str]:
         value = table.columns[name][index]

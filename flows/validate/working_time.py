@@ -77,15 +77,15 @@ def _two_kinds_of_window(table: Table) -> Iterator[Fault]:
 
 def _half_given_lateness(stops: list[Table], date: datetime.date, warnings: list[str]) -> Iterator[Fault]:
     """The halves may stand in different rows of a customer. Where others have windows, a price may be filled down."""
-    today = [table.only([at for at, day in enumerate(table.values("date", date)) if day == date]) for table in stops]
-    priced, limited = _given(today, "late_cost_per_minute"), _given(today, "max_late_minutes")
-    due = _given(stops, "window_end") | _given(stops, "windows")
+    today = rows_of_day(stops, date)
+    priced, limited = first_given(today, "late_cost_per_minute"), first_given(today, "max_late_minutes")
+    due = first_given(stops, "window_end") | first_given(stops, "windows")
     for table, index in (row for name, row in limited.items() if name not in priced):
         remedy = "Add late_cost_per_minute, which may be 0. For a strict window, empty both."
         yield table.fault(index, "max_late_minutes", "max_late_minutes is given without late_cost_per_minute.", remedy)
     if idle := [row for name, row in priced.items() if name not in due]:
         table, index = idle[0]
-        problem = "late_cost_per_minute is given without a time to be late for" + _and_more(len(idle))
+        problem = "late_cost_per_minute is given without a time to be late for" + and_more(len(idle))
         fault = table.fault(index, "late_cost_per_minute", problem, "Add window_end or windows, or empty the price.")
         if due:
             warnings.append(str(fault))
@@ -97,15 +97,19 @@ def _half_given_lateness(stops: list[Table], date: datetime.date, warnings: list
         if table.columns["late_cost_per_minute"][index] == 0 and name in due and name not in limited
     ]
     for table, index in free[:1]:
-        problem = "late_cost_per_minute 0 lets the service be as late as it likes" + _and_more(len(free))
+        problem = "late_cost_per_minute 0 lets the service be as late as it likes" + and_more(len(free))
         warnings.append(str(table.fault(index, "late_cost_per_minute", problem, "For a strict window, empty it.")))
 
 
-def _and_more(customers: int) -> str:
+def rows_of_day(stops: list[Table], date: datetime.date) -> list[Table]:
+    return [table.only([at for at, day in enumerate(table.values("date", date)) if day == date]) for table in stops]
+
+
+def and_more(customers: int) -> str:
     return f", here and for {wording.counted(customers - 1, 'other customer')}." if customers > 1 else "."
 
 
-def _given(stops: list[Table], column: str) -> dict[str, tuple[Table, int]]:
+def first_given(stops: list[Table], column: str) -> dict[str, tuple[Table, int]]:
     """For each customer who has a value, the first row with one."""
     first: dict[str, tuple[Table, int]] = {}
     for table in stops:

@@ -60,6 +60,12 @@ requires require required requirement requirements needs need needed
 skills skill capability capabilities equipment features
 priority prio urgency importance
 returns return
+pickup pickups collect collection collections empties backhaul
+release released
+trips tours rounds
+reload reloading turnaround
+skip skipping unserved unassigned
+courier outsource outsourcing subcontractor
 is
 """
 _IDEA_OF = {word: line.split()[0] for line in _IDEAS.strip().splitlines() for word in line.split()}
@@ -68,7 +74,9 @@ _FILLERS = set(_PLAIN_WORDS.split())
 _IDIOMS = {
     "ship_to": "shipto",
     "drop_off": "dropoff",
-    "pick_up": "pickup",
+    "pick_up|to_collect": "pickup",
+    "(?:goods_)?ready_(?:at|for_(?:loading|dispatch))|goods_(?:ready|available)(?:_from)?": "release",
+    "drop_penalty": "skip_penalty",
     "not_before|complete_after": "earliest",
     "not_after|no_later_than|complete_before|(?:tw|window)_late|late_time": "latest",
     "(?:opening|business|receiving|delivery)_hours": "window",

@@ -11,9 +11,12 @@ from ..values.pairs import has_several_spans
 from ..values.text import tidy
 from ..values.words import is_depot_type, is_pickup_type
 from .headers import MAPPED, OWN_NAME, PHRASE, Meaning, meanings, unit_for
+from .hints import hints_of, words
 from .parts import parts_of, squeeze
 from .strangers import quoted, report_strangers
-from .suspects import Stranger
+from .suspects import Stranger, is_bystander
+
+_NO_AMOUNTS = words("id stop lat lon x y date time duration window start end service cost")
 
 
 def header_at(grid: Grid, position: int) -> str:
@@ -61,6 +64,8 @@ def _likely(header: str, cells: Sequence[str], sample: Sequence[str], schema: Ta
         if column.name == "window" and (several := schema.column("windows")) and _has_several_spans(cells):
             yield meaning._replace(column=several)
             continue
+        if column.name.startswith("pickup") and meaning.rank > MAPPED and not _is_amount(header, column.name, sample):
+            continue
         if column.name == "depot_id" and meaning.rank > OWN_NAME and _marks_rows(sample, schema):
             continue
         if (
@@ -75,6 +80,14 @@ def _likely(header: str, cells: Sequence[str], sample: Sequence[str], schema: Ta
             and (column.kind != "date" or "end" not in parts_of(header).ideas or mostly(is_plain_date, sample))
         ):
             yield meaning
+
+
+def _is_amount(header: str, name: str, sample: Sequence[str]) -> bool:
+    """`Pickup time` and `Pickup address` are no kinds of load, and neither is a `Pickup` of yes and no."""
+    if name == "pickup":
+        return looks_like("number", sample) or not looks_like("flag", sample)
+    other = hints_of(header) & _NO_AMOUNTS or is_bystander(Stranger(header, sample, False))
+    return not other and looks_like("number", sample)
 
 
 def _has_several_spans(cells: Sequence[str]) -> bool:

@@ -30,7 +30,7 @@ _WEAK_BYSTANDERS = words(
     "driver last status model invoice info value charge fee order purchase sale sales delivered eta received completed"
 )
 # Such a word names a rule of its own, which we may not have. Only a column that has the word is offered for it.
-_OWN_RULES = words("break speed pickup collect collection trips reload overtime penalty skip late")
+_OWN_RULES = words("break speed pickup release trips reload overtime penalty skip late")
 _RULES = _OWN_RULES | words(
     """
     window shift capacity max requires skills priority returns weight volume available restriction restrictions

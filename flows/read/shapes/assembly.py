@@ -3,6 +3,7 @@
 import datetime
 
 from ...faults import Fault
+from ...records.columns import AMOUNTS
 from ...records.tables import Findings, Table
 from ...settings.options import Settings
 from ..values.numbers import readings
@@ -10,6 +11,7 @@ from .depot_rows import no_depot, take_out_depots
 from .flat import orders_of, split_sheet
 from .given_fleet import given_fleet, without_limit
 from .loads import drop_unused_loads, loads_in, name_lone_loads, pair_loads
+from .pickups import match_pickups, settle_pickups
 
 
 def assemble(
@@ -53,12 +55,15 @@ def _settle_fleet(source: Table, tables: dict[str, Table], flat: bool, settings:
             problem = f"--{name} and {tables['vehicles'].file} both give the fleet."
             findings.faults.append(Fault(problem, "Leave the option out, and set count and capacity in that table."))
     vehicles = tables["vehicles"]
+    stops = [tables[name] for name in ("customers", "orders") if name in tables]
+    pickups = match_pickups(stops, source, vehicles)
     demands, capacities = loads_in(source, "demand"), loads_in(vehicles, "capacity")
     pair_loads(source, vehicles, findings, capacity_is_vague=given and [each.kind for each in capacities] == [""])
+    settle_pickups(pickups, source, vehicles, findings)
     if demands and given and not capacities:
         without_limit(vehicles)
         said = settings.capacity or any(fault.column == "capacity" for fault in findings.faults)
-        if not said and any(any(source.columns[load.name]) for load in loads_in(source, "demand")):
+        if not said and any(any(cells) for name, cells in source.columns.items() if name.startswith(AMOUNTS)):
             problem = (
                 f"{demands[0].reading.header!r} is a load, and there is no vehicles table to say what a vehicle holds."
             )

@@ -5,7 +5,7 @@ import shlex
 from dataclasses import replace
 
 from ...faults import Fault
-from ...records.columns import SCHEMAS
+from ...records.columns import AMOUNTS, SCHEMAS
 from ...records.tables import Findings, Table
 from ...settings.options import Settings
 from ..columns.parts import normalise
@@ -108,11 +108,11 @@ def _named_as_depots(stops: Table) -> tuple[set[int], set[int]]:
 
 
 def _has_loads(stops: Table) -> bool:
-    return any(name.startswith("demand") for name in stops.columns)
+    return any(name.startswith(AMOUNTS) for name in stops.columns)
 
 
 def _has_load(stops: Table, row: int) -> bool:
-    return any(cells[row] for name, cells in stops.columns.items() if name.startswith("demand"))
+    return any(cells[row] for name, cells in stops.columns.items() if name.startswith(AMOUNTS))
 
 
 def _label(stops: Table, row: int) -> str | None:
@@ -147,6 +147,9 @@ def _settle_opening_hours(stops: Table, rows: list[int], findings: Findings) -> 
         if "late_cost_per_minute" in stops and stops.columns["late_cost_per_minute"][row]:
             problem = "this row is the depot, which closes on time whatever its late_cost_per_minute."
             findings.warnings.append(str(stops.fault(row, None, problem, "To return later, let its window end later.")))
+        if "ready_at" in stops and stops.columns["ready_at"][row]:
+            problem = "this row is the depot, so its ready_at does not count."
+            findings.warnings.append(str(stops.fault(row, None, problem, "For all goods, let its window start later.")))
         spans = stops.columns["windows"][row] if "windows" in stops else None
         ends = [stops.columns.setdefault(name, [None] * len(stops)) for name in _ENDS] if spans else []
         if spans and len(spans) == 1 and all(cells[row] is None for cells in ends):
@@ -158,7 +161,7 @@ def _settle_opening_hours(stops: Table, rows: list[int], findings: Findings) -> 
 
 def _take_opening_hours(stops: Table, rows: list[int], depots: Table) -> None:
     """The window of a depot's row holds beside the depot's own."""
-    for column in (column for column in stops.declared if column.kind == "time" and len(depots)):
+    for column in (column for column in stops.declared if column.name in _ENDS and len(depots)):
         for row in rows:
             at = 0 if depots.file == _SETTING else _depot_at(stops, row, depots)
             if at is not None and column.combine and (time := stops.columns[column.name][row]) is not None:
@@ -188,8 +191,13 @@ def no_depot(stops: Table, chosen: str | None) -> Fault:
 
 
 def _refuse_pickups(stops: Table, findings: Findings) -> None:
+    """A load in a row that is marked as a pickup may be meant for another customer, which cannot be planned."""
+    demands = [cells for name, cells in stops.columns.items() if name.startswith("demand")]
     for row, kind in enumerate(stops.columns.get("type", ())):
-        if kind and is_pickup_type(kind):
+        if kind and is_pickup_type(kind) and any(cells[row] for cells in demands):
             line = f"ignore = [{quoted(stops.readings['type'].header)}]"
-            remedy = f"Remove the row. To deliver there, write {line} under [columns.{stops.name}] in plan.toml."
-            findings.faults.append(stops.fault(row, "type", f"type is {kind!r}, and loads are only delivered.", remedy))
+            remedy = (
+                "To collect it, move the amount to a column named pickup. "
+                f"To deliver it, write {line} under [columns.{stops.name}] in plan.toml."
+            )
+            findings.faults.append(stops.fault(row, "type", f"type is {kind!r}, but its load is a delivery.", remedy))

@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Hashable
 from dataclasses import replace
 
-from ...records.columns import COORDINATE_PAIRS
+from ...records.columns import AMOUNTS, COORDINATE_PAIRS
 from ...records.tables import Findings, Table
 from ..columns.parts import parts_of
 
 _AXES = [axis for pair in COORDINATE_PAIRS for axis in pair]
-_OF_THE_PLACE = ("name", *_AXES)
+_OF_THE_PLACE = ("name", *_AXES, "skip_cost")
 
 
 def split_sheet(sheet: Table, findings: Findings) -> tuple[Table, Table]:
@@ -28,7 +28,7 @@ def split_sheet(sheet: Table, findings: Findings) -> tuple[Table, Table]:
 
 def orders_of(customers: Table) -> tuple[Table, Table]:
     """For customers that have dates: each is an order for its day."""
-    moved = {name: cells for name, cells in customers.columns.items() if name.startswith(("demand", "date"))}
+    moved = {name: cells for name, cells in customers.columns.items() if name.startswith((*AMOUNTS, "date"))}
     rest = {name: cells for name, cells in customers.columns.items() if name not in moved}
     orders = replace(customers, name="orders", columns={"customer_id": customers.values("id"), **moved})
     return replace(customers, columns=rest), orders
@@ -57,7 +57,7 @@ def _owners(sheet: Table) -> list[str]:
 
 
 def _agreed(sheet: Table, orders: Table, column: str, findings: Findings) -> dict[str, object]:
-    """Each stop's first value. Its rows may spell its name as they like, but must agree on where it is."""
+    """Each stop's first value. Its rows may spell its name as they like, but must agree on the rest."""
     first: dict[str, int] = {}
     cells, faulted = sheet.columns[column], {fault.row for fault in findings.faults if fault.file == sheet.file}
     for row, (owner, value) in enumerate(zip(orders.columns["customer_id"], cells, strict=True)):

@@ -33,7 +33,7 @@ def pair_loads(source: Table, vehicles: Table, findings: Findings, *, capacity_i
     if not demands or not capacities:
         name_lone_loads({"orders": source, "vehicles": vehicles}, findings)
         return
-    pairs = [] if capacity_is_vague and len(demands) > 1 else _pairs(demands, capacities)
+    pairs = [] if capacity_is_vague and len(demands) > 1 else pairs_of(demands, capacities)
     if not pairs:
         findings.faults.append(_no_pair(source, demands, vehicles, capacities, capacity_is_vague))
         _keep_only(source, "demand", demands[0], findings)
@@ -48,7 +48,7 @@ def pair_loads(source: Table, vehicles: Table, findings: Findings, *, capacity_i
             drop_load(vehicles, capacity, f"limits nothing, because {source.file} has no such load", findings)
     pairs.sort(key=lambda pair: (bool(pair[0].kind and pair[1].kind), pair[0].reading.measure != "weight"))
     for at, (demand, capacity) in enumerate(pairs):
-        _convert(vehicles, capacity, demand)
+        convert_load(vehicles, capacity, demand.reading.unit)
         findings.faults.extend(_doubt_about_tonnes(vehicles, capacity, demand))
         suffix = f"_{demand.kind or capacity.kind}" if at else ""
         _rename(source, demand, f"demand{suffix}", findings)
@@ -71,12 +71,12 @@ def _is_spelt_out(load: Load) -> bool:
     return normalise(load.reading.header) == load.name
 
 
-def _pairs(demands: list[Load], capacities: list[Load]) -> list[tuple[Load, Load]]:
+def agree(one: Load, other: Load) -> bool:
+    return len({one.reading.measure, other.reading.measure} - {None}) < 2
+
+
+def pairs_of(demands: list[Load], capacities: list[Load]) -> list[tuple[Load, Load]]:
     """By what they measure, else by name. One of each belong together, unless they measure different things."""
-
-    def agree(demand: Load, capacity: Load) -> bool:
-        return len({demand.reading.measure, capacity.reading.measure} - {None}) < 2
-
     pairs: list[tuple[Load, Load]] = []
     for key in (lambda load: load.kind or None, lambda load: load.reading.measure, lambda load: not load.kind or None):
         for demand in demands:
@@ -105,13 +105,12 @@ def _no_pair(source: Table, demands: list[Load], vehicles: Table, capacities: li
     return Fault(f"it is not clear how {loads} and {limits} of {vehicles.file} belong together.", remedy, source.file)
 
 
-def _convert(vehicles: Table, capacity: Load, demand: Load) -> None:
+def convert_load(table: Table, load: Load, unit: str | None) -> None:
     """To the unit of the orders, which is what the drivers see."""
-    own, theirs = capacity.reading.unit, demand.reading.unit
-    if own and theirs and own != theirs:
-        factor = UNITS[own][0].size / UNITS[theirs][0].size
-        vehicles.columns[capacity.name] = [value and scaled(value, factor) for value in vehicles.columns[capacity.name]]
-        capacity.reading.converted_to = theirs
+    if (own := load.reading.unit) and unit and own != unit:
+        factor = UNITS[own][0].size / UNITS[unit][0].size
+        table.columns[load.name] = [value and scaled(value, factor) for value in table.columns[load.name]]
+        load.reading.converted_to = unit
 
 
 def _doubt_about_tonnes(vehicles: Table, capacity: Load, demand: Load) -> Iterator[Fault]:

@@ -7,11 +7,12 @@ import numpy as np
 
 from ...faults import Fault
 from ...records.arrays import Floats, Ints, read_only
+from ...records.columns import LOCATED
 from ...records.day import Place, SetAside
 from ...records.geometry import rounded
 from ...records.tables import Findings, Table
 from ...settings.options import Rounding
-from ..network import Network, points_of
+from ..network import Network, bases_in, points_of
 from ..stops import Stop
 from .block import keys_of
 from .cache import Cache
@@ -38,13 +39,17 @@ class RoadNetwork(Network):
 
     def near_roads(self, stops: list[Stop], findings: Findings, *, lenient: bool) -> tuple[list[Stop], list[SetAside]]:
         """The stops to plan, and those that are too far from any road, which are faults unless `lenient`."""
-        depots, customers = self._tables["depots"], self._tables["customers"]
-        places = [*range(len(depots)), *(len(depots) + stop.customer for stop in stops)]
+        vehicles, depots = self._tables["vehicles"], len(self._tables["depots"])
+        named = {*vehicles.values("start_id"), *vehicles.values("end_id")}
+        stop_at = {depots + stop.customer: stop for stop in stops}
+        places = [*range(depots), *stop_at]
+        places += [number for name, number in bases_in(self._tables).items() if name in named and number >= depots]
+        located = [self._tables[name] for name in LOCATED if name in self._tables]
+        rows = [(table, row) for table in located for row in range(len(table))]
         offsets = self._roads.offsets(self._keys[places], FAULT_METRES)
         doubtful, aside = [], {}
         for index in np.flatnonzero(offsets > WARNING_METRES).tolist():
-            stop = stops[index - len(depots)] if index >= len(depots) else None
-            table, row = (customers, stop.customer) if stop else (depots, index)
+            stop, (table, row) = stop_at.get(places[index]), rows[places[index]]
             problem = f"it is {offsets[index] / 1000:,.2f} km from the nearest road."
             if offsets[index] <= FAULT_METRES:
                 doubtful.append(table.fault(row, "lat", f"{problem} The plan drives only to that road.", _REMEDY))

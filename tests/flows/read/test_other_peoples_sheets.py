@@ -38,7 +38,7 @@ def read(folder, header, *rows, **options):
         ("Tail lift", "yes", "no"),
         ("Status", "cancelled", "open"),
         ("vehicle_capacity,num_vehicles", "100,3", "100,3"),
-        ("pickup,skip_cost", "1,5", "2,5"),
+        ("Pickup,Pickup time", "yes,8:00", "no,9:00"),
     ],
 )
 def test_a_rule_stops_the_run_once_and_the_line_that_ignores_it_works(tmp_path, column):
@@ -76,7 +76,7 @@ def test_the_line_that_ignores_keeps_what_is_ignored_already(tmp_path):
     assert tomllib.loads(re.search(r"ignore = \[.*?\]", fault.remedy)[0]) == {"ignore": ["Frozen", "Crane"]}
 
 
-@pytest.mark.parametrize("name", ["max_trips", "reload_minutes", "start_id"])
+@pytest.mark.parametrize("name", ["max_km_per_trip", "reload_cost", "max_height"])
 def test_a_rule_that_we_lack_is_not_offered_as_another(tmp_path, name):
     [fault] = read_input(write_tables(tmp_path, vehicles=f"id,capacity,{name}\nvan,9,30\n"), Settings()).faults
     assert re.findall(r'(\w+) = "', fault.remedy) == ["COLUMN"]

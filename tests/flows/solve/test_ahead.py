@@ -40,6 +40,25 @@ def test_the_sketch_needs_the_same_search_as_the_day(tmp_path, tables, form):
     assert form_of(sketch(tmp_path, Settings())) == form_of(depot.problem) == form
 
 
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"vehicles": "id,capacity,max_trips\nv1,5,2\n"},
+        {"vehicles": "id,capacity,start_id\nv1,5,home\n", "places": "id,x,y\nhome,5,5\n"},
+        {"vehicles": "id,capacity,depot_id\nv1,5,D\nv2,5,E\n", "depots": "id,x,y\nD,0,0\nE,5,5\n"},
+        {"customers": "id,x,y,demand,skip_cost\nA,1,0,1,\nB,0,1,1,9\n"},
+        {"orders": "customer_id,demand,pickup\nA,1,\nB,1,2\n"},
+        {"orders": "customer_id,demand,ready_at\nA,1,\nB,1,12:00\n"},
+    ],
+)
+def test_the_sketch_has_the_goods_and_places_of_the_day(tmp_path, tables):
+    for name, text in (PLAIN | tables).items():
+        (tmp_path / f"{name}.csv").write_text(text)
+    settings = Settings(assign="best")
+    [depot] = load_day(tmp_path, settings, print)[1].depots
+    assert form_of(sketch(tmp_path, settings)) == form_of(depot.problem)
+
+
 def test_the_sample_is_sketched_and_a_broken_input_is_not(tmp_path):
     assert sketch(Path(__file__).parents[3] / "data" / "city-day", Settings()).has_time_limits
     assert sketch(tmp_path, Settings()) is None
