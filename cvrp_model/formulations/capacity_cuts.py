@@ -41,7 +41,8 @@ def _violated_sets(model: ArcModel, edges: Floats, clock: Clock) -> list[tuple[i
 
     The search is in floating point. The constraint of a set is exact, so an error here only wastes a row.
     """
-    share = model.network.demand[1:] / np.maximum(model.network.largest_capacity, 1)
+    share = model.network.goods[1:] / np.maximum(model.network.room, 1)
+    share = share[:, share.any(axis=0) | (np.arange(share.shape[1]) == 0)]
     edges, count = edges[1:, 1:], len(share)
     found: dict[tuple[int, ...], float] = {}
 

@@ -11,9 +11,9 @@ from ..model.problem import Problem
 from . import explicit_dfj, implicit_dfj, mtz, time_windows
 from .common import ArcModel
 from .distances import limit_distance
-from .loads import limit_total_load, track_load
+from .loads import limit_load_with_pickups, limit_total_load, track_load
 from .time_costs import charge_for_time
-from .times import limit_time
+from .times import limit_time, route_endings
 
 MOST_ARC_VARIABLES = 200_000
 
@@ -40,18 +40,30 @@ def build_model(problem: Problem, options: Options, clock: Clock) -> ArcModel:
         limit_total_load(model, kind)
         if model.summed_out and not (formulation.cuts_capacity and len(set(capacities)) == 1):
             track_load(model, kind)
+        if model.network.pickup[:, kind].any():
+            limit_load_with_pickups(model, kind)
     if problem.has_time_limits:
         limit_time(model)
+    if problem.ready_at.any() and (problem.has_time_limits or problem.late_price.any()):
+        model.part(route_endings)
     charge_for_time(model)
     for k in model.groups:
         limit_distance(model, k)
     return model
 
 
+def has_reloads(problem: Problem) -> bool:
+    """The arc models forbid a second trip, so their bounds do not hold where one is allowed."""
+    return any(vehicle.max_trips > 1 and vehicle.count != 0 for vehicle in problem.vehicles)
+
+
 def refuse_other_rules(problem: Problem, options: Options) -> None:
-    """A model built without these is only a relaxation: good for a bound, but not what was asked for."""
+    """A model without the breaks, say, is only a relaxation: good for a bound, but not what was asked for."""
+    fleet = [vehicle for vehicle in problem.vehicles if vehicle.count != 0]
     asked = {
-        "breaks (break_minutes)": any(vehicle.break_minutes and vehicle.count != 0 for vehicle in problem.vehicles),
+        "breaks (break_minutes)": any(vehicle.break_minutes for vehicle in fleet),
+        "second trips (max_trips)": has_reloads(problem),
+        "several depots at once (--assign best)": len({problem.bases_of(vehicle).depot for vehicle in fleet}) > 1,
         "an even workload (balance)": options.balance is not None,
     }
     if rules := [rule for rule, is_asked in asked.items() if is_asked]:

@@ -41,7 +41,8 @@ class Columns:
         self._rows = np.fromiter(entries, dtype=np.int32, count=self._lengths.sum())
         self.available = fleet_arrays(problem, whole_loads(problem)).available
         self.fewest = fewest_routes(problem)
-        self.skip_costs = drop_charges(problem)[1:] if problem.allow_unserved else np.zeros(0)
+        self._optional = np.flatnonzero(problem.may_be_left_out)
+        self.skip_costs = drop_charges(problem)[self._optional]
         self._lower = np.concatenate([[self.fewest], served, self.available * problem.exact_fleet])
         self._upper = np.concatenate([[max(self.fewest, len(served))], served, self.available])
 
@@ -54,7 +55,7 @@ class Columns:
         problem, by_priority = self.problem, isinstance(goal, MostPriority)
         penalty = 2.0 * min(goal.best, goal.all_priority if by_priority else self.dearest_plan) + 1
         costs = np.zeros(len(self.costs)) if by_priority else np.minimum(self.costs, penalty)
-        priority = goal.priority[1:].astype(np.float64) if problem.allow_unserved else np.zeros(0)
+        priority = goal.priority[self._optional].astype(np.float64)
         skip_costs = np.minimum(priority if by_priority else self.skip_costs, penalty)
         # A last row limits the priority lost. It is scaled to 1, or to 0 where none may be lost.
         skip_shares = np.minimum(priority / max(goal.most_lost, 1), 2.0)
@@ -62,7 +63,7 @@ class Columns:
 
         duals = self._duals(goal, costs, skip_costs, skip_shares, lower, upper, penalty)
         reduced = self._reduced(costs, duals)
-        reduced_skips = skip_costs - duals[1 : 1 + len(priority)] - duals[-1] * skip_shares
+        reduced_skips = skip_costs - duals[self._optional] - duals[-1] * skip_shares
         gains = np.sort(reduced[reduced < 0])[: len(problem.customers)]
         terms = np.concatenate([duals * np.where(duals > 0, lower, upper), gains, np.minimum(reduced_skips, 0)])
         error = _ROUNDING * (np.abs(terms).sum() + np.abs(duals).sum())
@@ -89,7 +90,7 @@ class Columns:
 
         # Any row can be met at a penalty, so the LP always has duals.
         add(np.full(rows, penalty), np.ones(rows, dtype=np.int64), np.arange(rows), np.ones(rows))
-        skips = np.arange(1, 1 + len(shares))
+        skips = self._optional
         entries = np.column_stack([skips, np.full_like(skips, rows - 1)]).ravel()
         add(skip_costs, np.full_like(skips, 2), entries, np.column_stack([np.ones_like(shares), shares]).ravel())
 

@@ -25,7 +25,10 @@ Part = TypeVar("Part")
 
 
 class ArcModel(Program):
-    """x[i, j, k] is 1 when vehicle k drives from i to j, and driven[i, j] is its sum over the vehicles."""
+    """x[i, j, k] is 1 when vehicle k drives from i to j, and driven[i, j] is its sum over the vehicles.
+
+    Node 0 stands for the place where k starts, and for the one where it ends.
+    """
 
     def __init__(self, problem: Problem, options: Options, clock: Clock) -> None:
         super().__init__(problem, clock)
@@ -132,14 +135,17 @@ class ArcModel(Program):
         chosen = self._chosen(solution)
         arcs = [Arc(i, j, self.type_of[k]) for i, j, k in chosen]
         # A solution's times need not be the cheapest for its routes, so only the post-check can price them.
-        price = None if self.problem.has_time_costs else math.fsum(self._price[arc] for arc in chosen)
+        skips = (self.problem.skip_cost.item(j) for j in self.skips_in(solution))
+        prices = [*(self._price[arc] for arc in chosen), *filter(math.isfinite, skips)]
+        price = None if self.problem.has_time_costs else math.fsum(prices)
         verdict = board.offer_arcs(arcs, price)
         if {violation.rule for violation in verdict.violations} == {Rule.COST}:
             raise RuntimeError(f"The model and the post-check price a plan differently: {verdict.violations}")
         return verdict
 
-    def exclude(self, solution: Solution) -> Relation:
-        return self._not_all(self._chosen(solution))
+    def choices_in(self, solution: Solution) -> tuple[list[Variable], int]:
+        chosen = self._chosen(solution)
+        return self._alike(chosen), len(chosen)
 
     def cut_off(self, solution: Solution) -> list[Constraint]:
         """Forbid each subtour, overloaded set and otherwise broken route, in this and in every other plan."""
@@ -151,7 +157,7 @@ class ArcModel(Program):
             if self.tightened and self.network.routes_needed(route.customers) > 1:
                 cuts.append(self.connect(route.customers))
             elif not check_route(self.problem, route).valid:
-                cuts.append(self._not_all(_arcs(route, k)))
+                cuts.append(total(self._alike(_arcs(route, k))) <= len(route.customers))
         while successor:
             cuts.append(self.connect(_follow(next(iter(successor)), successor), self.dfj_form))
         return self.require("cuts", cuts) or super().cut_off(solution)
@@ -159,10 +165,9 @@ class ArcModel(Program):
     def _chosen(self, solution: Solution) -> list[tuple[int, int, int]]:
         return [arc for arc, x in self.x.items() if solution[x] > 0.5]
 
-    def _not_all(self, arcs: Sequence[tuple[int, int, int]]) -> Relation:
-        """Not all of these arcs, by whichever vehicles of the same types."""
-        alike = [self.x[i, j, m] for i, j, k in arcs for m in self.groups if self.type_of[m] == self.type_of[k]]
-        return total(alike) <= len(arcs) - 1
+    def _alike(self, arcs: Sequence[tuple[int, int, int]]) -> list[Variable]:
+        """These arcs, by whichever vehicles of the same types."""
+        return [self.x[i, j, m] for i, j, k in arcs for m in self.groups if self.type_of[m] == self.type_of[k]]
 
 
 def _arcs(route: Route, k: int) -> list[tuple[int, int, int]]:

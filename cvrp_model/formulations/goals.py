@@ -10,7 +10,7 @@ from ..engine.clock import Clock
 from ..engine.rules import whole_priorities
 from ..engine.scoreboard import ABSOLUTE_GAP, RELATIVE_GAP
 from ..postcheck.plans import Verdict
-from .highs import Expression, Relation, Solution
+from .highs import Expression, Relation, Solution, Variable
 from .program import Program, coarsen, total
 
 
@@ -60,20 +60,28 @@ class Goal(ABC):
         return self.all_priority - sum(int(self.priority[list(route.customers)].sum()) for route in plan.routes)
 
     def conditions(self, program: Program) -> Iterator[Relation]:
-        if program.skipped and self.most_lost < self.all_priority:
+        if (losses := self._losses(program.skipped)) and self.most_lost < self.all_priority:
             *priority, most = coarsen(np.append(self.priority, self.most_lost), self.most_lost).tolist()
-            yield total(min(priority[j], most + 1) * skip for j, skip in program.skipped.items()) <= most
+            yield total(min(priority[j], most + 1) * skip for j, skip in losses.items()) <= most
+
+    def serve_another(self, program: Program, solution: Solution) -> Relation:
+        """To serve more priority than this solution, a plan must serve someone whom it skips."""
+        losses = self._losses(program.skips_in(solution))
+        return total(losses.values()) <= len(losses) - 1
+
+    def _losses(self, skips: dict[int, Variable]) -> dict[int, Variable]:
+        return {j: skip for j, skip in skips.items() if self.priority[j]}
 
 
 class MostPriority(Goal):
     def objective(self, program: Program) -> Expression:
-        return total(float(self.priority[j]) * skip for j, skip in program.skipped.items())
+        return total(float(self.priority[j]) * skip for j, skip in self._losses(program.skipped).items())
 
     def value(self, plan: Verdict) -> float:
         return self.lost(plan)
 
     def exclude(self, program: Program, solution: Solution) -> Relation:
-        return serve_another(program, solution)
+        return self.serve_another(program, solution)
 
     def rounded(self, bound: float) -> float:
         return round_up(bound)
@@ -124,12 +132,6 @@ def goals(clock: Clock) -> Iterator[Goal]:
             yield LeastCost(clock)
         if clock.over or not cut_short:
             return
-
-
-def serve_another(program: Program, solution: Solution) -> Relation:
-    """To serve more priority than this solution, a plan must serve someone whom it skips."""
-    skipped = [skip for skip in program.skipped.values() if solution[skip] > 0.5]
-    return total(skipped) <= len(skipped) - 1
 
 
 def round_up(bound: float) -> float:

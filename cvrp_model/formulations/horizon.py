@@ -18,7 +18,8 @@ class Times:
         problem, fleet = network.problem, network.fleet
         windows = [np.array(problem.service_windows(node)) for node in problem.nodes]
         # Once every last window is open nobody waits, and there is no gain in leaving later.
-        all_open = max(*(own[-1, 0] for own in windows), fleet.earliest_start.max())
+        others = np.concatenate([fleet.earliest_start, network.earliest_finish, network.ready_at])
+        all_open = max(*(own[-1, 0] for own in windows), others.max())
         limits = np.concatenate([problem.latest_service, fleet.latest_start, fleet.latest_finish, fleet.max_minutes])
         longest = max(limits[np.isfinite(limits)], default=_LONGEST_HORIZON) + 1
         if problem.has_time_costs:  # A leg that is cut short must not lead to waiting, which would be paid.
@@ -38,6 +39,8 @@ class Times:
         self.due = scaled(problem.due).tolist()
         self.earliest_start = scaled(fleet.earliest_start).tolist()
         self.latest_start = scaled(fleet.latest_start, all_open).tolist()
+        self.ready_at = scaled(network.ready_at).tolist()
+        self.earliest_finish = scaled(network.earliest_finish).tolist()
         self.latest_finish = scaled(fleet.latest_finish).tolist()
         self.max_minutes = scaled(fleet.max_minutes).tolist()
         self.overtime_after = scaled(np.array([v.overtime_after_minutes for v in problem.vehicles])).tolist()

@@ -36,9 +36,15 @@ class Network:
         self.largest_capacity = self.loads.capacity[self.types].max(axis=0, initial=0)
         # Nobody serves a customer who is too heavy, so its demand need not upset any bound.
         self.demand = np.minimum(self.loads.demand, self.largest_capacity)
-        driving = np.array([[problem.minutes_between(i, j) for j in problem.nodes] for i in problem.nodes])
+        self.pickup = np.minimum(self.loads.pickup, self.largest_capacity)
+        # What a set of customers receives must fit into its routes, and so must what it hands over.
+        self.goods, self.room = np.hstack([self.demand, self.pickup]), np.tile(self.largest_capacity, 2)
+        self.ready_at = np.append(0.0, problem.ready_at[1:])
+        self.earliest_finish = self.fleet.returns * np.array([problem.hours_of(end)[0] for end in self.fleet.end])
+        everywhere = range(len(problem.distance_with_places))
+        driving = np.array([[problem.minutes_between(i, j) for j in everywhere] for i in everywhere])
         self.minutes = {kind: self._with_service(driving, kind) for kind in self.types}
-        self.distance = {kind: self._as_driven(problem.distance, kind, 0.0) for kind in self.types}
+        self.distance = {kind: self._as_driven(problem.distance_with_places, kind) for kind in self.types}
         self.allowed = {kind: self._roads(kind) for kind in self.types}
         if not textbook:
             for kind in self.types:
@@ -46,31 +52,36 @@ class Network:
 
     def routes_needed(self, customers: Sequence[int]) -> int:
         """The fewest routes that can serve all of them, by the largest capacity."""
-        pairs = zip(self.demand[list(customers)].sum(axis=0).tolist(), self.largest_capacity.tolist(), strict=True)
+        pairs = zip(self.goods[list(customers)].sum(axis=0).tolist(), self.room.tolist(), strict=True)
         return max([1, *(-(-demand // capacity) for demand, capacity in pairs if capacity)])
 
     def _with_service(self, driving: Floats, kind: int) -> Floats:
         """From the start of the service at i to the arrival at j."""
         service, speed = self.problem.service_minutes, self.problem.vehicles[kind].speed_factor
-        return self._as_driven(driving / speed + service[:, np.newaxis], kind, service)
+        return self._as_driven(driving, kind) / speed + service[:, np.newaxis]
 
-    def _as_driven(self, matrix: Floats, kind: int, last_leg: Floats | float) -> Floats:
-        """An open route's arc to the depot only marks its end."""
-        if self.fleet.returns[kind]:
-            return matrix
-        matrix = matrix.copy()
-        matrix[:, DEPOT] = last_leg
-        return matrix
+    def _as_driven(self, matrix: Floats, kind: int) -> Floats:
+        """Row 0 leaves the type's start, and column 0 reaches its end. On an open route it only marks the end."""
+        fleet, customers = self.fleet, self.problem.customers
+        legs = matrix[np.ix_([fleet.start[kind], *customers], [fleet.end[kind], *customers])]
+        legs[DEPOT if fleet.returns[kind] else slice(None), DEPOT] = 0
+        return legs
 
     def _roads(self, kind: int) -> Flags:
-        """Missing roads, skills and a shift outside the depot's hours are rules about which arcs exist."""
-        may_visit = self.fleet.may_serve[kind] & (self.fleet.earliest_start <= self.fleet.latest_start + SLACK)[kind]
+        """Missing roads, skills, and hours in which a vehicle cannot start or end are rules about which arcs exist."""
+        fleet = self.fleet
+        may_start = _at_most(np.maximum(self.ready_at, fleet.earliest_start[kind]), fleet.latest_start[kind])
+        may_visit = fleet.may_serve[kind] & may_start & _at_most(self.earliest_finish, fleet.latest_finish)[kind]
+        may_visit[DEPOT] = True
         roads: Flags = np.isfinite(self.distance[kind]) & np.outer(may_visit, may_visit)
         np.fill_diagonal(roads, False)
         return roads
 
     def _within_capacity(self, kind: int) -> Flags:
-        return np.asarray((self.demand[:, np.newaxis] + self.demand <= self.loads.capacity[kind]).all(axis=2))
+        """Of the arc from i to j: the loads before i, between the two, and after j."""
+        q, p = self.demand, self.pickup
+        most = np.maximum(np.maximum(q, p)[:, np.newaxis] + q, p[:, np.newaxis] + p)
+        return np.asarray((most <= self.loads.capacity[kind]).all(axis=2))
 
     def _within_distance(self, kind: int) -> Flags:
         distance = self.distance[kind]
@@ -80,10 +91,12 @@ class Network:
     def _in_time(self, kind: int) -> Flags:
         problem, fleet, minutes = self.problem, self.fleet, self.minutes[kind]
         out, back = _from_and_to_depot(minutes)
-        arrival = np.maximum(problem.earliest_service, fleet.earliest_start[kind] + out)[:, np.newaxis] + minutes
+        opens = np.append(0.0, problem.earliest_service[1:])
+        departure = np.maximum(np.maximum.outer(self.ready_at, self.ready_at), fleet.earliest_start[kind])
+        arrival = np.maximum(opens[:, np.newaxis], departure + out[:, np.newaxis]) + minutes
         return (
             _at_most(arrival, np.append(np.inf, problem.latest_service[1:]))
-            & _at_most(np.maximum(arrival, problem.earliest_service) + back, fleet.latest_finish[kind])
+            & _at_most(np.maximum(arrival, opens) + back, fleet.latest_finish[kind])
             & _at_most(out[:, np.newaxis] + minutes + back, fleet.max_minutes[kind])
         )
 

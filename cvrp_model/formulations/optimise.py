@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from .goals import Goal, serve_another
+from .goals import Goal
 from .highs import HighsModel, Solution
 from .program import Program
 
@@ -46,7 +46,7 @@ def optimise(program: Program, highs: HighsModel, goal: Goal, on_bound: Callable
         else:
             # Only a tolerance separates this plan from a proof. The board has it, so look among the others.
             if goal.lost(verdict) > goal.most_lost:
-                relation = serve_another(program, solution)
+                relation = goal.serve_another(program, solution)
             else:
                 relation, excluded = goal.exclude(program, solution), min(excluded, goal.value(verdict))
             highs.add(program.require(STAGE, [relation]))

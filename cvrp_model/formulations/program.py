@@ -38,7 +38,7 @@ class Program(ABC):
 
     def __init__(self, problem: Problem, clock: Clock) -> None:
         self.problem, self.clock, self.pyomo = problem, clock, pyo.ConcreteModel()
-        optional = problem.customers if problem.allow_unserved else ()
+        optional = np.flatnonzero(problem.may_be_left_out).tolist()
         self.skipped: dict[int, Variable] = self.variables("skipped", optional, within=pyo.Binary)
 
     def cost_with_skips(self, terms: Iterable[Expression]) -> Expression:
@@ -66,6 +66,15 @@ class Program(ABC):
         chosen = self.variables_of(routes)
         return None if chosen is None else [*chosen, *(skip for j, skip in self.skipped.items() if j not in served)]
 
+    def skips_in(self, solution: Solution) -> dict[int, Variable]:
+        return {j: skip for j, skip in self.skipped.items() if solution[skip] > 0.5}
+
+    def exclude(self, solution: Solution) -> Relation:
+        """Forbid this plan alone. One with the same routes and a further one may be cheaper than its skips."""
+        choices, ones = self.choices_in(solution)
+        skips = self.skips_in(solution).values()
+        return total([*choices, *skips]) <= ones + len(skips) - 1
+
     @abstractmethod
     def variables_of(self, routes: Sequence[Route]) -> list[Variable] | None:
         """The binary variables that choose these routes, if the model has them all."""
@@ -75,8 +84,8 @@ class Program(ABC):
         """Hand a solution to the post-check."""
 
     @abstractmethod
-    def exclude(self, solution: Solution) -> Relation:
-        """Forbid this solution's routes from being driven together."""
+    def choices_in(self, solution: Solution) -> tuple[list[Variable], int]:
+        """Binary variables, and a sum that they reach exactly when all of this solution's routes are driven."""
 
     def cut_off(self, solution: Solution) -> list[Constraint]:
         """Add constraints that every valid plan obeys and this solution, which failed the post-check, does not."""

@@ -9,7 +9,7 @@ from ..model.options import Options
 from ..model.plan import ModelFacts
 from ..model.problem import Problem
 from .capacity_cuts import add_capacity_cuts
-from .catalogue import build_model
+from .catalogue import build_model, has_reloads
 from .common import ArcModel
 from .goals import Goal, LeastCost, goals
 from .highs import HighsModel
@@ -27,6 +27,8 @@ def run_formulation(problem: Problem, options: Options, board: Scoreboard) -> No
 
 
 def branch_and_cut(problem: Problem, options: Options, clock: Clock) -> None:
+    if has_reloads(problem):
+        return
     board = clock.board
     with suppress(OutOfTimeError):
         model = build_model(problem, options, clock)

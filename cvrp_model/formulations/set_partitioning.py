@@ -16,7 +16,7 @@ from ..postcheck.plans import Verdict
 from ..postcheck.route import check_route
 from .column_prices import Columns
 from .goals import Goal, LeastCost, goals, round_up
-from .highs import HighsModel, Relation, Solution, Variable
+from .highs import HighsModel, Solution, Variable
 from .optimise import optimise
 from .program import Program, total
 
@@ -49,9 +49,9 @@ class SetPartitioning(Program):
     def offer(self, solution: Solution, board: Scoreboard) -> Verdict:
         return board.offer(self._routes(solution))
 
-    def exclude(self, solution: Solution) -> Relation:
+    def choices_in(self, solution: Solution) -> tuple[list[Variable], int]:
         routes = self._routes(solution)
-        return total(self.chosen[route] for route in routes) <= len(routes) - 1
+        return [self.chosen[route] for route in routes], len(routes)
 
     def _routes(self, solution: Solution) -> list[Route]:
         return [route for route, y in self.chosen.items() if solution[y] > 0.5]

@@ -11,9 +11,10 @@ def charge_for_time(model: ArcModel) -> None:
     problem = model.problem
     if problem.late_price.any():
         _charge_lateness(model)
-    may_wait = any(problem.service_windows(j)[-1][0] for j in problem.customers)
+    has_windows = any(problem.service_windows(j)[-1][0] for j in problem.customers)
     for k, kind in model.type_of.items():
-        vehicle = problem.vehicles[kind]
+        vehicle, network = problem.vehicles[kind], model.network
+        may_wait = has_windows or network.earliest_finish[kind] > network.fleet.earliest_start[kind]
         if vehicle.overtime_cost_per_hour or (vehicle.cost_per_hour and may_wait):
             _charge_working_time(model, k)
 

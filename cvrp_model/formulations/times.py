@@ -24,7 +24,7 @@ class Services(NamedTuple):
 
 
 class Ending(NamedTuple):
-    """If x is 1, a route of vehicle k ends after this customer, and takes `working`. That is never above `most`."""
+    """If x is 1, a route of vehicle k ends after this customer, and takes `working`. Otherwise it is up to `most`."""
 
     customer: int
     k: int
@@ -73,10 +73,13 @@ def service_starts(model: ArcModel) -> Services:
 
 
 def route_endings(model: ArcModel) -> list[Ending]:
-    """left[j] is no later than the departure of the vehicle that serves j, and is handed on along its route."""
+    """left[j] is no later than the departure of the vehicle that serves j, and is handed on along its route.
+
+    It is no sooner than j's goods are ready, so the route waits for the goods of all its customers.
+    """
     times, s, b, leeway = model.part(service_starts)
-    latest = max(times.latest_start) + 2 * SLACK
-    left = model.variables("departure", model.problem.customers, bounds=(0, latest))
+    ready, latest = times.ready_at, max(times.latest_start) + 2 * SLACK
+    left = model.variables("departure", model.problem.customers, bounds=lambda _, j: (min(ready[j], latest), latest))
 
     def handed_on() -> Iterator[Relation]:
         for j, k, x in _depot_arcs(model, leaving=True):
@@ -87,8 +90,12 @@ def route_endings(model: ArcModel) -> list[Ending]:
             yield if_driven(model.driven[i, j], left[j] - left[i], latest)
 
     def ending(i: int, k: int, x: Variable) -> Ending:
-        leg = times.t[model.type_of[k]][i][DEPOT]
-        return Ending(i, k, x, s[i] + leg - left[i], b[i] + leg)
+        leg, opens = times.t[kind := model.type_of[k]][i][DEPOT], times.earliest_finish[kind]
+        finish = s[i] + leg
+        if opens > max(times.earliest_start[kind], times.a[i] + leg):
+            finish = finish + model.variables(f"wait_at_end_{i}_{k}", [0], bounds=(0, opens))[0]
+            model.require("end_is_open", [finish >= opens * x])
+        return Ending(i, k, x, finish - left[i], b[i] + leg)
 
     model.require("departure_handed_on", handed_on())
     return [ending(*arc) for arc in _depot_arcs(model, leaving=False)]

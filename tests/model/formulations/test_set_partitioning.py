@@ -10,6 +10,7 @@ from cvrp_model.formulations.set_partitioning import choose_routes
 
 from ...exhaustive import cheapest_routes, optimum, priority_of
 from ...random_problems import random_problem
+from ...working_days import day_with_goods
 from .awkward import AWKWARD
 
 # Two pairs of neighbours, on opposite sides of the depot
@@ -18,7 +19,9 @@ PAIRS = Problem.from_points([(0, 0), (1, 0), (2, 0), (-1, 0), (-2, 0)], [0, 1, 1
 
 def choose_among_all(problem, complete):
     types = range(len(problem.vehicles))
-    costs = {Route(kind, order): cost for kind in types for cost, order in cheapest_routes(problem, kind).values()}
+    costs = {
+        Route.of_stops(kind, stops): cost for kind in types for cost, stops in cheapest_routes(problem, kind).values()
+    }
     board = Scoreboard(problem, 60)
     board.offer(())
     choose_routes(problem, list(costs), list(costs.values()), board, seconds=math.inf, complete=complete)
@@ -43,6 +46,14 @@ def steps(request, monkeypatch):
 
 def test_complete_columns_prove_what_exhaustive_search_finds(steps):
     for problem in [*(random_problem(seed, customers=3 + seed % 4) for seed in range(80)), *AWKWARD.values()]:
+        board = choose_among_all(problem, complete=True)
+        assert_holds_optimum(problem, board)
+        assert board.optimal if board.best else board.infeasible
+
+
+def test_complete_columns_prove_days_with_skips_and_reloads(steps):
+    for seed in range(16):
+        problem = day_with_goods(seed, rules=["skip_cost", "trips"][: 1 + seed % 2])
         board = choose_among_all(problem, complete=True)
         assert_holds_optimum(problem, board)
         assert board.optimal if board.best else board.infeasible

@@ -9,7 +9,6 @@ from cvrp_model import Options, Problem, Route, Status, VehicleType, solve
 from cvrp_model.engine.clock import Clock
 from cvrp_model.engine.scoreboard import Scoreboard
 from cvrp_model.formulations.catalogue import FORMULATIONS, build_model
-from cvrp_model.formulations.common import ArcModel
 from cvrp_model.formulations.highs import HighsModel
 from cvrp_model.formulations.run import branch_and_cut
 
@@ -19,17 +18,6 @@ from ...working_days import BREAKS, RULES, working_day
 from .awkward import DISTANCE, HUGE, ONE_EACH, ring, with_distance
 
 MTZ = Options(formulation="mtz")
-
-
-@pytest.fixture
-def exact(cold, monkeypatch):
-    """Ruling out plans one by one would reach the optimum even with a price missing."""
-    monkeypatch.setattr(ArcModel, "exclude", lambda *_: pytest.fail("The model made a plan too cheap."))
-
-
-@pytest.fixture
-def complete(exact, monkeypatch):
-    monkeypatch.setattr(ArcModel, "cut_off", lambda *_: pytest.fail("The model allowed an invalid plan."))
 
 
 @pytest.mark.parametrize("textbook", [False, True])
