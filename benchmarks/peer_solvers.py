@@ -1,6 +1,7 @@
 """Each solver behind one signature. PyVRP and HGS come with the extra `peers`, and run with their own defaults."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from itertools import accumulate
 from pathlib import Path
@@ -18,27 +19,31 @@ class Answer(NamedTuple):
 
 
 def ours(file: Path, day: Day, seconds: float, seed: int, threads: int = 1) -> Answer:
-    # Imports and compilation are no part of any solver's time.
+    problem, options = day.depots[0].problem, Options(time_limit=seconds, seed=seed, threads=threads, bound=False)
+    # Imports and compilation are no part of any solver's time, and the rules decide which form of the search is loaded.
     solve(Problem.from_points([(0, 0), (1, 1)], [0, 1], [VehicleType(1)]))
-    plan = solve(day.depots[0].problem, Options(time_limit=seconds, seed=seed, threads=threads, bound=False))
+    solve(problem, replace(options, iterations=1))
+    plan = solve(problem, options)
     return Answer(list(plan.routes), [(step.seconds, step.cost) for step in plan.history if step.cost is not None])
 
 
 def pyvrp(file: Path, day: Day, seconds: float, seed: int) -> Answer:
     import pyvrp
 
-    rounding, scale = {"nearest": ("round", 1), "dimacs": ("dimacs", 10), "none": ("exact", 1000)}[day.rounding]
+    rounding, scale = {"nearest": ("round", 1), "dimacs": ("dimacs", 10)}.get(day.rounding, ("exact", 1000))
     data = pyvrp.read(file, rounding)
     result = pyvrp.solve(data, pyvrp.stop.MaxRuntime(seconds), seed)
-    vehicles = [
-        (vehicle.capacities[0], vehicle.fixed_cost, vehicle.cost_per_distance)
-        for vehicle in day.depots[0].problem.vehicles
+    # Both keep the file's order of vehicles. PyVRP names a type by their numbers, and may join several of our types.
+    fleet = day.depots[0].problem.vehicles
+    ours_by_number = [kind for kind, vehicle in enumerate(fleet) for _ in range(vehicle.count or data.num_vehicles)]
+    unused = [iter(vehicle.name.split(",")) for vehicle in data.vehicle_types()]
+    routes = [
+        Route.of_stops(
+            ours_by_number[int(next(unused[route.vehicle_type()]))],
+            [stop.idx + 1 if stop.is_client() else 0 for stop in route],
+        )
+        for route in result.best.routes()
     ]
-    routes = []
-    for route in result.best.routes():
-        vehicle = data.vehicle_type(route.vehicle_type())
-        kind = vehicles.index((vehicle.capacity[0] / scale, vehicle.fixed_cost / scale, vehicle.unit_distance_cost))
-        routes.append(Route(kind, tuple(stop.idx + 1 for stop in route if stop.is_client())))
     first_seen: dict[float, float] = {}
     for elapsed, step in zip(accumulate(result.stats.runtimes), result.stats, strict=True):
         if step.best_feas:
@@ -64,8 +69,10 @@ def hgs(file: Path, day: Day, seconds: float, seed: int) -> Answer:
 
 
 def takes(solver: str, problem: Problem) -> bool:
-    """HGS knows neither windows nor mixed fleets."""
-    return solver != "hgs" or (len(problem.vehicles) == 1 and not problem.has_time_limits)
+    """HGS knows one kind of vehicle, which makes one trip and only delivers, to every customer and at any time."""
+    vehicle, *others = problem.vehicles
+    goods = vehicle.max_trips > 1 or problem.pickup.any() or problem.may_be_left_out.any()
+    return solver != "hgs" or not (others or goods or problem.has_time_limits)
 
 
 SOLVERS: dict[str, Callable[[Path, Day, float, int], Answer]] = {

@@ -4,6 +4,9 @@ Usage: python benchmarks/peers.py FOLDER --out DIR [--seconds 20] [--every 1]
 
 FOLDER holds .vrp files. A best-known.csv in it or above it has the columns file, cost and rounding. DIR gets a table, a
 plot of the gap over time, and the raw results, from which a later call with the same time and seed resumes.
+
+PyVRP counts in whole numbers, so it gets unrounded legs as thousandths. Its plan is valid if it keeps the rules with
+either the true legs or those, and is costed with the true ones.
 """
 
 import math
@@ -26,6 +29,10 @@ def run(job: Job, seconds: float, seed: int) -> Result | None:
         return None
     started, answer = time.monotonic(), SOLVERS[solver](file, day, seconds, seed)
     wall, verdict = time.monotonic() - started, check_routes(problem, answer.routes)
+    valid = verdict.valid
+    if not valid and solver == "pyvrp" and day.rounding == "none":
+        as_it_saw = job._replace(known={"rounding": "thousandths"}).day()
+        valid = check_routes(as_it_saw.depots[0].problem, answer.routes).valid
 
     def gap(cost: float) -> float:
         return 100 * (cost / float(known["cost"]) - 1)
@@ -33,7 +40,8 @@ def run(job: Job, seconds: float, seed: int) -> Result | None:
     return {
         "instance": file.stem,
         "solver": solver,
-        "gap": gap(verdict.cost) if verdict.valid else None,
+        "gap": gap(verdict.cost) if valid else None,
+        "valid_only_in_thousandths": valid and not verdict.valid,
         "wall_seconds": wall,
         "trace": [(at, gap(cost)) for at, cost in answer.trace],
     }

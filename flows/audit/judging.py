@@ -14,10 +14,8 @@ from ..records.roll import Roll
 from ..settings.options import Rounding
 from ..travel import build_day
 from .matching import Source, Tour, tours_of, would_move
+from .sol_file import states_cost
 from .written import WrittenPlan
-
-# A Cost line is often rounded to cents.
-_COST_LINE_TOLERANCE = 0.00501
 
 
 @dataclass(frozen=True)
@@ -181,8 +179,10 @@ def _vehicle_cost(depot: DepotProblem, tour: Tour, route: Route) -> tuple[Vehicl
 def _remarks(day: Day, plan: WrittenPlan, cost: float | None, source: Source | None) -> Iterator[str]:
     if plan.date not in (None, day.date):
         yield f"{plan.file} was made for {plan.date}, and is checked against {day.date}."
-    if cost is not None and plan.stated_cost is not None and abs(cost - plan.stated_cost) > _COST_LINE_TOLERANCE:
+    if cost is not None and plan.stated_cost is not None and not states_cost(plan.stated_cost, cost, day.rounding):
         fitting = source and _rounding_that_fits(day, plan, source)
+        if (day.kind, day.rounding, fitting) == ("vrplib", "none", "thousandths"):  # As near as PyVRP comes to none
+            return
         yield (
             f"{plan.file} states a cost of {wording.number(plan.stated_cost)}, but the true cost is "
             f"{wording.number(cost)} with --rounding {day.rounding}. "
@@ -194,6 +194,6 @@ def _rounding_that_fits(day: Day, plan: WrittenPlan, source: Source) -> str | No
     for rounding in (each for each in get_args(Rounding) if each != day.rounding):
         other = build_day(source.valid, source.settings.model_copy(update={"rounding": rounding}))
         cost = judge(other, replace(plan, stated_cost=None)).cost
-        if cost is not None and abs(cost - (plan.stated_cost or 0)) <= _COST_LINE_TOLERANCE:
+        if cost is not None and states_cost(plan.stated_cost or 0, cost, rounding):
             return str(rounding)
     return None

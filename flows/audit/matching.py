@@ -126,14 +126,18 @@ def _numbered_tour(day: Day, route: WrittenRoute) -> Tour:
     """Nodes count from 0. With several vehicle types, a route's number counts through the fleet."""
     (depot,) = day.depots
 
-    def place(node: int) -> str:
+    def place(node: int, own_depot: str) -> str:
         if day.kind == "vrplib":
             return str(node + 1)
-        return depot.places[node].id if node < len(depot.places) else f"node {node}"
+        return f"node {node}" if node not in depot.problem.nodes else depot.places[node].id if node else own_depot
 
-    stops, index = tuple(place(int(node)) for node in route.stops if node), int(route.vehicle_id) - 1
+    def stops(own_depot: str) -> tuple[tuple[str, ...]]:
+        return (tuple(place(int(node), own_depot) for node in route.stops if node),)
+
+    index = int(route.vehicle_id) - 1
     for kind, vehicle in enumerate(depot.problem.vehicles):
         if vehicle.count is None or 0 <= index < vehicle.count or depot.vehicle_ids == (None,):
-            return Tour(depot.vehicle_id(kind, index), (stops,), (0, kind))
+            return Tour(depot.vehicle_id(kind, index), stops(depot.depot_of(kind)), (0, kind))
         index -= vehicle.count
-    return Tour(f"#{route.vehicle_id}", (stops,), None, "is not in the fleet. A route's number is its vehicle's")
+    doubt = "is not in the fleet. A route's number is its vehicle's"
+    return Tour(f"#{route.vehicle_id}", stops(depot.depot_id), None, doubt)

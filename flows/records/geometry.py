@@ -30,4 +30,6 @@ def rounded(distances: Floats, rounding: Rounding) -> Floats:
         return np.floor(distances + (0.5 + _FLOAT_SLACK))
     if rounding == "dimacs":
         return np.floor(distances * 10 + _FLOAT_SLACK) / 10
+    if rounding == "thousandths":
+        return distances.round(3)
     return distances

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..faults import Fault
+from ..settings.options import Rounding
 from .arrays import Floats
 from .columns import COORDINATE_PAIRS, SCHEMAS, Column
 from .day import InputKind
@@ -91,7 +92,8 @@ class Table:
 class RawInput:
     """`broken` names the tables that are there but could not be read.
 
-    `matrix` holds a benchmark file's explicit distances: the depot first, then the customers in their table's order.
+    `matrix` holds a benchmark file's explicit distances: the depots first, then the customers in their table's order.
+    `rounding` is what is usual for this kind of input.
     """
 
     kind: InputKind
@@ -101,3 +103,4 @@ class RawInput:
     broken: frozenset[str] = frozenset()
     matrix: Floats | None = None
     readings: tuple[Reading, ...] = ()
+    rounding: Rounding = "none"

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..faults import Check, Fault
+from ..settings.options import Rounding
 from .arrays import Floats
 from .day import InputKind, SetAside
 from .tables import Reading, Table
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False)
 class ValidInput:
-    """`parsed` and `matrix` are as they were read, and known to be sound. `date` is the day to plan.
+    """`parsed`, `matrix` and `rounding` are as they were read, and known to be sound. `date` is the day to plan.
 
     `faults` are those of the rows that --allow-unserved took out of `parsed`.
     """
@@ -32,6 +33,7 @@ class ValidInput:
     set_aside: tuple[SetAside, ...] = ()
     faults: tuple[Fault, ...] = ()
     readings: tuple[Reading, ...] = ()
+    rounding: Rounding = "none"
 
     @cached_property
     def tables(self) -> dict[str, "pa.Table"]:

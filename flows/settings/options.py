@@ -13,7 +13,7 @@ from pydantic_core import PydanticCustomError
 from cvrp_model import DfjForm, Formulation, Options
 
 Fleet = Literal["max", "exact"]
-Rounding = Literal["nearest", "dimacs", "none"]
+Rounding = Literal["nearest", "dimacs", "none", "thousandths"]
 Trigger = Literal["manual", "schedule", "data"]
 
 
@@ -175,7 +175,7 @@ class Settings(BaseModel):
         Step.DAY,
         default=None,
         description="Round distances; dimacs truncates to one decimal. "
-        "Default: nearest for VRPLIB, dimacs for Solomon, none for tables.",
+        "Default: by its TYPE for VRPLIB, dimacs for Solomon, none for tables.",
     )
     date: datetime.date | None = option(
         Purpose.EVERYDAY,

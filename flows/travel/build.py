@@ -59,7 +59,7 @@ def _day_on(network: Network, stops: list[Stop], valid: ValidInput, settings: Se
     tables = valid.parsed
     coordinates = _coordinates(tables)
     speed = settings.speed or (_CITY_SPEED if coordinates == "latlon" else _UNIT_SPEED)
-    travel = _Travel(network, settings.rounding or _usual_rounding(valid), speed)
+    travel = _Travel(network, settings.rounding or valid.rounding, speed)
     shares = shares_of(stops, valid, network, settings)
     depots = tuple(_depot_problem(depot, stops, valid, travel, settings) for depot, stops in enumerate(shares))
     warnings = [
@@ -96,12 +96,6 @@ def _coordinates(tables: dict[str, Table]) -> Coordinates | None:
     if not pairs:
         return None
     return "latlon" if pairs[0] == ("lat", "lon") else "xy"
-
-
-def _usual_rounding(valid: ValidInput) -> Rounding:
-    if valid.kind == "solomon":
-        return "dimacs"
-    return "nearest" if valid.kind == "vrplib" and valid.matrix is None else "none"
 
 
 def _depot_problem(

@@ -50,7 +50,14 @@ def validate_input(raw: RawInput, settings: Settings, occasion: Occasion | None 
     if not findings.faults:
         warn_of_empty_day(raw.tables, date, findings)
     valid = ValidInput(
-        raw.kind, date, raw.tables, raw.matrix, tuple(findings.warnings), tuple(checks), readings=raw.readings
+        raw.kind,
+        date,
+        raw.tables,
+        raw.matrix,
+        tuple(findings.warnings),
+        tuple(checks),
+        readings=raw.readings,
+        rounding=raw.rounding,
     )
     if findings.faults:
         in_order = sorted(findings.faults, key=lambda fault: (fault.file or "", fault.row or 0))

@@ -49,7 +49,7 @@ def other_days_times(tables: dict[str, Table], date: datetime.date) -> Iterator[
 
 def rounding_warnings(raw: RawInput, settings: Settings) -> Iterator[str]:
     """VRPLIB rounds each leg to a whole number, which suits whole coordinates far apart."""
-    if raw.kind != "vrplib" or settings.rounding or raw.matrix is not None:
+    if raw.rounding != "nearest" or settings.rounding:
         return
     points = np.array([raw.tables["depots"].values(axis) + raw.tables["customers"].values(axis) for axis in "xy"]).T
     apart = euclidean(points[:: 1 + len(points) // _PLACES_MEASURED], points)

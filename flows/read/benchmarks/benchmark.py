@@ -18,7 +18,7 @@ class BenchmarkFile:
 
     name: str
     faults: list[Fault] = field(default_factory=list)
-    nodes: dict[int, dict[str, float]] = field(default_factory=dict)
+    nodes: dict[int, dict[str, Any]] = field(default_factory=dict)
     rows: dict[int, int] = field(default_factory=dict)
 
     def fault(self, problem: str, remedy: str, row: int | None = None, node: int | None = None) -> None:
@@ -66,11 +66,11 @@ class BenchmarkFile:
         return found
 
     def check_depot(self, depot: int) -> None:
-        for name in ("demand", "service_minutes"):
+        for name in ("demand", "pickup", "service_minutes", "ready_at", "skip_cost"):
             if (value := self.nodes[depot].pop(name, 0)) > 0:
                 self.fault(f"the depot has {name} {value:g}.", "Give it 0.", self.rows.get(depot), depot)
 
-    def tables(self, depot: int, vehicles: list[dict[str, Any]]) -> dict[str, Table]:
+    def tables(self, depots: list[int], vehicles: list[dict[str, Any]]) -> dict[str, Table]:
         def table(name: str, rows: Sequence[int], records: list[dict[str, Any]]) -> Table:
             columns = dict.fromkeys(["id", *(column for record in records for column in record)])
             return Table(name, self.name, rows, {key: [record.get(key) for record in records] for key in columns})
@@ -79,9 +79,9 @@ class BenchmarkFile:
             return table(name, [self.rows[n] for n in nodes], [{"id": str(n), **self.nodes[n]} for n in nodes])
 
         return {
-            "customers": places("customers", sorted(self.nodes.keys() - {depot})),
+            "customers": places("customers", sorted(self.nodes.keys() - depots)),
             "vehicles": table("vehicles", range(1, len(vehicles) + 1), vehicles),
-            "depots": places("depots", [depot]),
+            "depots": places("depots", depots),
         }
 
 

@@ -30,4 +30,4 @@ def read_solomon(text: str, name: str) -> RawInput:
         file.check_depot(min(file.nodes))
     if file.faults:
         raise InvalidInputError(file.faults)
-    return RawInput("solomon", file.tables(min(file.nodes), [{"id": "vehicle", **fleet}]))
+    return RawInput("solomon", file.tables([min(file.nodes)], [{"id": "vehicle", **fleet}]), rounding="dimacs")

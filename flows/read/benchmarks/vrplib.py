@@ -1,7 +1,4 @@
-"""VRPLIB files, with the mixed-fleet sections of PyVRP's dialect. A key that we do not know is refused."""
-
-from itertools import groupby
-from typing import Any
+"""VRPLIB files, with the sections of PyVRP's dialect. A key that we do not know is refused."""
 
 import numpy as np
 
@@ -9,44 +6,50 @@ from ...faults import InvalidInputError
 from ...records.arrays import Floats, read_only
 from ...records.columns import MAX_STOPS
 from ...records.tables import RawInput
+from ...settings.options import Rounding
 from ..raw import unreadable
 from .benchmark import BenchmarkFile, is_whole
-from .vrplib_layout import Entry, read_matrix, split_entries
+from .vrplib_fleet import HOMES, VEHICLE_KEYS, VEHICLE_SECTIONS, read_fleet
+from .vrplib_layout import Entries, read_matrix, read_section, split_entries
 
 _NODE_SECTIONS = {
     "DISPLAY_DATA_SECTION": ("x", "y"),
     "NODE_COORD_SECTION": ("x", "y"),
     "DEMAND_SECTION": ("demand",),
+    "LINEHAUL_SECTION": ("demand",),
+    "BACKHAUL_SECTION": ("pickup",),
+    "PRIZE_SECTION": ("skip_cost",),
+    "RELEASE_TIME_SECTION": ("ready_at",),
     "TIME_WINDOW_SECTION": ("window_start", "window_end"),
     "SERVICE_TIME_SECTION": ("service_minutes",),
 }
-# Each is a key for the whole fleet, or a section with a line for each vehicle.
-_VEHICLE_KEYS = {
-    "CAPACITY": "capacity",
-    "VEHICLES_FIXED_COST": "fixed_cost",
-    "VEHICLES_UNIT_DISTANCE_COST": "cost_per_distance",
-    "VEHICLES_MAX_DISTANCE": "max_distance",
-    "VEHICLES_MAX_DURATION": "max_minutes",
+# Each gives one value for all customers, in place of its section.
+_CUSTOMER_KEYS = {"SERVICE_TIME": "service_minutes", "RELEASE_TIME": "ready_at"}
+# How the published costs of each TYPE round a leg between coordinates.
+_ROUNDING: dict[str, Rounding] = {
+    **dict.fromkeys(("CVRP", "ACVRP", "DCVRP", "VRP", "VRPTW", "CVRPTW", "HFVRP", "VRPSPD"), "nearest"),
+    **dict.fromkeys(("MDVRP", "MDVRPTW", "SDVRPTW"), "none"),
+    **dict.fromkeys(("MTVRPTW", "MTVRPTWR", "PCVRPTW"), "dimacs"),
 }
 _CHOICES = {
-    "TYPE": ("CVRP", "ACVRP", "DCVRP", "VRP", "VRPTW", "CVRPTW", "HFVRP"),
+    "TYPE": tuple(_ROUNDING),
     "EDGE_WEIGHT_TYPE": ("EUC_2D", "EXPLICIT"),
     "NODE_COORD_TYPE": ("TWOD_COORDS", "NO_COORDS"),
 }
 _KNOWN = {
-    *("NAME", "COMMENT", "DISPLAY_DATA_TYPE", "DIMENSION", "VEHICLES", "DISTANCE", "SERVICE_TIME"),
+    *("NAME", "COMMENT", "DISPLAY_DATA_TYPE", "DIMENSION", "VEHICLES", "DISTANCE"),
     *("EDGE_WEIGHT_FORMAT", "EDGE_WEIGHT_SECTION", "DEPOT_SECTION"),
     *_CHOICES,
     *_NODE_SECTIONS,
-    *_VEHICLE_KEYS,
-    *(f"{key}_SECTION" for key in _VEHICLE_KEYS),
+    *_CUSTOMER_KEYS,
+    *VEHICLE_KEYS,
+    *VEHICLE_SECTIONS,
 }
 _RIVALS = (
-    *((key, f"{key}_SECTION") for key in ("SERVICE_TIME", *_VEHICLE_KEYS)),
+    ("DEMAND_SECTION", "LINEHAUL_SECTION"),
+    *((key, f"{key}_SECTION") for key in (*_CUSTOMER_KEYS, *VEHICLE_KEYS)),
     *(("DISTANCE", f"VEHICLES_MAX_{limit}{end}") for limit in ("DISTANCE", "DURATION") for end in ("", "_SECTION")),
 )
-
-Entries = dict[str, Entry]
 
 
 def read_vrplib(text: str, name: str) -> RawInput:
@@ -63,12 +66,13 @@ def read_vrplib(text: str, name: str) -> RawInput:
         file.fault(f"DIMENSION {size} is over the limit of {MAX_STOPS} stops.", "Split it.", entries["DIMENSION"].row)
     if not size or size > MAX_STOPS + 1:
         raise InvalidInputError(file.faults)
-    depot = _read_nodes(entries, size, file)
-    vehicles = _read_fleet(entries, file)
-    matrix = _read_distances(entries, size, depot, file)
+    depots = _read_nodes(entries, size, file)
+    vehicles = read_fleet(entries, depots, file)
+    matrix = _read_distances(entries, size, depots, file)
     if file.faults:
         raise InvalidInputError(sorted(file.faults, key=lambda fault: fault.row or 0))
-    return RawInput("vrplib", file.tables(depot, vehicles), matrix=matrix)
+    rounding = _ROUNDING[_choice(entries, "TYPE") or "CVRP"] if matrix is None else "none"
+    return RawInput("vrplib", file.tables(depots, vehicles), matrix=matrix, rounding=rounding)
 
 
 def _choice(entries: Entries, key: str) -> str:
@@ -86,7 +90,8 @@ def _check_entries(entries: Entries, file: BenchmarkFile) -> None:
             )
         elif name == "EDGE_WEIGHT_SECTION" and not explicit:
             file.fault(f"{name} would go unused.", "Write EDGE_WEIGHT_TYPE : EXPLICIT, or remove it.", entry.row)
-    for name in ("EDGE_WEIGHT_TYPE", "DEMAND_SECTION", "EDGE_WEIGHT_SECTION" if explicit else "NODE_COORD_SECTION"):
+    demand = "LINEHAUL_SECTION" if "LINEHAUL_SECTION" in entries else "DEMAND_SECTION"
+    for name in ("EDGE_WEIGHT_TYPE", demand, "EDGE_WEIGHT_SECTION" if explicit else "NODE_COORD_SECTION"):
         if name not in entries:
             file.fault(f"{name} is missing.", "Add it, and check that the file is whole.")
     if not entries.keys() & {"CAPACITY", "CAPACITY_SECTION"}:
@@ -96,81 +101,47 @@ def _check_entries(entries: Entries, file: BenchmarkFile) -> None:
             file.fault(f"{one} and {other} set the same thing.", "Keep one.", entries[other].row)
 
 
-def _read_section(
-    entries: Entries, name: str, columns: tuple[str, ...], size: int, file: BenchmarkFile
-) -> dict[int, dict[str, float]]:
-    found = file.numbered(entries[name].words, columns)
-    if len(found) != size or min(found) != 1 or max(found) != size:
-        wrong = [number for number in found if not 1 <= number <= size]
-        missing = next((number for number in range(1, size + 1) if number not in found), None)
-        problem = f"{name} has a line for number {wrong[0]}." if wrong else f"{name} has no line for number {missing}."
-        file.fault(problem, f"Give one line for each number from 1 to {size}.", entries[name].row)
-    return found
-
-
-def _read_nodes(entries: Entries, size: int, file: BenchmarkFile) -> int:
-    """Fills in the file's nodes, and gives the depot's number."""
+def _read_nodes(entries: Entries, size: int, file: BenchmarkFile) -> list[int]:
+    """Fills in the file's nodes, and gives the depots' numbers."""
     file.nodes = {node: {} for node in range(1, size + 1)}
     for name, columns in _NODE_SECTIONS.items():
         if name in entries:
-            for node, values in _read_section(entries, name, columns, size, file).items():
+            for node, values in read_section(entries, name, columns, size, file).items():
                 file.nodes.get(node, {}).update(values)
-    depot = _read_depot(entries, size, file)
-    file.check_depot(depot)
-    if entry := entries.get("SERVICE_TIME"):
-        minutes = file.number(entry.value, "SERVICE_TIME", entry.row)
-        for node in file.nodes.keys() - {depot}:
-            file.nodes[node]["service_minutes"] = minutes
-    return depot
+    depots = _read_depots(entries, size, file)
+    for depot in depots:
+        file.check_depot(depot)
+    for key, column in _CUSTOMER_KEYS.items():
+        if entry := entries.get(key):
+            minutes = file.number(entry.value, key, entry.row)
+            for node in file.nodes.keys() - depots:
+                file.nodes[node][column] = minutes
+    for values in file.nodes.values():
+        if values.get("skip_cost") == 0:  # In PyVRP's dialect, a customer without a prize must be served.
+            del values["skip_cost"]
+    return depots
 
 
-def _read_depot(entries: Entries, size: int, file: BenchmarkFile) -> int:
+def _read_depots(entries: Entries, size: int, file: BenchmarkFile) -> list[int]:
     if (section := entries.get("DEPOT_SECTION")) is None:
-        return 1
-    depots = [word for _, words in section.words for word in words if word != "-1"]
-    if len(depots) == 1 and is_whole(depots[0]) and 1 <= int(depots[0]) <= size:
-        return int(depots[0])
-    problem = f"DEPOT_SECTION lists {' '.join(depots[:10]) or 'nothing'}."
-    file.fault(problem, f"Give one node from 1 to {size}. For several depots, use tables.", section.row)
-    return 1
+        return [1]
+    listed = [word for _, words in section.words for word in words if word != "-1"]
+    depots = sorted({int(word) for word in listed if is_whole(word) and 1 <= int(word) <= size})
+    if not depots or len(depots) < len(listed):
+        remedy = f"Give nodes from 1 to {size}, each once."
+    elif len(depots) > 1 and HOMES not in entries:
+        remedy = f"Give one node, or add {HOMES} with the depot of each vehicle."
+    else:
+        return depots
+    file.fault(f"DEPOT_SECTION lists {' '.join(listed[:10]) or 'nothing'}.", remedy, section.row)
+    return depots if depots and HOMES in entries else [1]
 
 
-def _read_fleet(entries: Entries, file: BenchmarkFile) -> list[dict[str, Any]]:
-    """A row for each run of like vehicles. They keep the file's order, by which a .sol file numbers its routes."""
-    count = file.whole_number(entry.value, "VEHICLES", entry.row) if (entry := entries.get("VEHICLES")) else None
-    common = _route_limit(entries, file)
-    own: dict[int, dict[str, float]] = {}
-    for key, column in _VEHICLE_KEYS.items():
-        if key in entries:
-            common[column] = file.number(entries[key].value, key, entries[key].row)
-        if (name := f"{key}_SECTION") in entries:
-            count = count or len(entries[name].lines) or 1
-            for vehicle, values in _read_section(entries, name, (column,), count, file).items():
-                own.setdefault(vehicle, {}).update(values)
-    kinds = [{"count": len(list(run)), **kind} for kind, run in groupby(own[vehicle] for vehicle in sorted(own))]
-    if len(kinds) <= 1:
-        return [{"id": "vehicle", "count": count, **common, **own.get(1, {})}]
-    return [{"id": f"type{n}", **common, **kind} for n, kind in enumerate(kinds, 1)]
-
-
-def _route_limit(entries: Entries, file: BenchmarkFile) -> dict[str, float]:
-    """DISTANCE limits a route's length plus its service times, as in the Christofides, Mingozzi and Toth files."""
-    if (entry := entries.get("DISTANCE")) is None:
-        return {}
-    has_service = any(values.get("service_minutes") for values in file.nodes.values())
-    if has_service and "TIME_WINDOW_SECTION" in entries:
-        problem = "with windows and service times, DISTANCE could limit the length or the duration."
-        file.fault(problem, "Write VEHICLES_MAX_DISTANCE or VEHICLES_MAX_DURATION.", entry.row)
-    if (limit := file.number(entry.value, "DISTANCE", entry.row)) == 0:
-        file.fault("DISTANCE is 0.", "Give the longest route allowed, or remove the line for no limit.", entry.row)
-    return {"max_minutes" if has_service else "max_distance": limit}
-
-
-def _read_distances(entries: Entries, size: int, depot: int, file: BenchmarkFile) -> Floats | None:
+def _read_distances(entries: Entries, size: int, depots: list[int], file: BenchmarkFile) -> Floats | None:
     if "EDGE_WEIGHT_SECTION" not in entries:
         return None
     matrix = read_matrix(entries["EDGE_WEIGHT_SECTION"], _choice(entries, "EDGE_WEIGHT_FORMAT"), size, file)
-    if matrix is None or depot == 1:
+    if matrix is None or depots[-1] == len(depots):
         return matrix
-    order = [depot - 1, *range(depot - 1), *range(depot, size)]
+    order = np.array([*depots, *sorted(file.nodes.keys() - depots)]) - 1
     return read_only(matrix[np.ix_(order, order)])

@@ -1,7 +1,7 @@
 """The layout of a VRPLIB file: keys, sections, and the matrix formats of TSPLIB."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -40,8 +40,11 @@ class Entry:
         return [(row, line.split()) for row, line in self.lines]
 
 
-def split_entries(text: str, file: BenchmarkFile) -> dict[str, Entry]:
-    entries: dict[str, Entry] = {}
+Entries = dict[str, Entry]
+
+
+def split_entries(text: str, file: BenchmarkFile) -> Entries:
+    entries: Entries = {}
     section = None
     for row, line in enumerate(map(str.strip, text.split("\n")), 1):
         if not line or line.startswith("#") or line.upper() == "EOF":
@@ -61,6 +64,22 @@ def split_entries(text: str, file: BenchmarkFile) -> dict[str, Entry]:
             file.fault("this line belongs to no section.", "Put the section's name above it.", row)
             section = Entry(row, "")
     return entries
+
+
+def read_section(
+    entries: Entries, name: str, columns: tuple[str, ...], size: int, file: BenchmarkFile
+) -> dict[int, dict[str, float]]:
+    found = file.numbered(entries[name].words, columns)
+    check_numbering(entries, name, found, size, file)
+    return found
+
+
+def check_numbering(entries: Entries, name: str, found: Collection[int], size: int, file: BenchmarkFile) -> None:
+    if len(found) != size or min(found) != 1 or max(found) != size:
+        wrong = [number for number in found if not 1 <= number <= size]
+        missing = next((number for number in range(1, size + 1) if number not in found), None)
+        problem = f"{name} has a line for number {wrong[0]}." if wrong else f"{name} has no line for number {missing}."
+        file.fault(problem, f"Give one line for each number from 1 to {size}.", entries[name].row)
 
 
 def read_matrix(section: Entry, form: str, size: int, file: BenchmarkFile) -> Floats | None:

@@ -16,7 +16,11 @@ _DISTANCES = {
     "roads": "Distances follow the roads, as an OSRM server gives them for each direction.",
 }
 _ROAD_TIMES = "Driving times are the road server's, and hold all day: they know nothing of the day's traffic."
-_ROUNDING = {"nearest": "Each leg is rounded to a whole number.", "dimacs": "Each leg is cut to one decimal."}
+_ROUNDING = {
+    "nearest": "Each leg is rounded to a whole number.",
+    "dimacs": "Each leg is cut to one decimal.",
+    "thousandths": "Each leg is rounded to three decimals.",
+}
 
 
 def assumptions(plan: DayPlan) -> list[str]:

@@ -89,7 +89,7 @@ def test_solomon_travel_time_follows_the_truncated_distance(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (with_lines("BACKHAUL_SECTION\n2 1"), "row 14: BACKHAUL_SECTION is a rule that the planner does not apply"),
+        (with_lines("PICKUP_AND_DELIVERY_SECTION\n2 1"), "row 14: PICKUP_AND_DELIVERY_SECTION is a rule that the"),
         (VRPLIB.replace("EUC_2D", "GEO"), "row 4: EDGE_WEIGHT_TYPE GEO is not supported"),
         (VRPLIB.replace(": CVRP", ": OVRP"), "TYPE OVRP is not supported"),
         (VRPLIB.replace("2 4\n", "2 -4\n"), "row 12 (2): demand -4 is negative"),
@@ -130,7 +130,8 @@ print(sorted({"pandas", "great_expectations", "prefect"} & sys.modules.keys()))
 @pytest.mark.skipif("CVRP_SHARED_DATA" not in os.environ, reason="CVRP_SHARED_DATA does not name the public files")
 def test_every_public_instance_reads():
     folder = Path(os.environ["CVRP_SHARED_DATA"]) / "instances"
-    sets = ("classic", "xml100", "x", "roads", "large", "solomon", "gh1000", "mixed-fleet")
-    files = (path for name in sets for path in (folder / name).iterdir() if path.suffix != ".sol")
+    too_large = folder / "huge" / "Flanders2.vrp"
+    assert "over the limit" in str(refusal(too_large))
+    files = (path for path in folder.glob("*/*") if path.suffix != ".sol" and path != too_large)
     sizes = {path.stem: len(validated(path).parsed["customers"]) for path in files}
     assert (sizes["E-n13-k4"], sizes["C101"], sizes["Loggi-n1001-k31"]) == (12, 100, 1000)
