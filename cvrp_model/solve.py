@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from .diagnosis.causes import (
     ROADS_ALONE,
+    blocking_customers,
     explain_no_plan,
     explain_unserved,
     has_missing_roads,
@@ -65,7 +66,7 @@ def _solve(
     fleet = MergedFleet(problem)
     if obstacles := proven_obstacles(problem):
         plan = Plan(Status.INFEASIBLE, reasons=obstacles)
-        if unservable_customers(problem):  # The reasons name each of them, and what to change.
+        if blocking_customers(problem):  # The reasons name each of them, and what to change.
             return plan
     else:
         reserve = reserved_seconds(problem, options)

@@ -62,7 +62,8 @@ def _list_routes(
     workshop: Workshop, network: Network, memory: Memory, ends: Ends, tags: Ints, gap: float, most_paths: int
 ) -> Routes | None:
     relaxation, size = workshop.relaxation, max(most_paths, 1)
-    rules = _rules(relaxation, network.vehicle_class, tags)
+    if (rules := _rules(relaxation, network.vehicle_class, tags)) is None:
+        return None
     on_path, room = np.zeros(relaxation.nodes, np.bool_), np.zeros_like(rules.capacity)
     found = Paths(np.zeros(size, PATH), np.zeros(size, LABEL), np.zeros(2 * size, np.int32), on_path, room)
     count = list_paths(network.homeward.graph, memory, ends, rules, found, gap, workshop.effort.halt)
@@ -76,15 +77,18 @@ def _list_routes(
     return relaxation.routes(stops, np.full(len(stops), network.vehicle_class))
 
 
-def _rules(relaxation: Relaxation, vehicle_class: int, tags: Ints) -> Rules:
+def _rules(relaxation: Relaxation, vehicle_class: int, tags: Ints) -> Rules | None:
+    """The listing keeps the shorter of two paths. Where that may be the dearer, the cost must stand in for the length."""
     problem, vehicles = relaxation.problem, relaxation.classes[vehicle_class]
+    if not vehicles.shorter_is_cheaper and vehicles.max_distance < math.inf:
+        return None
     stops = np.zeros(relaxation.nodes, STOP)
-    stops["window_start"], stops["window_end"] = problem.earliest_service, problem.latest_service
+    stops["window_start"], stops["window_end"] = vehicles.earliest_service, problem.latest_service
     stops["service"] = problem.service_minutes
     stops["key"][1:] = np.random.default_rng(0).integers(2**64, size=relaxation.nodes - 1, dtype=np.uint64)
     return Rules(
         stops,
-        np.ascontiguousarray(vehicles.distance),
+        np.ascontiguousarray(vehicles.distance if vehicles.shorter_is_cheaper else vehicles.cost),
         np.ascontiguousarray(vehicles.minutes),
         tags,
         relaxation.demand,

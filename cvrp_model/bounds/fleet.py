@@ -6,43 +6,94 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..engine.rules import Fleet, Loads
-from ..model.arrays import Ints
+from ..engine.reach import shortest_ways
+from ..engine.rules import Fleet, Loads, needs_scheduling
+from ..model.arrays import Floats, Ints
 from ..model.problem import DEPOT, TOLERANCE, Problem
 
 
 class VehicleClass:
-    """Its matrices hold 0 where `usable` says that there is no arc."""
+    """Its routes are single trips. Node 0 stands for wherever they may begin and end, by the shortest of those legs.
 
-    def __init__(self, problem: Problem, fleet: Fleet, loads: Loads, types: Sequence[int]) -> None:
+    Its matrices hold 0 where `usable` says that there is no arc. A vehicle's fixed cost is shared out among the trips
+    that it may make, or `by_minute` over its longest day.
+    """
+
+    def __init__(
+        self, problem: Problem, fleet: Fleet, loads: Loads, types: Sequence[int], by_minute: bool = False
+    ) -> None:
         self.types = types = list(types)
-        self.counts: Ints = fleet.available[types]
+        self.counts: Ints = fleet.available[types] * fleet.max_trips[types]
         self.capacity: Ints = loads.capacity[types].max(axis=0)
         self.earliest_start = float(fleet.earliest_start[types].min())
         self.latest_start, self.latest_finish, self.max_minutes, self.max_distance = (
             float(limit[types].max())
             for limit in (fleet.latest_start, fleet.latest_finish, fleet.max_minutes, fleet.max_distance)
         )
-        distance = problem.distance.copy()
-        minutes = distance * (60 / problem.speed) if problem.travel_minutes is None else problem.travel_minutes.copy()
-        minutes /= max(problem.vehicles[kind].speed_factor for kind in types)
-        if not fleet.returns[types].all():
-            distance[:, DEPOT] = minutes[:, DEPOT] = 0
         can_start = self.counts.any() and self.earliest_start <= self.latest_start + TOLERANCE
+        if (fleet.max_trips[types] > 1).any():
+            self.latest_start = max(self.latest_start, self.latest_finish)
+        distance = _between_bases(problem.distance_with_places, fleet, types)
+        given = problem.minutes_with_places
+        minutes = distance * (60 / problem.speed) if given is None else _between_bases(given, fleet, types)
+        minutes /= max(problem.vehicles[kind].speed_factor for kind in types)
         serves = np.asarray(fleet.may_serve[types].any(axis=0) & can_start)
+        serves[DEPOT] = can_start
         self.usable = np.isfinite(distance) & serves & serves[:, np.newaxis]
         np.fill_diagonal(self.usable, False)
         self.distance, self.minutes = np.where(self.usable, distance, 0), np.where(self.usable, minutes, 0)
+        self.earliest_service = self._earliest_service(problem)
 
         # What a visit costs is split between the arcs in and out, which keeps a symmetric matrix symmetric.
         visit = problem.move_cost * np.array([usual is not None and usual not in types for usual in problem.usual_type])
-        # Driving and service are paid for in any case. Waiting, breaks, overtime and lateness only add to that.
-        per_minute = min(problem.vehicles[kind].cost_per_hour for kind in types) / 60
-        visit = (
-            np.concatenate([[fleet.fixed_cost[types].min()], (visit + per_minute * problem.service_minutes)[1:]]) / 2
-        )
+        per_trip, per_minute = np.min([_rates(problem, fleet, kind, by_minute) for kind in types], axis=0)
+        visit = np.concatenate([[per_trip], (visit + per_minute * problem.service_minutes)[1:]]) / 2
         driving = fleet.cost_per_distance[types].min() * self.distance + per_minute * self.minutes
         self.cost = np.where(self.usable, driving + (visit + visit[:, np.newaxis]), 0)
+        self.shorter_is_cheaper = given is None or not per_minute
+
+    def _earliest_service(self, problem: Problem) -> Floats:
+        """Goods that are ready late must still be driven there."""
+        earliest = problem.earliest_service.copy()
+        if problem.ready_at.any():
+            minutes = np.where(self.usable, self.minutes + problem.service_minutes[:, np.newaxis], math.inf)
+            way = shortest_ways(minutes.__getitem__, np.isfinite(minutes).any(axis=0))
+            earliest = np.maximum(earliest, problem.ready_at + np.nan_to_num(way, posinf=0.0))
+        earliest[DEPOT] = 0
+        return earliest
+
+
+def _between_bases(matrix: Floats, fleet: Fleet, types: list[int]) -> Floats:
+    nodes, reloads = fleet.may_serve.shape[1], fleet.depot[types][fleet.max_trips[types] > 1]
+    origins, ends = (np.union1d(bases[types], reloads) for bases in (fleet.start, fleet.end))
+    legs = matrix[:nodes, :nodes].copy()
+    legs[DEPOT] = matrix[origins, :nodes].min(axis=0)
+    legs[:, DEPOT] = matrix[:nodes, ends].min(axis=1) if fleet.returns[types].all() else 0
+    return legs
+
+
+def _rates(problem: Problem, fleet: Fleet, kind: int, by_minute: bool) -> tuple[float, float]:
+    """For a trip, and for a minute of driving or service. Waiting, breaks, overtime and lateness only add to that."""
+    vehicle, trips = problem.vehicles[kind], int(fleet.max_trips[kind])
+    fixed, wage, reload = vehicle.fixed_cost, vehicle.cost_per_hour / 60, vehicle.reload_minutes
+    if by_minute and trips > 1:
+        # Each trip is counted with a reload, which is one more than the day has.
+        rent = fixed / (longest_day(fleet, kind) + reload)
+        return rent * reload, wage + rent
+    return min(fixed, (fixed + (trips - 1) * wage * reload) / trips), wage
+
+
+def longest_day(fleet: Fleet, kind: int) -> float:
+    """In minutes, and more than the post-check allows."""
+    minutes = min(fleet.max_minutes[kind], fleet.latest_finish[kind] - fleet.earliest_start[kind])
+    return max(float(minutes), 0.0) + 10 * TOLERANCE
+
+
+def is_exact(problem: Problem) -> bool:
+    """Whether a class of one type has just that type's routes, at their true cost."""
+    bases = (problem.bases_of(vehicle) for vehicle in problem.vehicles if vehicle.returns)
+    waits_at_end = any(problem.hours_of(end)[0] > problem.hours_of(start)[0] for start, _, end in bases)
+    return not (waits_at_end or needs_scheduling(problem))
 
 
 def group_types(problem: Problem, most_classes: float = math.inf) -> list[list[int]]:

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..engine.clock import Clock
-from ..engine.rules import fleet_arrays, whole_loads
+from ..engine.rules import drop_charges, fleet_arrays, whole_loads, whole_priorities
+from ..engine.scoreboard import TIE
 from ..model.arrays import Flags, Floats, Ints
 from ..model.plan import Route
 from ..model.problem import DEPOT, TOLERANCE, Problem
@@ -27,19 +28,24 @@ class TooManyOrdersError(Exception):
 
 
 class Paths(NamedTuple):
-    """From the depot through equally many customers, at the earliest times and without a break."""
+    """From the start through equally many customers, at the earliest times and without a break."""
 
     stops: np.ndarray  # [path, position]
     members: Ints  # As bits
-    load: Ints
+    reloads: Ints  # As bits: the positions before which it reloads
+    trips: np.ndarray
+    peak: Ints  # [path, kind]: the most that is on board on its last trip
+    collected: Ints  # [path, kind], on that trip
     distance: Floats
     charges: Floats  # For lateness and for moves
     others: Floats  # The least that the customers who are not on it cost
     clock: Floats
     busy: Floats
     latest_start: Floats
+    trip_busy: Floats
+    trip_latest_start: Floats
 
-    def where(self, kept: Flags) -> "Paths":
+    def where(self, kept: Flags | Ints) -> "Paths":
         return Paths._make(field[kept] for field in self)
 
 
@@ -48,10 +54,12 @@ class Orders(NamedTuple):
 
     vehicle_type: int
     stops: np.ndarray
+    reloads: Ints
     least_cost: Floats
 
     def route(self, rank: int) -> Route:
-        return Route(self.vehicle_type, tuple(self.stops[rank].tolist()))
+        stops, reloads = tuple(self.stops[rank].tolist()), int(self.reloads[rank])
+        return Route(self.vehicle_type, stops, tuple(at for at in range(len(stops)) if reloads >> at & 1))
 
 
 def scheduled_routes(clock: Clock) -> dict[Route, float] | None:
@@ -61,7 +69,7 @@ def scheduled_routes(clock: Clock) -> dict[Route, float] | None:
 
     board, problem = clock.board, clock.board.problem
     with board.held():
-        complete = board.best and sum(len(route.customers) for route in board.best.routes) == len(problem.customers)
+        complete = board.served_priority == whole_priorities(problem).sum()
         to_beat = board.cost if complete else math.inf
     try:
         sets = _Lister(problem, to_beat, clock).every_set()
@@ -81,7 +89,7 @@ def _cheapest_of_each(problem: Problem, sets: list[Orders], spare: Floats, clock
     for orders, allowance in zip(sets, spare.tolist(), strict=True):
         best, lowest = None, orders.least_cost[0] + allowance
         for rank in range(len(orders.stops)):
-            if orders.least_cost[rank] >= lowest:
+            if orders.least_cost[rank] >= (lowest * (1 - TIE) if best else lowest):
                 break
             clock.check()
             if (scheduled := scheduled + 1) > MOST_SCHEDULED:
@@ -100,52 +108,92 @@ def _cheapest_of_each(problem: Problem, sets: list[Orders], spare: Floats, clock
 class _Lister:
     def __init__(self, problem: Problem, to_beat: float, clock: Clock) -> None:
         self._problem, self._to_beat, self._clock, self._paths = problem, to_beat, clock, 0
-        loads = whole_loads(problem)
+        self._loads = loads = whole_loads(problem)
         fleet = fleet_arrays(problem, loads)
-        self._demand = loads.demand
-        self._classes = [VehicleClass(problem, fleet, loads, [kind]) for kind in range(len(problem.vehicles))]
+        # One class has the legs from the start and to the end, and another those of a reload.
+        day = fleet._replace(max_trips=np.ones_like(fleet.max_trips))
+        reloading = day._replace(start=day.depot, end=day.depot, returns=np.ones_like(day.returns))
+        self._classes, self._reloading, trips = (
+            [VehicleClass(problem, own, loads, [kind]) for kind in range(len(problem.vehicles))]
+            for own in (day, reloading, fleet)
+        )
         visits = [
             np.where(
                 each.usable, _driving_cost(vehicle, each.distance, each.minutes + problem.service_minutes), math.inf
             )
-            for vehicle, each in zip(problem.vehicles, self._classes, strict=True)
+            for vehicle, each in zip(problem.vehicles, trips, strict=True)
         ]
-        self._least_visit = np.nan_to_num(np.min(visits, axis=(0, 1)), posinf=0.0) * (np.arange(len(loads.demand)) > 0)
+        skips = np.where(problem.skip_cost < math.inf, drop_charges(problem), math.inf)
+        self._least_visit = np.nan_to_num(np.minimum(np.min(visits, axis=(0, 1)), skips), posinf=0.0)
+        self._least_visit[DEPOT] = 0
+        self._timed = problem.has_time_limits or problem.has_time_costs
 
     def every_set(self) -> list[Orders]:
         sets: list[Orders] = []
-        for kind, vehicles in enumerate(self._classes):
-            start = (0.0, 0.0, self._least_visit.sum(), vehicles.earliest_start, 0.0, vehicles.latest_start + _MARGIN)
-            paths = Paths(np.zeros((1, 0), np.int8), np.zeros(1, np.int64), self._demand[:1], *np.array([start]).T)
-            while len(paths.members):
-                longer = [self._extended(paths, kind, node) for node in self._problem.customers]
+        for kind, (vehicle, limits) in enumerate(zip(self._problem.vehicles, self._classes, strict=True)):
+            latest, nothing, empty = limits.latest_start + _MARGIN, np.zeros(1, np.int64), self._loads.demand[:1]
+            start = np.array([[0.0, 0.0, self._least_visit.sum(), limits.earliest_start, 0.0, latest, 0.0, latest]])
+            paths = Paths(np.zeros((1, 0), np.int8), nothing, nothing, np.ones(1, np.int8), empty, empty, *start.T)
+            while len(paths.members) and paths.stops.shape[1] < vehicle.max_stops:
+                ways = [(paths, limits, _last(paths))]
+                if paths.stops.shape[1] and len((reloaded := self._reloaded(paths, kind)).members):
+                    ways.append((reloaded, self._reloading[kind], np.full(len(reloaded.members), DEPOT)))
+                longer = [self._extended(*way, kind, node) for way in ways for node in self._problem.customers]
                 paths = Paths(*map(np.concatenate, zip(*longer, strict=True)))
+                paths = paths if self._timed else _shortest_of_alike(paths)
                 sets += self._closed(paths, kind)
                 if len(sets) > MOST_SETS:
                     raise TooManyOrdersError
         return sets
 
-    def _extended(self, paths: Paths, kind: int, node: int) -> Paths:
+    def _reloaded(self, paths: Paths, kind: int) -> Paths:
+        vehicle, legs = self._problem.vehicles[kind], self._reloading[kind]
+        opens, closes = self._problem.hours_of(self._problem.bases_of(vehicle).depot)
+        paths = paths.where((paths.trips < vehicle.max_trips) & legs.usable[_last(paths), DEPOT])
+        drive, empty = legs.minutes[_last(paths), DEPOT], np.zeros_like(paths.peak)
+        busy = paths.busy + drive + vehicle.reload_minutes
+        paths = paths._replace(
+            reloads=paths.reloads | 1 << paths.stops.shape[1],
+            trips=paths.trips + 1,
+            peak=empty,
+            collected=empty,
+            distance=paths.distance + legs.distance[_last(paths), DEPOT],
+            clock=np.maximum(paths.clock + drive, opens) + vehicle.reload_minutes,
+            busy=busy,
+            latest_start=np.minimum(paths.latest_start, closes + _MARGIN - busy),
+            trip_busy=np.zeros(len(busy)),
+            trip_latest_start=np.full(len(busy), closes + _MARGIN),
+        )
+        return paths.where(paths.clock <= closes + _MARGIN)
+
+    def _extended(self, paths: Paths, legs: VehicleClass, last: np.ndarray, kind: int, node: int) -> Paths:
         self._clock.check()
-        problem, vehicles = self._problem, self._classes[kind]
-        room = (paths.load + self._demand[node] <= vehicles.capacity).all(axis=1)
-        paths = paths.where(room & (paths.members >> node & 1 == 0) & vehicles.usable[_last(paths), node])
-        drive, service = vehicles.minutes[_last(paths), node], problem.service_minutes[node]
+        problem, demand, pickup = self._problem, self._loads.demand[node], self._loads.pickup[node]
+        peak, ready = np.maximum(paths.peak + demand, paths.collected + pickup), problem.ready_at[node]
+        kept = (peak <= legs.capacity).all(axis=1) & (paths.members >> node & 1 == 0) & legs.usable[last, node]
+        kept &= ready <= np.maximum(paths.trip_latest_start, 0)
+        paths, last = paths._replace(peak=peak).where(kept), last[kept]
+        paths = paths._replace(
+            distance=paths.distance + legs.distance[last, node], clock=np.maximum(paths.clock, ready + paths.trip_busy)
+        )
+        drive, service = legs.minutes[last, node], problem.service_minutes[node]
         start = np.full(len(drive), math.inf)
         for opens, closes in reversed(problem.service_windows(node)):
             start = np.where(paths.clock + drive <= closes + _MARGIN, np.maximum(paths.clock + drive, opens), start)
         paths, drive, start = paths.where(fits := start < math.inf), drive[fits], start[fits]
         lateness = problem.late_price[node] * np.maximum(start - problem.due[node] - TOLERANCE, 0)
-        paths = Paths(
-            np.column_stack([paths.stops, np.full(len(drive), node, np.int8)]),
-            paths.members | 1 << node,
-            paths.load + self._demand[node],
-            paths.distance + vehicles.distance[_last(paths), node],
-            paths.charges + lateness + problem.move_charge(kind, [node]),
-            paths.others - self._least_visit[node],
-            start + service,
-            paths.busy + drive + service,
-            np.minimum(paths.latest_start, problem.latest_service[node] + _MARGIN - paths.busy - drive),
+        leaves_by = problem.latest_service[node] + _MARGIN - drive
+        paths = paths._replace(
+            stops=np.column_stack([paths.stops, np.full(len(drive), node, np.int8)]),
+            members=paths.members | 1 << node,
+            collected=paths.collected + pickup,
+            charges=paths.charges + lateness + problem.move_charge(kind, [node]),
+            others=paths.others - self._least_visit[node],
+            clock=start + service,
+            busy=paths.busy + drive + service,
+            latest_start=np.minimum(paths.latest_start, leaves_by - paths.busy),
+            trip_busy=paths.trip_busy + drive + service,
+            trip_latest_start=np.minimum(paths.trip_latest_start, leaves_by - paths.trip_busy),
         )
         paths = paths.where(self._least_cost(paths, kind) + paths.others < self._to_beat)
         self._paths += len(paths.members)
@@ -156,12 +204,14 @@ class _Lister:
     def _closed(self, paths: Paths, kind: int) -> list[Orders]:
         vehicles, last = self._classes[kind], _last(paths)
         drive, distance = vehicles.minutes[last, DEPOT], paths.distance + vehicles.distance[last, DEPOT]
-        paths = paths._replace(distance=distance, clock=paths.clock + drive, busy=paths.busy + drive)
+        vehicle = self._problem.vehicles[kind]
+        opens = self._problem.hours_of(self._problem.bases_of(vehicle).end)[0] * vehicle.returns
+        paths = paths._replace(distance=distance, clock=np.maximum(paths.clock + drive, opens), busy=paths.busy + drive)
         cost = np.where(vehicles.usable[last, DEPOT], self._least_cost(paths, kind), math.inf)
         kept = np.flatnonzero(cost + paths.others < self._to_beat)
         kept = kept[np.lexsort((cost[kept], paths.members[kept]))]
         groups = np.split(kept, 1 + np.flatnonzero(np.diff(paths.members[kept]))) if len(kept) else []
-        return [Orders(kind, paths.stops[group], cost[group]) for group in groups]
+        return [Orders(kind, paths.stops[group], paths.reloads[group], cost[group]) for group in groups]
 
     def _least_cost(self, paths: Paths, kind: int) -> Floats:
         """Of any route that begins with this path, less what its further stops cost. Infinite where there is none."""
@@ -182,6 +232,13 @@ class _Lister:
         overtime = vehicle.overtime_cost_per_hour * np.maximum(working - vehicle.overtime_after_minutes, 0) / 60
         cost = vehicle.fixed_cost + _driving_cost(vehicle, paths.distance, working) + overtime + paths.charges
         return np.where(possible, cost * (1 - 1e-12), math.inf)
+
+
+def _shortest_of_alike(paths: Paths) -> Paths:
+    """Where the clock does not matter, paths that differ only in their length can go on in the same ways."""
+    state = np.column_stack([paths.members, _last(paths), paths.trips, paths.peak, paths.collected])
+    order = np.lexsort((paths.distance, *state.T))
+    return paths.where(order[np.diff(state[order], axis=0, prepend=-1).any(axis=1)])
 
 
 def _driving_cost(vehicle: VehicleType, distance: Floats, minutes: Floats) -> Floats:

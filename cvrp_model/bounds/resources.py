@@ -83,7 +83,7 @@ def _summed(step: Floats, limit: float) -> Resource:
 def _clock(problem: Problem, vehicles: VehicleClass) -> Resource:
     half = problem.service_minutes / 2
     step = vehicles.minutes + (half + half[:, np.newaxis])
-    opens = np.maximum(problem.earliest_service - vehicles.earliest_start, 0) + half
+    opens = np.maximum(vehicles.earliest_service - vehicles.earliest_start, 0) + half
     limit = _widened(min(vehicles.latest_finish - vehicles.earliest_start, opens.max() + step.max(axis=0).sum()))
     # Backward paths count down from the limit, and so are only as exact as a number of its size.
     closes = np.minimum(

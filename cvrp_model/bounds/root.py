@@ -13,6 +13,7 @@ from .ledger import Claims, Ledger
 from .neighbourhoods import FIRST_SIZE, Neighbourhoods
 from .node import Node
 from .pricing import Pricer, TooManyLabelsError, Workshop
+from .routes import Routes, padded
 
 FIRST_ROUNDS, LATER_ROUNDS = 30, 45
 FIRST_STEP, LATER_STEP = 0.3, 0.1
@@ -53,6 +54,8 @@ def _approach(workshop: Workshop, ledger: Ledger, claims: Claims) -> Ascent:
     workshop.effort.clock.check()
     plan = relaxation.routes_of(best.routes if best else ())
     pricer.learn(plan)
+    if not plan.cost.any():  # The ascent takes its scale from the routes, and a plan may skip everyone.
+        plan = Routes(padded([[1]]), np.zeros(1, np.int64), np.array([ledger.cost]))
     ascent = Ascent(pricer, (capacity_cut(relaxation, np.arange(relaxation.nodes) != DEPOT),), plan, claims)
     ascent.climb(FIRST_ROUNDS, FIRST_STEP, cutting=False)
     return ascent

@@ -7,7 +7,7 @@ import numpy as np
 from ..engine.clock import Clock
 from ..engine.rules import whole_priorities
 from ..engine.scoreboard import Scoreboard
-from ..model.arrays import Floats
+from ..model.arrays import Floats, Ints
 from ..model.problem import DEPOT
 from ..search.instance import Instance
 
@@ -16,42 +16,57 @@ _SAFETY = 1 - 1e-9  # For floating point
 
 def bound_by_arrivals(instance: Instance, board: Scoreboard, served: int | None = None) -> None:
     """Each customer that is served is driven to from somewhere. The dearest may be left out, even in part."""
-    problem = board.problem
+    problem, into = board.problem, instance.distance_into
     priority = whole_priorities(problem)[1:]
     served = int(priority.sum()) if served is None else served
-    into = instance.distance_into
     arrival = np.array([min(into[j, :j].min(), into[j, j + 1 :].min(initial=math.inf)) for j in problem.customers])
-    order = np.argsort(arrival / priority)
+    visit = _cost(instance, 0, arrival, problem.service_minutes[1:])
+    counted = np.flatnonzero(priority)
+    order = counted[np.argsort(visit[counted] / priority[counted])]
     share = np.clip((served - (priority[order].cumsum() - priority[order])) / priority[order], 0, 1)
-    _claim(instance, board, float((arrival[order] * share).sum()), int(served > 0), served)
+    cost = (visit[order] * share).sum() + np.minimum(visit, problem.skip_cost[1:])[priority == 0].sum()
+    board.raise_bound(_SAFETY * float(cost + _cost(instance, int(served > 0), 0.0, 0.0)), served)
 
 
 def bound_by_reach(instance: Instance, clock: Clock) -> None:
-    """A route is no shorter than the round trip to any of its customers, and a vehicle holds only so many of those."""
-    trip = _shortest_paths(instance.distance, clock)
-    if instance.vehicles["returns"].all():
-        trip += trip if instance.distance_into is instance.distance else _shortest_paths(instance.distance_into, clock)
-    farthest_first, capacity = 1 + np.argsort(-trip[1:]), np.maximum(instance.capacity.max(axis=0), 1)
-    needed = np.maximum((-(-instance.demand[farthest_first].cumsum(axis=0) // capacity)).max(axis=1), 1)
-    distance = float((trip[farthest_first] * np.diff(needed, prepend=0)).sum())
-    _claim(instance, clock.board, distance, int(needed[-1]), int(instance.nodes["priority"].sum()))
+    """A trip is no shorter than the way to any of its customers and back, and it holds only so many of those.
+
+    It is for the plans that serve all priority, and counts only the customers who have any.
+    """
+    problem, vehicles = clock.board.problem, instance.vehicles
+    if not len(needed := np.flatnonzero(priority := whole_priorities(problem))):
+        return
+    reloads, nodes = vehicles["reload"][vehicles["max_trips"] > 1], len(problem.nodes)
+    origins, ends = (np.union1d(vehicles[base], reloads) for base in ("start", "end"))
+    trip = _shortest_paths(instance.distance[:, :nodes], origins, clock)
+    if vehicles["returns"].all():
+        mirrored = instance.distance_into is instance.distance and np.array_equal(origins, ends)
+        trip += trip if mirrored else _shortest_paths(instance.distance_into[:, :nodes], ends, clock)
+    farthest_first = needed[np.argsort(-trip[needed])]
+    load = np.maximum(instance.demand[farthest_first].cumsum(axis=0), instance.pickup[farthest_first].cumsum(axis=0))
+    trips, routes = (
+        np.maximum((-(-load // np.maximum(room.max(axis=0), 1))).max(axis=1), 1)
+        for room in (instance.trip_capacity, instance.capacity)
+    )
+    distance = (trip[farthest_first] * np.diff(trips, prepend=0)).sum()
+    cost = _cost(instance, routes[-1], distance, problem.service_minutes[needed].sum())
+    clock.board.raise_bound(_SAFETY * float(cost), int(priority.sum()))
 
 
-def _claim(instance: Instance, board: Scoreboard, distance: float, routes: int, served: int) -> None:
-    vehicles = instance.vehicles
-    cost = routes * vehicles["fixed_cost"].min() + distance * vehicles["cost_per_distance"].min()
-    per_minute = vehicles["cost_per_minute"].min()
-    cost += per_minute * distance * instance.least_minutes_per_distance * vehicles["pace"].min()
-    if served == instance.nodes["priority"].sum():
-        cost += per_minute * instance.nodes["service"].sum()
-    board.raise_bound(_SAFETY * float(cost), served)
+def _cost(instance: Instance, routes: int, distance: Floats | float, service: Floats | float) -> Floats:
+    """At the lowest rates of any vehicle."""
+    fixed, per_distance, per_minute, pace = (
+        instance.vehicles[rate].min() for rate in ("fixed_cost", "cost_per_distance", "cost_per_minute", "pace")
+    )
+    minutes = distance * instance.least_minutes_per_distance * pace + service
+    return np.asarray(routes * fixed + distance * per_distance + minutes * per_minute)
 
 
-def _shortest_paths(distance: Floats, clock: Clock) -> Floats:
-    """From the depot, by Dijkstra's method, for a detour may be shorter than the direct road."""
-    reach, settled = np.full(len(distance), math.inf), np.zeros(len(distance))
-    reach[DEPOT] = 0
-    for _ in clock.watch(range(len(distance))):
+def _shortest_paths(distance: Floats, bases: Ints, clock: Clock) -> Floats:
+    """From the nearest base, by Dijkstra's method, for a detour may be shorter than the direct road."""
+    reach = distance[bases].min(axis=0)
+    settled = np.where(np.arange(len(reach)) == DEPOT, math.inf, 0.0)
+    for _ in clock.watch(range(len(reach) - 1)):
         node = (reach + settled).argmin()
         settled[node] = math.inf
         np.minimum(reach, reach[node] + distance[node], out=reach)

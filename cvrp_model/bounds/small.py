@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..engine.clock import Clock
-from ..engine.rules import needs_scheduling
 from ..model.options import Options
 from ..model.plan import Route
 from ..model.problem import Problem
 from .effort import COUNTED_NODES, Effort, Limits
 from .enumeration import within_gap
+from .fleet import is_exact
 from .neighbourhoods import Neighbourhoods
 from .orders import scheduled_routes
 from .pricing import Pricer, TooManyLabelsError, Workshop
@@ -29,7 +29,7 @@ def prove_small(options: Options, clock: Clock) -> None:
     from ..formulations.set_partitioning import choose_routes
 
     problem = clock.board.problem
-    if (routes := scheduled_routes(clock) if needs_scheduling(problem) else _listed_routes(clock)) is not None:
+    if (routes := _listed_routes(clock) if is_exact(problem) else scheduled_routes(clock)) is not None:
         listed, costs = list(routes), list(routes.values())
         nodes = None if options.iterations is None else COUNTED_NODES
         choose_routes(problem, listed, costs, clock.board, seconds=clock.remaining, node_limit=nodes, complete=True)

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..engine.rules import needs_scheduling
 from .branching import choose_branching
 from .capacity_cuts import SEPARATION_WORK, violated_capacity_cuts
 from .effort import COUNTED_NODES, SECOND
 from .enumeration import within_gap
+from .fleet import is_exact
 from .generation import Converged, generate
 from .labels import MOST_SUBSET_ROWS
 from .ledger import Ledger
@@ -139,7 +139,7 @@ class Tightening:
         if pool is None or self._ledger.closes(self._node.bound):
             return self._ledger.closes(self._node.bound)
         # The pool has one order for each set of customers, which must be the cheapest, at its true cost.
-        exact = len(relaxation.classes) == len(relaxation.problem.vehicles) and not needs_scheduling(relaxation.problem)
+        exact = len(relaxation.classes) == len(relaxation.problem.vehicles) and is_exact(relaxation.problem)
         if len(pool) <= most_routes and exact:
             from ..formulations.set_partitioning import bound_by_partition  # Many proofs end without Pyomo.
 

@@ -4,24 +4,26 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import product
 
 import numpy as np
 
 from ..engine.rules import whole_loads
 from ..model.arrays import Floats, Ints
+from ..model.places import Place
 from ..model.plan import Route, Unserved
-from ..model.problem import DEPOT, Problem
+from ..model.problem import Problem
 from ..model.schedule import exact, exact_sum
 from ..model.vehicles import LIMITS, VehicleType
-from ..model.wording import amount, counted, listed, listed_briefly
-from .servable import rounded_demand, servable
+from ..model.wording import amount, counted, listed, listed_briefly, number
+from .servable import rounded, servable
 
 
 def proven_obstacles(problem: Problem) -> tuple[str, ...]:
     """Quick proofs that no plan exists. Finding none does not mean that there is a plan."""
     obstacles = list(_exact_fleet_obstacles(problem)) if problem.exact_fleet else []
     if not problem.allow_unserved:
-        obstacles += [*unservable_customers(problem).values(), *_total_load_obstacles(problem)]
+        obstacles += [*blocking_customers(problem).values(), *_total_load_obstacles(problem)]
         obstacles = obstacles or list(_total_stops_obstacles(problem))
         obstacles = obstacles or list(_packing_obstacles(problem))
     return tuple(obstacles)
@@ -32,6 +34,11 @@ def unservable_customers(problem: Problem) -> dict[int, str]:
     return dict(servable(problem).reasons)
 
 
+def blocking_customers(problem: Problem) -> dict[int, str]:
+    """The unservable customers who have no `skip_cost`."""
+    return {node: reason for node, reason in servable(problem).reasons.items() if problem.skip_cost[node] == math.inf}
+
+
 ROADS_ALONE = (
     "No plan exists: the missing roads alone allow none, whatever the fleet. A route passes each customer once, "
     "so give distances also between places that are not next to each other."
@@ -40,9 +47,23 @@ ROADS_ALONE = (
 
 def with_roads_alone(problem: Problem) -> Problem:
     """Any number of vehicles without limits. If this has no plan, nothing but the roads is to blame."""
-    returns = {vehicle.returns for vehicle in problem.vehicles if vehicle.count != 0}
-    vehicles = [VehicleType(math.inf, returns=all(returns))]
-    return Problem(problem.distance, np.zeros(len(problem.nodes)), vehicles)
+    vehicles = dict.fromkeys(
+        VehicleType(
+            math.inf,
+            returns=each.returns,
+            depot_id=each.depot_id,
+            start_id=each.start_id,
+            end_id=each.end_id,
+            max_trips=math.inf if each.start_id or each.end_id else 1,  # Else each trip can have its own vehicle.
+        )
+        for each in problem.vehicles
+        if each.count != 0
+    )
+    places = [Place(place.id, place.distance_to, place.distance_from) for place in problem.places]
+    nothing = np.zeros(len(problem.nodes))
+    return Problem(
+        problem.distance, nothing, list(vehicles), ids=problem.ids, skip_cost=problem.skip_cost, places=places
+    )
 
 
 def explain_no_plan(problem: Problem, proven: bool) -> tuple[str, ...]:
@@ -68,11 +89,20 @@ def explain_unserved(problem: Problem, routes: Sequence[Route], proven: bool) ->
     if not left_out:
         return ()
     possible, impossible = servable(problem)
-    demand, (kinds, room) = rounded_demand(problem), _room_left(problem, routes)
+    demand, (kinds, room) = rounded(problem.demand), _room_left(problem, routes)
     others = [rule for rule in _rules_in_force(problem) if rule not in ("capacity", "skills")]
     outlook = "No plan serves more priority in total." if proven else "A longer solve may find a place for it."
 
     def reason(customer: int) -> str:
+        if (price := problem.skip_cost[customer]) < math.inf:
+            if customer in impossible:
+                return f"{impossible[customer]} It is skipped, at its skip_cost of {number(price)}."
+            return (
+                f"{problem.ids[customer]} is left out: skipping it, at its skip_cost of {number(price)}, was cheaper "
+                "than any way that was found to serve it."
+            )
+        if customer in impossible:
+            return impossible[customer]
         if (room[possible[kinds, customer]] >= demand[customer]).all(axis=1).any():
             cause = "a vehicle has room for it, but no place on a route was found"
             cause += f" given {listed(others)}" if others else ""
@@ -85,14 +115,19 @@ def explain_unserved(problem: Problem, routes: Sequence[Route], proven: bool) ->
             f"{problem.ids[customer]} (priority {amount(problem.priority[customer])}) is left out: {cause}. {outlook}"
         )
 
-    return tuple(Unserved(customer, impossible.get(customer) or reason(customer)) for customer in left_out)
+    return tuple(Unserved(customer, reason(customer)) for customer in left_out)
 
 
 def _room_left(problem: Problem, routes: Sequence[Route]) -> tuple[Ints, Floats]:
-    """The type and the free capacity of each vehicle on the road, and of one idle vehicle of each type."""
+    """The type and the free capacity of each trip that is driven, and of those that could be added."""
     used = Counter(route.vehicle_type for route in routes)
     idle = [Route(kind, ()) for kind, vehicle in enumerate(problem.vehicles) if used[kind] != vehicle.count]
-    trips = [*routes, *idle]
+    trips = [Route(route.vehicle_type, trip) for route in routes for trip in route.trips] + idle
+    trips += [
+        Route(each.vehicle_type, ())
+        for each in routes
+        if len(each.trips) < problem.vehicles[each.vehicle_type].max_trips
+    ]
     room = np.empty((len(trips), len(problem.load_names)))
     for row, route in enumerate(trips):
         orders = problem.demand[list(route.customers)].T.tolist()
@@ -122,45 +157,66 @@ def _exact_fleet_obstacles(problem: Problem) -> Iterator[str]:
             )
 
 
+def _needed(problem: Problem) -> Ints:
+    return 1 + np.flatnonzero(~problem.may_be_left_out[1:])
+
+
+def _makes_trips(problem: Problem) -> bool:
+    return any(vehicle.max_trips > 1 for vehicle in problem.vehicles if vehicle.count != 0)
+
+
+def _unless_skipped(problem: Problem) -> str:
+    return " without a skip_cost" if problem.may_be_left_out.any() else ""
+
+
 def _total_load_obstacles(problem: Problem) -> Iterator[str]:
+    fleet = [vehicle for vehicle in problem.vehicles if vehicle.count != 0]
+    trips = [(vehicle.count or math.inf) * vehicle.max_trips for vehicle in fleet]
+    over, more = (" over all its trips", " raise max_trips,") if _makes_trips(problem) else ("", "")
     for kind, name in enumerate(problem.load_names):
-        fleet = [(vehicle.count, vehicle.capacities[kind]) for vehicle in problem.vehicles if vehicle.count != 0]
-        if any(capacity == math.inf or (count is None and capacity > 0) for count, capacity in fleet):
+        rooms = [
+            (most, each.capacities[kind]) for most, each in zip(trips, fleet, strict=True) if each.capacities[kind]
+        ]
+        if any(math.inf in pair for pair in rooms):
             continue
-        held = sum(int(count or 0) * Fraction(exact(capacity)) for count, capacity in fleet)
-        if Fraction(total := exact_sum(problem.demand[:, kind].tolist())) > held:
-            yield (
-                f"The orders add up to {amount(total)} ({name}), but the capacity of the whole fleet is "
-                f"{amount(float(held))}. Add vehicles, or allow unserved customers."
-            )
+        held = sum(int(most) * Fraction(exact(capacity)) for most, capacity in rooms)
+        for noun, loads in (("orders", problem.demand), ("pickups", problem.pickup)):
+            if Fraction(total := exact_sum(loads[_needed(problem), kind].tolist())) > held:
+                yield (
+                    f"The {noun}{_unless_skipped(problem)} add up to {amount(total)} ({name}), but the capacity of the "
+                    f"whole fleet is {amount(float(held))}{over}. Add vehicles,{more} or allow unserved customers."
+                )
 
 
 def _total_stops_obstacles(problem: Problem) -> Iterator[str]:
     fleet = [vehicle for vehicle in problem.vehicles if vehicle.count != 0 and vehicle.max_stops >= 1]
-    if (most := sum((vehicle.count or math.inf) * vehicle.max_stops for vehicle in fleet)) < len(problem.customers):
+    customers = len(_needed(problem))
+    if (most := sum((vehicle.count or math.inf) * vehicle.max_stops for vehicle in fleet)) < customers:
         yield (
-            f"The day has {counted(len(problem.customers), 'customer')}, but max_stops allows the whole fleet only "
-            f"{amount(most)}. Raise it, add vehicles, or allow unserved customers."
+            f"The day has {counted(customers, 'customer')}{_unless_skipped(problem)}, but max_stops allows the whole "
+            f"fleet only {amount(most)}. Raise it, add vehicles, or allow unserved customers."
         )
 
 
 def _packing_obstacles(problem: Problem) -> Iterator[str]:
-    """A vehicle holds only so many orders of a given size or more, however much room that leaves."""
+    """A trip holds only so many orders of a given size or more, however much room that leaves."""
     if any(vehicle.count is None for vehicle in problem.vehicles):
         return
-    loads = whole_loads(problem)
-    counts = np.array([min(vehicle.count or 0, len(problem.nodes)) for vehicle in problem.vehicles], dtype=np.float64)
-    for kind, name in enumerate(problem.load_names):
-        largest_first = np.argsort(-loads.demand[:, kind], kind="stable")[: np.count_nonzero(loads.demand[:, kind])]
-        places = (loads.capacity[:, kind] // loads.demand[largest_first, kind, np.newaxis]) @ counts
+    loads, needed, most = whole_loads(problem), _needed(problem), len(problem.nodes)
+    trips = np.array([min(each.count or 0, most) * min(each.max_trips, most) for each in problem.vehicles], np.float64)
+    over, more = (" over all its trips", " raise max_trips,") if _makes_trips(problem) else ("", "")
+    sides = (("orders", loads.demand, problem.demand), ("pickups", loads.pickup, problem.pickup))
+    for (noun, sizes, given), (kind, name) in product(sides, enumerate(problem.load_names)):
+        largest_first = needed[np.argsort(-sizes[needed, kind], kind="stable")[: np.count_nonzero(sizes[needed, kind])]]
+        places = (loads.capacity[:, kind] // sizes[largest_first, kind, np.newaxis]) @ trips
         if (too_many := np.flatnonzero(np.arange(len(largest_first)) >= places)).size:
             last = int(too_many[-1])
             names = [problem.ids[customer] for customer in largest_first[: last + 1]]
             yield (
-                f"The orders do not pack, although their total fits: {last + 1} customers ({listed_briefly(names)}) "
-                f"each need {amount(problem.demand[largest_first[last], kind])} ({name}) or more, and the capacity of "
-                f"the fleet holds only {places[last]:.0f} orders of that size. Add a vehicle, split an order, or "
-                "allow unserved customers."
+                f"The {noun} do not pack, although their total fits: {last + 1} customers ({listed_briefly(names)}) "
+                f"each need {amount(given[largest_first[last], kind])} ({name}) or more, and the capacity of "
+                f"the fleet holds only {places[last]:.0f} {noun} of that size{over}. Add a vehicle,{more} split an "
+                "order, or allow unserved customers."
             )
 
 
@@ -169,15 +225,26 @@ def _rules_in_force(problem: Problem) -> list[str]:
     fleet = [vehicle for vehicle in problem.vehicles if vehicle.count != 0]
     loads, customers = whole_loads(problem), len(problem.customers)
     in_service = [vehicle.count != 0 for vehicle in problem.vehicles]
+    cargo = (loads.demand + loads.pickup).sum(axis=0)
+    may_be_full = (loads.capacity[in_service] < cargo)[:, : len(problem.load_names)].any()
+    limits_ways = (
+        problem.has_time_limits or has_missing_roads(problem) or any(each.max_distance < math.inf for each in fleet)
+    )
     rules = {
-        "capacity": (loads.capacity[in_service] < loads.demand.sum(axis=0))[:, : len(problem.load_names)].any(),
+        "capacity": may_be_full,
+        "pickups": may_be_full and problem.pickup.any(),
+        "max_trips": any(1 < each.max_trips < customers for each in fleet),
         "the exact fleet": problem.exact_fleet,
         "the number of vehicles": not problem.exact_fleet
         and any((each.count or customers) < customers for each in fleet),
         "missing roads": has_missing_roads(problem),
         "time windows": np.isfinite(problem.latest_service[1:]).any(),
         "breaks": any(vehicle.break_minutes for vehicle in fleet),
-        "the depot's hours": problem.window_end[DEPOT] < math.inf,
+        "ready_at": problem.has_time_limits and problem.ready_at.any(),
+        "the depot's hours": any(problem.hours_of(base)[1] < math.inf for base in problem.base_nodes.values()),
+        "start_id": limits_ways and any(each.start_id for each in fleet),
+        "end_id": limits_ways and any(each.end_id for each in fleet),
+        "the customers' depot_id": bool(problem.places) and any(problem.depot_id),
         **{
             name.replace("shift_end", "shifts"): any(getattr(each, name) < math.inf for each in fleet)
             for name in LIMITS
@@ -188,4 +255,4 @@ def _rules_in_force(problem: Problem) -> list[str]:
 
 
 def has_missing_roads(problem: Problem) -> bool:
-    return any(np.isinf(row).sum() > np.isinf(row[node]) for node, row in enumerate(problem.distance))
+    return any(np.isinf(row).sum() > np.isinf(row[node]) for node, row in enumerate(problem.distance_with_places))

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..engine.rules import needs_scheduling
 from ..engine.scoreboard import Scoreboard
 from ..engine.trial import Trial
 from ..model.problem import DEPOT, Problem
@@ -38,7 +39,8 @@ def find_remedies(problem: Problem, clock: Scoreboard) -> Iterator[str]:
         return trial.best
 
     if not problem.allow_unserved and (plan := plan_with(allow_unserved=True)):
-        left_out = sorted(set(problem.customers).difference(*(route.customers for route in plan.routes)))
+        needed = {customer for customer in problem.customers if not problem.may_be_left_out[customer]}
+        left_out = sorted(needed.difference(*(route.customers for route in plan.routes)))
         if not left_out:
             yield "A second try has found a plan that serves everyone. Run again with more time."
             return
@@ -66,6 +68,10 @@ def find_remedies(problem: Problem, clock: Scoreboard) -> Iterator[str]:
 def _relaxations(problem: Problem) -> Iterator[tuple[str, dict[str, Any]]]:
     """For each rule in force, the change to the problem that lifts it."""
     at_depot = np.arange(len(problem.nodes)) == DEPOT
+    # A plainer day would have to wait for the form of the search that knows trips to be compiled.
+    if (needs_scheduling(problem) or problem.places) and any(each.max_trips < math.inf for each in problem.vehicles):
+        longer = [replace(each, max_trips=each.max_trips + 1) for each in problem.vehicles]
+        yield "if each vehicle may make one more trip: raise max_trips by 1", {"vehicles": longer}
     if problem.exact_fleet:
         yield "if vehicles may stay home", {"exact_fleet": False}
     for words, nodes in (("without the customers' windows", ~at_depot), ("if the depot never closes", at_depot)):
@@ -87,6 +93,22 @@ def _relaxations(problem: Problem) -> Iterator[tuple[str, dict[str, Any]]]:
         yield "if a vehicle may drive past customers: give a distance for every pair", _with_detours(problem)
     if any(problem.requires):
         yield "if every vehicle has every skill", {"requires": None}
+    yield from _relaxations_of_goods(problem)
+
+
+def _relaxations_of_goods(problem: Problem) -> Iterator[tuple[str, dict[str, Any]]]:
+    if problem.pickup.any():
+        yield "without the pickups", {"pickup": None}
+    if problem.ready_at.any():
+        yield "if all goods are ready from the start, without ready_at", {"ready_at": None}
+    if problem.places and any(problem.depot_id):
+        yield "if any depot may serve any customer, without the customers' depot_id", {"depot_id": None}
+    if any(each.start_id or each.end_id for each in problem.vehicles):
+        based = [replace(each, start_id=None, end_id=None) for each in problem.vehicles]
+        yield "without the vehicles' start_id and end_id", {"vehicles": based}
+    for place in [place for place in problem.places if place.closes < math.inf][:TYPES_TRIED]:
+        places = [replace(each, opens=0.0, closes=math.inf) if each is place else each for each in problem.places]
+        yield f"if {place.id} never closes", {"places": places}
 
 
 def _with_detours(problem: Problem) -> dict[str, Any]:
@@ -100,5 +122,5 @@ def _with_detours(problem: Problem) -> dict[str, Any]:
         distance = np.minimum(distance, through)
     return {
         "distance": np.where(missing, distance, problem.distance),
-        "travel_minutes": np.where(missing, minutes, given_minutes),
+        "travel_minutes": None if problem.travel_minutes is None else np.where(missing, minutes, given_minutes),
     }

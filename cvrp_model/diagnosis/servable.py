@@ -3,13 +3,13 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..engine.reach import Trips, best_trips, dead_end_gates, direct_trips
+from ..engine.reach import Driving, Trips, best_trips, dead_end_gates, direct_trips
 from ..model.arrays import Flags, Floats
 from ..model.problem import DEPOT, TOLERANCE, Problem
 from ..model.schedule import exact
@@ -42,18 +42,18 @@ def servable(problem: Problem) -> Servable:
     return _known[problem]
 
 
-def rounded_demand(problem: Problem) -> Floats:
+def rounded(loads: Floats) -> Floats:
     """Rounded to 15 digits, floats compare as their decimals do."""
-    return np.array([float(exact(value)) for value in problem.demand.ravel().tolist()]).reshape(problem.demand.shape)
+    return np.array([float(exact(value)) for value in loads.ravel().tolist()]).reshape(loads.shape)
 
 
 def _examine(problem: Problem) -> Servable:
-    demand = rounded_demand(problem)
+    loads = {"order": rounded(problem.demand)} | ({"pickup": rounded(problem.pickup)} if problem.pickup.any() else {})
     fleet = {kind: vehicle for kind, vehicle in enumerate(problem.vehicles) if vehicle.count != 0}
-    cargo = {kind: list(_cargo_barriers(problem, vehicle, demand)) for kind, vehicle in fleet.items()}
+    cargo = {kind: list(_cargo_barriers(problem, vehicle, loads)) for kind, vehicle in fleet.items()}
     dead_ends = _dead_end_barrier(problem)
     for kind, vehicle in fleet.items():
-        cargo[kind] += [dead_ends] if vehicle.returns else []
+        cargo[kind] += [dead_ends] if vehicle.returns and set(problem.bases_of(vehicle)) == {DEPOT} else []
 
     def passing(barriers: dict[int, list[_Barrier]]) -> Flags:
         passes = np.zeros((len(problem.vehicles), len(problem.nodes)), dtype=np.bool_)
@@ -61,11 +61,9 @@ def _examine(problem: Problem) -> Servable:
             passes[kind, 1:] = ~np.any([barrier.blocks[1:] for barrier in own], axis=0)
         return passes
 
-    def barriers_on(trips_at: Callable[[float], Trips]) -> dict[int, list[_Barrier]]:
-        trips = {factor: trips_at(factor) for factor in {vehicle.speed_factor for vehicle in fleet.values()}}
-        return {
-            kind: [*cargo[kind], *_trip_barriers(problem, own, trips[own.speed_factor])] for kind, own in fleet.items()
-        }
+    def barriers_on(trips_of: Callable[[Driving], Trips]) -> dict[int, list[_Barrier]]:
+        trips_of = cache(trips_of)
+        return {kind: [*cargo[kind], *_driving_barriers(problem, own, trips_of)] for kind, own in fleet.items()}
 
     # Shortest paths take quadratic time, so they are found only for those whom the direct trip leaves in doubt.
     fits, direct = passing(cargo), passing(barriers_on(partial(direct_trips, problem)))
@@ -91,15 +89,27 @@ def _reason(problem: Problem, barriers: dict[int, list[_Barrier]], customer: int
     return f"No vehicle can serve {problem.ids[customer]}: {'; '.join(causes) or 'the fleet is empty'}."
 
 
-def _cargo_barriers(problem: Problem, vehicle: VehicleType, demand: Floats) -> Iterator[_Barrier]:
-    def too_large(name: str, orders: Floats, capacity: float) -> _Barrier:
+def _cargo_barriers(problem: Problem, vehicle: VehicleType, loads: dict[str, Floats]) -> Iterator[_Barrier]:
+    def too_large(noun: str, name: str, sizes: Floats, capacity: float) -> _Barrier:
         return _Barrier(
-            orders > float(exact(capacity)),
-            lambda node: f"its order of {amount(orders[node])} ({name}) exceeds the capacity of {amount(capacity)}",
+            sizes > float(exact(capacity)),
+            lambda node: f"its {noun} of {amount(sizes[node])} ({name}) exceeds the capacity of {amount(capacity)}",
         )
 
-    yield from map(too_large, problem.load_names, demand.T, vehicle.capacities)
-    yield _Barrier(np.full(len(demand), vehicle.max_stops < 1), lambda _: "max_stops is 0")
+    def elsewhere(node: int) -> str:
+        depots = {problem.id_of(problem.bases_of(each).depot) for each in problem.vehicles if each.count != 0}
+        fault = (
+            "the vehicle belongs to another depot"
+            if problem.depot_id[node] in depots
+            else "no vehicle belongs to that depot"
+        )
+        return f"its depot_id is {problem.depot_id[node]}, and {fault}"
+
+    depot = problem.id_of(problem.bases_of(vehicle).depot)
+    yield _Barrier(np.array([own not in (None, depot) for own in problem.depot_id]), elsewhere)
+    for noun, sizes in loads.items():
+        yield from map(partial(too_large, noun), problem.load_names, sizes.T, vehicle.capacities)
+    yield _Barrier(np.full(len(problem.nodes), vehicle.max_stops < 1), lambda _: "max_stops is 0")
     lacking = {needs: sorted(needs.difference(vehicle.skills)) for needs in set(problem.requires)}
     if any(lacking.values()):
         yield _Barrier(
@@ -121,17 +131,52 @@ def _dead_end_barrier(problem: Problem) -> _Barrier:
     return _Barrier(np.isin(problem.nodes, list(gates)), describe)
 
 
-def _trip_barriers(problem: Problem, vehicle: VehicleType, trips: Trips) -> Iterator[_Barrier]:
-    opens, closes = float(problem.window_start[DEPOT]), float(problem.window_end[DEPOT])
+def _driving_barriers(
+    problem: Problem, vehicle: VehicleType, trips_of: Callable[[Driving], Trips]
+) -> Iterator[_Barrier]:
+    """First as if all goods were ready, so that `ready_at` is named only where it is to blame."""
+    trips = trips_of(driving := Driving.of(problem, vehicle))
+    yield from _trip_barriers(problem, vehicle, trips)
+    if not problem.ready_at.any():
+        return
+
+    def with_goods(describe: Callable[[int], str], node: int) -> str:
+        return f"its ready_at is {clock(problem.ready_at[node])}, so {describe(node)}"
+
+    origins = [driving.start] if driving.reloads_at is None else [driving.start, driving.reloads_at]
+    closes, last = max((problem.hours_of(base)[1], base) for base in origins)
+    too_late = _Barrier(
+        problem.ready_at > (closes + TOLERANCE) * (1 + _DRIFT),
+        lambda _: f"no trip can leave with it before {_name(problem, last)} closes at {clock(closes)}",
+    )
+    way = np.min([trips_of(driving._replace(start=base)).minutes_out for base in origins], axis=0)
+    for blocks, describe in (too_late, *_trip_barriers(problem, vehicle, trips, problem.ready_at + way)):
+        yield _Barrier(blocks, partial(with_goods, describe))
+
+
+def _name(problem: Problem, base: int) -> str:
+    return problem.id_of(base) if problem.places else "the depot"
+
+
+def _trip_barriers(
+    problem: Problem, vehicle: VehicleType, trips: Trips, soonest: Floats | float = 0.0
+) -> Iterator[_Barrier]:
+    """No vehicle arrives before `soonest`."""
+    first, depot, last = problem.bases_of(vehicle)
+    (opens, closes), (end_opens, end_closes) = problem.hours_of(first), problem.hours_of(last)
+    origin, end = _name(problem, first), _name(problem, last)
     earliest, latest = max(opens, vehicle.shift_start), min(closes, vehicle.shift_end)
     distance = trips.distance_out + (trips.distance_back if vehicle.returns else 0)
     rest = problem.service_minutes + (trips.minutes_back if vehicle.returns else 0)
-    arrival = earliest + trips.minutes_out
+    arrival = np.maximum(earliest + trips.minutes_out, soonest)
     start = np.maximum(arrival, problem.earliest_service)
     for node in (node for node in problem.customers if len(problem.windows[node]) > 1):
         in_time = (opens for opens, end in problem.windows[node] if arrival[node] <= (end + TOLERANCE) * (1 + _DRIFT))
         start[node] = max(arrival[node], next(in_time, 0.0))
-    finish, minutes = start + rest, np.maximum(trips.minutes_out, problem.earliest_service - latest) + rest
+    finish = np.maximum(start + rest, end_opens * vehicle.returns)
+    minutes = np.maximum(trips.minutes_out, np.maximum(problem.earliest_service, soonest) - latest) + rest
+    own_bases = [f"start_id {origin}"] * (first != depot) + [f"end_id {end}"] * (last != depot)
+    away = f"with {listed(own_bases)}, " if own_bases else ""
 
     def night(node: int) -> str:
         return next_day_hint(problem.earliest_service[node], problem.due[node], earliest, vehicle.shift_end)
@@ -146,15 +191,19 @@ def _trip_barriers(problem: Problem, vehicle: VehicleType, trips: Trips) -> Iter
         limits = np.broadcast_to(limit, values.shape)
         return _Barrier(
             values > (limits + TOLERANCE) * (1 + _DRIFT),
-            lambda node: text.format(show(float(values[node])), show(float(limits[node]))) + hint(node),
+            lambda node: (
+                away
+                + text.format(show(float(values[node])), show(float(limits[node])), origin=origin, end=end)
+                + hint(node)
+            ),
         )
 
-    yield _Barrier(np.isinf(trips.distance_out), lambda _: "no road leads there from the depot")
-    yield _Barrier(distance == math.inf, lambda _: "no road leads from there back to the depot")
+    yield _Barrier(np.isinf(trips.distance_out), lambda _: f"no road leads there from {origin}")
+    yield _Barrier(distance == math.inf, lambda _: f"no road leads from there back to {end}")
     yield beyond(
         np.full_like(rest, earliest),
         closes,
-        "the shift starts at {}, after the depot closes at {}",
+        "the shift starts at {}, after {origin} closes at {}",
         clock,
         lambda _: night(DEPOT),
     )
@@ -174,7 +223,7 @@ def _trip_barriers(problem: Problem, vehicle: VehicleType, trips: Trips) -> Iter
         night,
     )
     if vehicle.returns:
-        yield beyond(finish, closes, "the earliest return is {}, after the depot closes at {}", clock)
+        yield beyond(finish, end_closes, "the earliest return is {}, after {end} closes at {}", clock)
     yield beyond(finish, vehicle.shift_end, "the earliest finish is {}, after the shift ends at {}", clock)
     yield beyond(minutes, vehicle.max_minutes, "the trip takes at least {} minutes, and max_minutes is {}", number)
     yield beyond(distance, vehicle.max_distance, "the trip is at least {} long, and max_distance is {}", number)

@@ -1,4 +1,4 @@
-"""Lower bounds on the way from the depot to each customer and back, for matrices in which a detour can be shorter."""
+"""Lower bounds on the way from a start to each customer and on to an end. A detour can be shorter than a road."""
 
 import math
 from collections.abc import Callable
@@ -8,6 +8,7 @@ import numpy as np
 
 from ..model.arrays import Flags, Floats
 from ..model.problem import DEPOT, Problem
+from ..model.vehicles import VehicleType
 
 
 class Trips(NamedTuple):
@@ -19,23 +20,40 @@ class Trips(NamedTuple):
     minutes_back: Floats
 
 
-def direct_trips(problem: Problem, speed_factor: float = 1.0) -> Trips:
-    out, back = (_Roads(problem, backwards, speed_factor) for backwards in (False, True))
+class Driving(NamedTuple):
+    """All that the ways of a vehicle depend on."""
+
+    speed_factor: float = 1.0
+    start: int = DEPOT
+    end: int = DEPOT
+    reloads_at: int | None = None
+
+    @classmethod
+    def of(cls, problem: Problem, vehicle: VehicleType) -> "Driving":
+        start, depot, end = problem.bases_of(vehicle)
+        return cls(vehicle.speed_factor, start, end, depot if vehicle.max_trips > 1 else None)
+
+
+_PLAIN = Driving()
+
+
+def direct_trips(problem: Problem, driving: Driving = _PLAIN) -> Trips:
+    out, back = (_Roads(problem, backwards, driving) for backwards in (False, True))
     return Trips(out.distance(DEPOT), back.distance(DEPOT), out.minutes(DEPOT), back.minutes(DEPOT))
 
 
-def best_trips(problem: Problem, wanted: Flags, speed_factor: float = 1.0) -> Trips:
+def best_trips(problem: Problem, wanted: Flags, driving: Driving = _PLAIN) -> Trips:
     """No route does better. The values are tight only for `wanted` nodes, and only where a rule depends on them."""
     limits_distance = any(vehicle.max_distance < math.inf for vehicle in problem.vehicles)
-    limits_finish = problem.window_end[DEPOT] < math.inf or any(
+    limits_finish = problem.hours_of(driving.end)[1] < math.inf or any(
         min(vehicle.shift_end, vehicle.max_minutes) < math.inf or vehicle.break_minutes for vehicle in problem.vehicles
     )
-    out, back = (_Roads(problem, backwards, speed_factor) for backwards in (False, True))
+    out, back = (_Roads(problem, backwards, driving) for backwards in (False, True))
     return Trips(
-        _shortest(out.distance, wanted & (limits_distance | np.isinf(out.distance(DEPOT)))),
-        _shortest(back.distance, wanted & (limits_distance | np.isinf(back.distance(DEPOT)))),
-        _shortest(out.minutes, wanted & problem.has_time_limits),
-        _shortest(back.minutes, wanted & limits_finish),
+        shortest_ways(out.distance, wanted & (limits_distance | np.isinf(out.distance(DEPOT)))),
+        shortest_ways(back.distance, wanted & (limits_distance | np.isinf(back.distance(DEPOT)))),
+        shortest_ways(out.minutes, wanted & problem.has_time_limits),
+        shortest_ways(back.minutes, wanted & limits_finish),
     )
 
 
@@ -68,29 +86,43 @@ def _always_passed(roads_into: Floats) -> list[int]:
 
 
 class _Roads(NamedTuple):
-    """The legs that leave a node, or that enter it. One row at a time: a whole matrix can take gigabytes."""
+    """The legs that leave a node, or that enter it. One row at a time: a whole matrix can take gigabytes.
+
+    Node 0 stands for the start, or backwards for the end. Between two customers the way may lead through a reload.
+    """
 
     problem: Problem
     backwards: bool
-    speed_factor: float
+    driving: Driving
 
     def distance(self, node: int) -> Floats:
-        return self._legs(self.problem.distance, node)
+        return self._least(self._distance, node)
 
     def minutes(self, node: int) -> Floats:
         """With the service at `node`, because a detour serves whom it passes."""
-        problem, distance = self.problem, self.distance(node)
-        if problem.travel_minutes is None:
-            driving = distance * (60 / problem.speed)
-        else:
-            driving = np.where(np.isinf(distance), math.inf, self._legs(problem.travel_minutes, node))
-        return driving / self.speed_factor + float(problem.service_minutes[node])
+        return self._least(self._minutes, node) / self.driving.speed_factor + float(self.problem.service_minutes[node])
+
+    def _least(self, legs: Callable[[int], Floats], node: int) -> Floats:
+        _, start, end, depot = self.driving
+        direct, nodes = legs((end if self.backwards else start) if node == DEPOT else node), len(self.problem.nodes)
+        if node == DEPOT or depot is None:
+            return direct[:nodes]
+        return np.asarray(np.minimum(direct, direct[depot] + legs(depot))[:nodes])
+
+    def _distance(self, node: int) -> Floats:
+        return self._legs(self.problem.distance_with_places, node)
+
+    def _minutes(self, node: int) -> Floats:
+        distance, given = self._distance(node), self.problem.minutes_with_places
+        if given is None:
+            return distance * (60 / self.problem.speed)
+        return np.where(np.isinf(distance), math.inf, self._legs(given, node))
 
     def _legs(self, matrix: Floats, node: int) -> Floats:
         return matrix[:, node] if self.backwards else matrix[node, :]
 
 
-def _shortest(legs: Callable[[int], Floats], wanted: Flags) -> Floats:
+def shortest_ways(legs: Callable[[int], Floats], wanted: Flags) -> Floats:
     """Dijkstra from the depot, until the wanted nodes are settled. The others are at least as far as the last one."""
     length = np.full(len(wanted), math.inf)
     settled = np.zeros(len(wanted))  # Infinite once settled, which hides a node from argmin
