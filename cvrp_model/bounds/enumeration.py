@@ -78,7 +78,7 @@ def _list_routes(
 
 
 def _rules(relaxation: Relaxation, vehicle_class: int, tags: Ints) -> Rules | None:
-    """The listing keeps the shorter of two paths. Where that may be the dearer, the cost must stand in for the length."""
+    """The listing keeps the shorter of two paths. Where that may be the dearer, the cost stands in for the length."""
     problem, vehicles = relaxation.problem, relaxation.classes[vehicle_class]
     if not vehicles.shorter_is_cheaper and vehicles.max_distance < math.inf:
         return None
