@@ -150,7 +150,8 @@ def _driving_barriers(
         lambda _: f"no trip can leave with it before {_name(problem, last)} closes at {clock(closes)}",
     )
     way = np.min([trips_of(driving._replace(start=base)).minutes_out for base in origins], axis=0)
-    for blocks, describe in (too_late, *_trip_barriers(problem, vehicle, trips, problem.ready_at + way)):
+    soonest = problem.ready_at + np.nan_to_num(way, posinf=0.0)  # Where there is no road, another barrier says so.
+    for blocks, describe in (too_late, *_trip_barriers(problem, vehicle, trips, soonest)):
         yield _Barrier(blocks, partial(with_goods, describe))
 
 
