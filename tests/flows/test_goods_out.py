@@ -115,9 +115,9 @@ def test_the_drivers_sheet_says_what_to_load_and_collect(run):
     page = re.sub(r"<[^>]+>", "", (run.folder / "report.html").read_text())
     for words in (
         "Leave home Trip 1: load 5 for stops 1\N{EN DASH}2",
-        "Reload at west, until 11:00 Hand in what was collected: 4 Trip 2: load 8 for stop 3, ready at 11:00",
+        "Reload at west, until 11:00 Unload what was collected: 4 Trip 2: load 8 for stop 3, ready to go at 11:00",
         "deliver 2 · collect 4",
-        "trip 1: load at its fullest 7 of 9",
+        "trip 1: peak load 7 of 9",
         "trip 2: load 8 of 9",
         "from 2 depots",
         "1 customer skipped at a price",

@@ -217,7 +217,7 @@ def _cargo(trip: Trip, halts: list[Halt]) -> Cargo:
     for name, load, most, capacity in zip(
         problem.load_names, first.visit.load, fullest(halts), vehicle.capacities, strict=True
     ):
-        label = name + " at its fullest" * (most > load)
+        label = f"peak {name}" if most > load else name
         gauges.append((f"trip {first.trip}: {label}" if trip.route.reloads else label, most, capacity))
     begins = first.served + 1
     return Cargo(
