@@ -22,14 +22,18 @@ def for_pyvrp(problem: Problem) -> Problem:
 
 
 def for_vroom(problem: Problem) -> Problem:
-    """It has breaks with a window. It pays for driving but not for working time, and does not limit that either."""
+    """It has breaks with a window. It pays for driving but not for working time, and does not limit that either.
+
+    It has neither reloads nor a price for skipping. So each trip gets a vehicle, and everyone is served.
+    """
 
     def plainer(vehicle: VehicleType) -> VehicleType:
         rate = vehicle.cost_per_distance + vehicle.cost_per_hour / problem.speed / vehicle.speed_factor
         vehicle = replace(vehicle, **_NO_BREAK) if vehicle.break_after_minutes < math.inf else vehicle
+        vehicle = replace(vehicle, count=vehicle.count and int(vehicle.count * vehicle.max_trips), max_trips=1)
         return replace(vehicle, cost_per_distance=rate, cost_per_hour=0, overtime_cost_per_hour=0, max_minutes=math.inf)
 
-    return replace(problem, vehicles=list(map(plainer, problem.vehicles)), **_HARD_WINDOWS)
+    return replace(problem, vehicles=list(map(plainer, problem.vehicles)), skip_cost=None, **_HARD_WINDOWS)
 
 
 def pyvrp(problem: Problem, seconds: float, seed: int) -> list[Route]:
@@ -38,14 +42,17 @@ def pyvrp(problem: Problem, seconds: float, seed: int) -> list[Route]:
 
     clients, groups, nodes = [], [], []
     for node in problem.customers:
-        windows = problem.service_windows(node)
+        windows, price = problem.service_windows(node), problem.skip_cost[node]
         group = len(groups) if len(windows) > 1 else None
         if group is not None:
-            groups.append(pyvrp.ClientGroup(list(range(len(clients), len(clients) + len(windows)))))
+            groups.append(pyvrp.ClientGroup(list(range(len(clients), len(clients) + len(windows))), price == math.inf))
         for opens, closes in windows:
             times = {"tw_early": _time(opens), "tw_late": _time(closes)}
-            load, service = _load(problem.demand[node]), _time(problem.service_minutes[node])
-            clients.append(pyvrp.Client(node, load, [], service, required=group is None, group=group, **times))
+            loads, service = (_load(problem.demand[node]), _load(problem.pickup[node])), problem.service_minutes[node]
+            terms = (
+                {"prize": round(price * _MONEY), "required": False} if price < math.inf else {"required": group is None}
+            )
+            clients.append(pyvrp.Client(node, *loads, _time(service), group=group, **times, **terms))
             nodes.append(node)
     distances, durations, types = [], [], []
     for profile, vehicle in enumerate(problem.vehicles):
@@ -71,16 +78,20 @@ def pyvrp(problem: Problem, seconds: float, seed: int) -> list[Route]:
                 unit_duration_cost=round(vehicle.cost_per_hour / 60 * _MONEY / _MINUTE),
                 unit_overtime_cost=round(vehicle.overtime_cost_per_hour / 60 * _MONEY / _MINUTE),
                 profile=profile,
+                reload_depots=[1 + profile] * (vehicle.max_trips > 1),
+                max_reloads=int(min(vehicle.max_trips, len(problem.nodes))) - 1,
             )
         )
-    depot = pyvrp.Depot(DEPOT, _time(problem.window_start[DEPOT]), _time(problem.window_end[DEPOT]))
+    # A depot's service also counts at the start of a day, so each type reloads at a copy of its own.
+    hours, reloads = list(map(_time, problem.hours_of(DEPOT))), [vehicle.reload_minutes for vehicle in problem.vehicles]
+    depots = [pyvrp.Depot(DEPOT, *hours, _time(minutes)) for minutes in (0, *reloads)]
     places = [pyvrp.Location(0, 0) for _ in problem.nodes]
-    data = pyvrp.ProblemData(places, clients, [depot], types, distances, durations, groups)
+    data = pyvrp.ProblemData(places, clients, depots, types, distances, durations, groups)
     # Its default ceiling on penalties suits costs of about one a unit, and ours are some thousands.
     params = pyvrp.SolveParams(penalty=pyvrp.PenaltyParams(max_penalty=1e8))
     best = pyvrp.solve(data, pyvrp.stop.MaxRuntime(seconds), seed, collect_stats=False, params=params).best
     return [
-        Route(route.vehicle_type(), tuple(nodes[stop.idx] for stop in route if stop.is_client()))
+        Route.of_stops(route.vehicle_type(), [nodes[stop.idx] if stop.is_client() else DEPOT for stop in route])
         for route in best.routes()
     ]
 
@@ -122,7 +133,7 @@ def vroom(problem: Problem, seconds: float, seed: int) -> list[Route]:
                 node,
                 default_service=_time(problem.service_minutes[node], 60),
                 delivery=vroom.Amount(_load(problem.demand[node])),
-                pickup=vroom.Amount(_load(0 * problem.demand[node])),
+                pickup=vroom.Amount(_load(problem.pickup[node])),
                 skills={skill[name] for name in problem.requires[node]},
                 time_windows=[window(*each) for each in problem.service_windows(node)],
             )

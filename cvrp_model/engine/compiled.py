@@ -17,19 +17,13 @@ from numpy.typing import NDArray
 
 from .batches import Batch
 from .kernel_cache import with_cache
-from .quick_compiling import InlineOnlyCompiler, MachineCodeCompiler, with_one_integer_type, without_collecting
+from .quick_compiling import ENTRY_POINT, INLINE_ONLY, SUBROUTINE, with_one_integer_type, without_collecting
 from .scoreboard import Scoreboard
 
 Records = NDArray[Any]  # An array of structs. Only compiled code can read a field as an attribute.
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-_OPTIONS = {
-    "nogil": True,
-    "_nrt": False,
-    "error_model": "numpy",
-    "no_cfunc_wrapper": True,
-    "pipeline_class": MachineCodeCompiler,
-}
+_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _compiling = threading.Lock()
 
 
@@ -39,18 +33,19 @@ def records(**fields: type | tuple[type, int]) -> np.dtype[Any]:
 
 def kernel(function: _Function) -> _Function:
     """Compile a function that only other compiled functions call, and inline it there."""
-    options = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True, "pipeline_class": InlineOnlyCompiler}
+    options = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True, "pipeline_class": INLINE_ONLY}
     return cast(_Function, with_one_integer_type(numba.njit(**options)(function)))
 
 
 def subroutine(function: _Function) -> _Function:
     """Like `kernel`, for a long one with many callers. A call passes on every array, but is compiled only once."""
-    return cast(_Function, with_one_integer_type(numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)))
+    options = _OPTIONS | {"forceinline": False, "no_cpython_wrapper": True, "pipeline_class": SUBROUTINE}
+    return cast(_Function, with_one_integer_type(numba.njit(**options)(function)))
 
 
 def entry_point(function: _Function) -> _Function:
     """Compile a function that Python calls, and keep the machine code for later runs."""
-    return cast(_Function, with_cache(numba.njit(**_OPTIONS)(function)))
+    return cast(_Function, with_cache(numba.njit(pipeline_class=ENTRY_POINT, **_OPTIONS)(function)))
 
 
 def prepare(board: Scoreboard, batch: Batch, *calls: tuple[Any, ...]) -> None:

@@ -8,33 +8,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from llvmlite.binding import Linkage
 from numba.core import codegen, types
 
 from .early_compiling import ForeseeingCompiler
 
 
-class MachineCodeCompiler(ForeseeingCompiler):
-    """For entry points and subroutines."""
+class _EntryLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.enable_object_caching()
 
-    def define_pipelines(self) -> Any:
-        self.state.library = _Library(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
-        self.state.library.enable_object_caching()
-        return super().define_pipelines()
-
-
-class InlineOnlyCompiler(ForeseeingCompiler):
-    """Makes no machine code of a function, since each caller takes a copy of its intermediate code.
-
-    That code is still optimised at each level. Doing so only in the entry point makes the search a fifth slower.
-    """
-
-    def define_pipelines(self) -> Any:
-        self.state.library = _InlineOnlyLibrary(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
-        return super().define_pipelines()
-
-
-class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
     def add_linking_library(self, library: Any) -> None:
         for each in (library, *getattr(library, "subroutines", ())):
             super().add_linking_library(each)
@@ -42,22 +25,23 @@ class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
     def _optimize_final_module(self) -> None:
         """A subroutine is made private, so that LLVM may drop the many arguments that it does not use."""
         for library in self._linking_libraries:
-            for function in library.get_defined_functions() if isinstance(library, _Library) else ():
-                if function.linkage == Linkage.external:
-                    self._final_module.get_function(function.name).linkage = Linkage.internal
+            if isinstance(library, _SubroutineLibrary):
+                self._final_module.get_function(library.symbol).linkage = "internal"
         super()._optimize_final_module()
 
 
 class _InlineOnlyLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
-    """It only names the subroutines that it calls, or they would be optimised anew at each level."""
+    """Makes no machine code of a function, since each caller takes a copy of its intermediate code.
 
-    subroutines: tuple[_Library, ...] = ()
+    That code is still optimised at each level. Doing so only in the entry point makes the search a fifth slower.
+    Subroutines are only named in it, and linked in by the entry point.
+    """
+
+    subroutines: tuple["_SubroutineLibrary", ...] = ()
 
     def add_linking_library(self, library: Any) -> None:
-        if isinstance(library, _Library):
-            self.subroutines += (library,)
-        else:
-            self.subroutines = tuple(dict.fromkeys(self.subroutines + getattr(library, "subroutines", ())))
+        self.subroutines = tuple(dict.fromkeys(self.subroutines + getattr(library, "subroutines", ())))
+        if not isinstance(library, _SubroutineLibrary):
             super().add_linking_library(library)
 
     def _finalize_specific(self) -> None:
@@ -68,6 +52,31 @@ class _InlineOnlyLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
                     if not function.is_declaration:
                         function.linkage = "available_externally"
         super()._finalize_specific()
+
+
+class _SubroutineLibrary(_InlineOnlyLibrary):
+    def add_linking_library(self, library: Any) -> None:
+        """It brings along the subroutines that it calls, since the linker drops any that nothing has called yet."""
+        for each in (library, *getattr(library, "subroutines", ())):
+            codegen.JITCodeLibrary.add_linking_library(self, each)
+
+    def add_ir_module(self, module: Any) -> None:
+        function = next(function for function in module.functions if not function.is_declaration)
+        function.attributes.add("noinline")
+        self.symbol, self.subroutines = function.name, (self,)
+        super().add_ir_module(module)
+
+
+def _compiler_into(library: type) -> type:
+    class Compiler(ForeseeingCompiler):
+        def define_pipelines(self) -> Any:
+            self.state.library = library(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
+            return super().define_pipelines()
+
+    return Compiler
+
+
+ENTRY_POINT, INLINE_ONLY, SUBROUTINE = map(_compiler_into, (_EntryLibrary, _InlineOnlyLibrary, _SubroutineLibrary))
 
 
 def with_one_integer_type(dispatcher: Any) -> Any:
