@@ -52,7 +52,7 @@ class StoredPlan:
             return Outcome(
                 **{key: value for key, value in summary.items() if key in Outcome.model_fields},
                 date=self.figures.date,
-                depots_as_one=json.loads(summary.get("settings") or "{}").get("assign") == "best",
+                depots_as_one=self._had_depots_as_one(),
                 routes=self.routes,
                 unserved=[UnservedCustomer(**row, skipped=row["customer_id"] in optional) for row in unserved],
                 changes=[Change(**row) for row in changes],
@@ -73,6 +73,11 @@ class StoredPlan:
             return set(pq.read_schema(self.run_folder / "input" / f"{table}.parquet").names)
         except DAMAGE:
             return set()
+
+    def _had_depots_as_one(self) -> bool:
+        assign = json.loads(self.summary["settings"] or "{}").get("assign")
+        wanted = assign == "best" if assign else self.summary["input"].lower().endswith(".vrp")
+        return bool(wanted) and len({route.depot_id for route in self.routes}) > 1
 
     def _with_skip_cost(self) -> set[str]:
         if "skip_cost" not in self.columns_read("customers"):

@@ -75,7 +75,10 @@ class DepotProblem:
     @cached_property
     def depot_ids(self) -> list[str]:
         """There are several only where the depots are planned as one problem."""
-        return list(dict.fromkeys([self.depot_id, *map(self.depot_of, range(len(self.problem.vehicles)))]))
+        vehicles = self.problem.vehicles
+        ends = {name for vehicle in vehicles for name in (vehicle.start_id, vehicle.end_id)}
+        idle = (place.id for place in self.bases if place.id not in ends)
+        return list(dict.fromkeys([self.depot_id, *map(self.depot_of, range(len(vehicles))), *idle]))
 
     def depot_for(self, customer: int) -> str | None:
         """The depot that must serve a node, or None if any may."""

@@ -237,7 +237,7 @@ def plan_outcome(plan: DayPlan, settings: Settings) -> Outcome:
         gap=totals.gap,
         vehicles_used=len(routes),
         depots_chosen=plan.day.depots_chosen,
-        depots_as_one=len(plan.day.depot_places) > len(plan.day.depots),
+        depots_as_one=len({route.depot_id for route in routes}) > len(plan.day.depots),
         formulation=None if edits.by_hand else settings.formulation,
         solve_seconds=None if edits.by_hand else totals.solve_seconds,
         interrupted=totals.interrupted,

@@ -12,7 +12,8 @@ import openpyxl
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-from cvrp_flows.audit import audit_plan, read_plan
+from cvrp_flows.audit import Source, audit_plan, read_plan
+from cvrp_flows.audit.adopting import adopt
 from cvrp_flows.audit.checking import check_day
 from cvrp_flows.faults import InvalidInputError
 from cvrp_flows.publish import Run, publish_plan
@@ -20,16 +21,19 @@ from cvrp_flows.publish.edited import edited_plan
 from cvrp_flows.publish.starting import with_plan_in_force
 from cvrp_flows.publish.stored import plan_in_force
 from cvrp_flows.publish.webhook import event_of
+from cvrp_flows.read import read_input
 from cvrp_flows.records.plan import PostCheckError
 from cvrp_flows.report.layout import lay_out
 from cvrp_flows.report.summary import proof_scope
 from cvrp_flows.settings.options import Settings
 from cvrp_flows.solve.edits import keep_out
+from cvrp_flows.travel import build_day
+from cvrp_flows.validate import validate_input
 
 from cvrp_model import Route
 
 from .goods_day import NODES, PLACES, ROUTES, goods_day, goods_plan
-from .inputs import DATE, move_row, row_of
+from .inputs import DATE, move_row, row_of, write_files
 
 TRIPS = {"west": [["A", "B"], ["C"]], "east": [["D"]]}
 
@@ -39,7 +43,7 @@ def run(tmp_path_factory):
     out = tmp_path_factory.mktemp("out")
     customers = pa.table({"id": ["Far"], "skip_cost": [25.0]})
     valid = SimpleNamespace(tables={"customers": customers}, checks=(), faults=(), parsed={}, readings=())
-    outcome = publish_plan(Run(Path("input"), out, "goods"), goods_plan(), valid, Settings())
+    outcome = publish_plan(Run(Path("input"), out, "goods"), goods_plan(), valid, Settings(assign="best"))
     assert outcome.warnings == []
     (out / "plan.json").write_text(outcome.model_dump_json())
     return SimpleNamespace(out=out, outcome=outcome, folder=Path(outcome.run_folder))
@@ -60,7 +64,8 @@ def test_the_outcome_has_trips_depots_and_the_price_of_skipping(run):
     assert (outcome.cost, outcome.cost_parts.distance, outcome.cost_parts.skipped) == (325, 300, 25)
     assert outcome.model_dump()["unserved"] == [{"customer_id": "Far", "reason": "Skipping it is cheaper."}]
     assert (event_of(outcome), proof_scope(outcome)) == (None, "")
-    assert plan_in_force(run.out, DATE).outcome().unserved == outcome.unserved
+    stored = plan_in_force(run.out, DATE).outcome()
+    assert (stored.unserved, proof_scope(stored)) == (outcome.unserved, "")
 
 
 def test_the_tables_follow_the_load_from_home_to_home(run):
@@ -224,3 +229,34 @@ def test_a_customer_skipped_by_hand_stays_out_without_allow_unserved():
     day = keep_out(goods_day(), ["Far", "D"], Settings())
     assert day.edits.left_out == {"Far"}
     assert day.warnings[0].endswith("lacks allow_unserved: D.")
+
+
+def test_a_day_is_planned_again_across_a_change_of_assign(tmp_path):
+    """A is nearest to west, but the truck of east has it on board. North has no vehicles."""
+    folder = write_files(
+        tmp_path / "input",
+        customers="id,x,y,demand\nA,40,0,1\nB,90,0,1\n",
+        depots="id,x,y\nwest,0,0\neast,100,0\nnorth,50,900\n",
+        vehicles="id,capacity,depot_id,max_trips\nvan,5,west,\ntruck,1,east,2\n",
+    )
+    valid = validate_input(read_input(folder, Settings(date=DATE)), Settings(date=DATE))
+    (tmp_path / "plan.csv").write_text("vehicle,customer\ntruck,A\ntruck,east\ntruck,B\n")
+
+    def day_under(assign, **options):
+        settings = Settings(date=DATE, assign=assign, **options)
+        return with_plan_in_force(build_day(valid, settings), tmp_path, settings, Source(valid, settings))
+
+    def locked_trips(assign):
+        return [
+            (depot.depot_of(route.vehicle_type), [[depot.places[node].id for node in trip] for trip in route.trips])
+            for depot in day_under(assign, lock=("truck",)).depots
+            for route in map(depot.previous.routes.__getitem__, depot.previous.locked)
+        ]
+
+    best = Settings(date=DATE, assign="best")
+    plan = adopt(day_under("best"), read_plan(tmp_path / "plan.csv"), Source(valid, best), str)
+    assert [place.id for place in plan.day.depot_places] == ["west", "east", "north"]
+    assert publish_plan(Run(folder, tmp_path, "best"), plan, valid, best).cost == 140
+    assert locked_trips("best") == locked_trips("nearest") == [("east", [["A"], ["B"]])]
+    west, east, _ = day_under("nearest").depots
+    assert ([place.id for place in west.customers], east.previous.routes) == (["A"], (Route(0, (1,)),))
