@@ -54,7 +54,7 @@ def with_roads_alone(problem: Problem) -> Problem:
             depot_id=each.depot_id,
             start_id=each.start_id,
             end_id=each.end_id,
-            max_trips=math.inf if each.start_id or each.end_id else 1,  # Else each trip can have its own vehicle.
+            max_trips=math.inf if each.max_trips > 1 else 1,
         )
         for each in problem.vehicles
         if each.count != 0
@@ -62,7 +62,13 @@ def with_roads_alone(problem: Problem) -> Problem:
     places = [Place(place.id, place.distance_to, place.distance_from) for place in problem.places]
     nothing = np.zeros(len(problem.nodes))
     return Problem(
-        problem.distance, nothing, list(vehicles), ids=problem.ids, skip_cost=problem.skip_cost, places=places
+        problem.distance,
+        nothing,
+        list(vehicles),
+        ids=problem.ids,
+        allow_unserved=problem.allow_unserved,
+        skip_cost=problem.skip_cost,
+        places=places,
     )
 
 
