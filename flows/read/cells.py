@@ -178,7 +178,9 @@ def _question_plain_numbers(
         findings.faults.append(fault)
         return
     for column in times:
-        if column.not_before and (warning := warning_about_hours(plain[column.name], column.name)):
+        if (column.not_before or column.name == "ready_at") and (
+            warning := warning_about_hours(plain[column.name], column.name)
+        ):
             findings.warnings.append(f"{table.file}: {warning}")
 
 
@@ -189,9 +191,17 @@ def _count_from_each_rows_day(table: Table, names: list[str]) -> None:
         return
     days: list[datetime.date | None] = table.values("date")
     for name in sorted(dated, key=lambda name: (name == "ready_at", name.endswith("_end"))):
-        for index, value in enumerate(cells := table.columns[name]):
+        cells = table.columns[name]
+        usual = _day_of_delivery(cells, days) if name == "ready_at" else None
+        for index, value in enumerate(cells):
             if type(value) is Dated:
-                days[index] = day = days[index] or value.date
+                days[index] = day = days[index] or usual or value.date
                 minutes = (value.date - day).days * _DAY + value.minutes
                 cells[index] = minutes if name.endswith("_end") else max(minutes, 0.0)
     table.days.extend(days)
+
+
+def _day_of_delivery(ready_at: list[Any], days: list[datetime.date | None]) -> datetime.date | None:
+    """Goods may be ready days before. They go on the day of the other rows, else on the day when the last are ready."""
+    known = set(filter(None, days)) or {max(value.date for value in ready_at if type(value) is Dated)}
+    return known.pop() if len(known) == 1 else None

@@ -3,6 +3,7 @@
 import math
 
 import openpyxl
+import pyarrow.parquet as pq
 import pytest
 from cvrp_flows.faults import InvalidInputError
 from cvrp_flows.read import read_input
@@ -87,6 +88,14 @@ class TestReading:
         assert (problem.pickup[:, 0].tolist(), problem.ready_at.tolist()) == ([0, 1, 5], [0, 540, 0])
         assert problem.skip_cost.tolist() == [math.inf, 25, math.inf]
 
+    def test_goods_that_were_ready_the_day_before_go_with_the_others(self, tmp_path):
+        rows = "id,x,y,demand,Release time,Released\nA,1,0,1,2026-01-05 18:00,yes\nB,2,0,1,2026-01-06 09:00,no\n"
+        assert problem_of(write_files(write_day(tmp_path, {}), customers=rows)).ready_at.tolist() == [0, 0, 540]
+
+    def test_a_pickup_does_not_hide_a_delivery_that_cannot_be_placed(self, tmp_path):
+        [fault] = faults_of(write_files(write_day(tmp_path, {}), customers="id,x,y,Delivery,Pickup\nA,1,0,2,3\n"))
+        assert 'write demand = "Delivery"' in fault
+
     def test_a_workbook_has_a_sheet_of_places(self, tmp_path):
         book = openpyxl.Workbook()
         for file in write_files(write_day(tmp_path, {"end_id": "home"}), Places=HOME).iterdir():
@@ -97,6 +106,15 @@ class TestReading:
         [depot] = day_of(tmp_path / "day.xlsx").depots
         assert [place.name or place.id for place in depot.places] == ["hub", "A", "B", "At home"]
         assert depot.problem.places[0].distance_from.tolist() == [50, 20, 10]
+
+    def test_the_stored_input_reads_back_from_parquet(self, tmp_path):
+        b = {"Empties": 3, "Release time": "12:00", "Courier cost": 25}
+        day = write_files(write_day(tmp_path, {"Trips": 2, "start_id": "home"}, b=b), places=HOME)
+        for name, stored in validated(day).tables.items():
+            pq.write_table(stored, tmp_path / f"{name}.parquet")
+        problem = problem_of(tmp_path, times="minutes")
+        assert (problem.pickup[2, 0], problem.ready_at[2], problem.skip_cost[2]) == (3, 720, 25)
+        assert (problem.vehicles[0].max_trips, problem.places[0].distance_to[2]) == (2, 10)
 
     def test_a_distances_table_names_places_by_id(self, tmp_path):
         roads = "from,to,distance,minutes\nhub,A,1,2\nA,hub,1,2\nhome,A,3,4\nA,home,5,6\n"

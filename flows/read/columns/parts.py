@@ -60,7 +60,7 @@ requires require required requirement requirements needs need needed
 skills skill capability capabilities equipment features
 priority prio urgency importance
 returns return
-pickup pickups collect collection collections empties backhaul
+pickup pickups collection collections empties backhaul
 release released
 trips tours rounds
 reload reloading turnaround
@@ -74,8 +74,9 @@ _FILLERS = set(_PLAIN_WORDS.split())
 _IDIOMS = {
     "ship_to": "shipto",
     "drop_off": "dropoff",
-    "pick_up|to_collect": "pickup",
+    "pick_up": "pickup",
     "(?:goods_)?ready_(?:at|for_(?:loading|dispatch))|goods_(?:ready|available)(?:_from)?": "release",
+    "per_trip": "pertrip",
     "drop_penalty": "skip_penalty",
     "not_before|complete_after": "earliest",
     "not_after|no_later_than|complete_before|(?:tw|window)_late|late_time": "latest",

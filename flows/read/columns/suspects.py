@@ -30,8 +30,8 @@ _WEAK_BYSTANDERS = words(
     "driver last status model invoice info value charge fee order purchase sale sales delivered eta received completed"
 )
 # Such a word names a rule of its own, which we may not have. Only a column that has the word is offered for it.
-_OWN_RULES = words("break speed pickup release trips reload overtime penalty skip late")
-_RULES = _OWN_RULES | words(
+_OWN_RULES = words("break speed pickup collect release trips pertrip reload overtime penalty skip late")
+_RULES = (_OWN_RULES - {"release"}) | words(
     """
     window shift capacity max requires skills priority returns weight volume available restriction restrictions
     restricted access constraint allowed forbidden incompatible temperature refrigerated chilled frozen cold fridge
@@ -134,8 +134,9 @@ def _names_a_rule(stranger: Stranger, schema: TableSchema, free: Sequence[Column
     hints, sample = hints_of(stranger.header), stranger.sample
     if "net" in hints and all(column.measure != "load" for column in free):
         return False
-    numeric = mostly(lambda text: time_of_day(text) is not None, sample) or looks_like("duration", sample)
-    signs = _RULES | (_RULES_WITH_NUMBERS if numeric else set())
+    timed = mostly(lambda text: time_of_day(text) is not None, sample)
+    signs = _RULES | (_RULES_WITH_NUMBERS if timed or looks_like("duration", sample) else set())
+    signs |= {"release"} if timed else set()
     if schema.name == "vehicles":
         signs |= _RULES_OF_VEHICLES
     elif hints >= {"vehicle", "type"}:
@@ -213,6 +214,6 @@ def _guess(stranger: Stranger, free: Sequence[Column]) -> str | None:
         if (column.rule or column.measure or column.kind == "count") and looks_like(column.kind, stranger.sample)
         for phrase in column.phrases
         if (needed := {word for word in phrase.split() if not word.endswith("?")}) <= hints
-        and hints & _OWN_RULES <= needed
+        and hints & (_OWN_RULES | {"cost"}) <= needed
     }
     return _misspelt(stranger.header, free) or max(fits, key=fits.__getitem__, default=None)

@@ -6,6 +6,7 @@ from ...faults import Fault
 from ...records.columns import AMOUNTS
 from ...records.tables import Findings, Table
 from ...settings.options import Settings
+from ..columns.strangers import quoted
 from ..values.numbers import readings
 from .depot_rows import no_depot, take_out_depots
 from .flat import orders_of, split_sheet
@@ -56,7 +57,11 @@ def _settle_fleet(source: Table, tables: dict[str, Table], flat: bool, settings:
             findings.faults.append(Fault(problem, "Leave the option out, and set count and capacity in that table."))
     vehicles = tables["vehicles"]
     stops = [tables[name] for name in ("customers", "orders") if name in tables]
-    pickups = match_pickups(stops, source, vehicles)
+    delivers, pickups = loads_in(source, "demand"), match_pickups(stops, source, vehicles)
+    if pickups and not delivers and (header := _possible_load(source, findings)):
+        line = f"demand = {quoted(header)} under [columns.{source.name}] in plan.toml"
+        remedy = f"If {header!r} does, write {line}. If all stops only collect, add a demand column of 0."
+        findings.faults.append(Fault("nothing says how much to deliver.", remedy, source.file, column="demand"))
     demands, capacities = loads_in(source, "demand"), loads_in(vehicles, "capacity")
     pair_loads(source, vehicles, findings, capacity_is_vague=given and [each.kind for each in capacities] == [""])
     settle_pickups(pickups, source, vehicles, findings)
@@ -71,7 +76,7 @@ def _settle_fleet(source: Table, tables: dict[str, Table], flat: bool, settings:
             findings.faults.append(Fault(problem, remedy, source.file))
         for load in loads_in(source, "demand"):
             vehicles.columns.setdefault(load.name.replace("demand", "capacity", 1), [None] * len(vehicles))
-    elif not demands and (not capacities or ((flat or given) and not _may_hide_a_load(source, findings))):
+    elif not demands and (not capacities or ((flat or given) and not _possible_load(source, findings))):
         source.columns["demand"] = [0.0] * len(source)
         unused = ", and the capacity limits nothing" if capacities else ""
         findings.warnings.append(f"{source.file} has no load, so it is planned on its other rules{unused}.")
@@ -79,10 +84,11 @@ def _settle_fleet(source: Table, tables: dict[str, Table], flat: bool, settings:
             without_limit(vehicles)
 
 
-def _may_hide_a_load(source: Table, findings: Findings) -> bool:
-    """Whether a column of small numbers was left aside that may be what the capacity is meant for."""
+def _possible_load(source: Table, findings: Findings) -> str | None:
+    """The header of a column of small numbers that was left aside, and may be what the capacity is meant for."""
     left = [each for each in findings.readings if each.file == source.file and each.may_matter]
-    return any(abs(min(values.values())) < 1e4 for each in left if (values := readings(each.example)))
+    small = (each for each in left if (values := readings(each.example)) and abs(min(values.values())) < 1e4)
+    return next((each.header for each in small), None)
 
 
 def _take_dates_from_times(source: Table, findings: Findings) -> None:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ...faults import Fault
 from ...records.tables import Findings, Table
 from ..columns.parts import parts_of
+from .given_fleet import FILE as GIVEN_FLEET
 from .loads import Load, agree, convert_load, loads_in, pairs_of
 
 
@@ -81,7 +82,10 @@ def settle_pickups(pickups: Sequence[Pickup], source: Table, vehicles: Table, fi
 
 def _no_room(table: Table, load: Load, vehicles: Table) -> Fault:
     header = load.reading.header
-    if load.kind:
+    if vehicles.file == GIVEN_FLEET:
+        problem = f"--capacity does not say what room the column {header!r} takes up."
+        remedy = 'Name the same unit in the header and in the option, as in Empties (crates) and "900 kg, 40 crates".'
+    elif load.kind:
         problem = f"{header} has no capacity_{load.kind} in {vehicles.file}."
         remedy = "Add that column, or give the pickup in the measure of a capacity that is there."
     else:

@@ -22,7 +22,7 @@ from cvrp_flows.travel.osrm.streets import with_streets
 from cvrp_model import Plan, Route, Status
 
 from ...osrm import real_server
-from ..inputs import SECRET
+from ..inputs import SECRET, write_files
 from ..read.inputs import day_of, refusal
 from .towns import HUB, in_monaco, write_town
 
@@ -59,6 +59,26 @@ def test_lower_limits_are_found_and_the_map_follows_the_streets(tmp_path, monaco
     (route,) = map_data(plan)["routes"]
     assert km < length_km(route["out"] + route["tour"] + route["back"]) < 1.2 * km
     assert np.ptp(lay_out(plan).points(), axis=0).max() < 5
+
+
+def test_a_home_and_another_depot_lie_on_the_roads_too(tmp_path, monaco):
+    *stops, home, yard = in_monaco(4)
+    as_customers = day_of(write_town(tmp_path, [*stops, yard, home]), roads=monaco).depots[0].problem
+    write_files(
+        write_town(tmp_path, stops, [HUB, yard]),
+        places=f"id,lat,lon\nhome,{home[0]},{home[1]}\n",
+        vehicles="id,capacity,depot_id,start_id,end_id\nvan,8,D1,home,D2\n",
+    )
+    day = day_of(tmp_path, roads=monaco, assign="best")
+    problem, km = day.depots[0].problem, as_customers.distance[[4, 1, 2], [1, 2, 3]].sum()
+    assert np.allclose(problem.minutes_with_places[:3], as_customers.travel_minutes[:3])
+    assert np.allclose(problem.minutes_with_places[:, :3], as_customers.travel_minutes[:, :3])
+    plan = with_streets(
+        check_day(day, [Plan(Status.FEASIBLE, (Route(0, (1, 2)),), cost=km, distance=km)]), monaco, print
+    )
+    assert sum(map(length_km, plan.day.streets.values())) == pytest.approx(km, rel=0.01)
+    (fault,) = refusal(write_files(tmp_path, places="id,lat,lon\nhome,43.66,7.48\n"), roads=monaco).faults
+    assert (fault.file, "km from the nearest road" in fault.problem) == ("places.csv", True)
 
 
 def test_a_point_beyond_the_map_is_named_whatever_the_servers_radius(tmp_path, monaco, monaco_map):
