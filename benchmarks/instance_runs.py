@@ -67,5 +67,8 @@ def _best_known(given: argparse.Namespace) -> dict[str, dict[str, str]]:
     nearby = (where / "best-known.csv" for where in (given.folder, given.folder.parent))
     if not (table := given.best_known or next(filter(Path.exists, nearby), None)):
         sys.exit(f"There is no best-known.csv in {given.folder} or above it.")
+    folder = given.folder.resolve().name
     with table.open(newline="") as rows:
-        return {Path(row["file"]).name: row for row in csv.DictReader(rows)}
+        # Sets share names, such as PR11A, so the rows of this folder come last and win.
+        own_last = sorted(csv.DictReader(rows), key=lambda row: Path(row["file"]).parent.name == folder)
+    return {Path(row["file"]).name: row for row in own_last}
