@@ -37,15 +37,15 @@ def _as_driven(
     others = []
     for route in written:
         if vehicle := depot.find_vehicle(route.vehicle_id, route.depot_id):
-            named[vehicle] = roll.take(vehicle[0], route.trips)
+            named[vehicle] = roll.take(vehicle[0], route.visits)
         else:
             kind = [each.name for each in depot.problem.vehicles].index(route.vehicle_type)
-            others.append(roll.take(kind, route.trips))
+            others.append(roll.take(kind, route.visits))
     routes = (*named.values(), *others)
     plan = Plan(
         Status.FEASIBLE,
         routes,
-        unserved=tuple(Unserved(node, why_unserved(name)) for name, node in roll.unplaced.items()),
+        unserved=tuple(Unserved(node, why_unserved(name)) for name, free in roll.unplaced.items() for node in free),
         continues=(*range(len(named)), *(None for _ in others)),
     )
     verdict = check(depot.problem, plan)

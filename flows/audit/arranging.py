@@ -2,12 +2,13 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from ..faults import Fault
 from ..records.tables import Findings
+from ..records.visits import told_apart
 from .written import RELOAD, WrittenRoute
 
 
@@ -39,11 +40,11 @@ def is_ascending(stops: Sequence[StopRow]) -> bool:
 
 def arrange(stops: Sequence[StopRow], original: Sequence[StopRow], findings: Findings) -> tuple[WrittenRoute, ...]:
     """Of a row's place and its cells, the one that was changed counts."""
-    before = {stop.customer: stop for stop in original if stop.customer != RELOAD}
+    before = _originals(stops, original)
     drivers = {stop.among for stop in stops if stop.among}
     routes: defaultdict[Driver, list[StopRow]] = defaultdict(list)
     for stop in stops:
-        was = before.get(stop.customer)
+        was = before.get(stop)
         if stop.customer == RELOAD and stop.among:
             routes[stop.among].append(stop)
         elif stop.customer == RELOAD and stop.number is None:
@@ -64,6 +65,28 @@ def arrange(stops: Sequence[StopRow], original: Sequence[StopRow], findings: Fin
         )
         for driver, own in routes.items()
     )
+
+
+def _originals(stops: Sequence[StopRow], original: Sequence[StopRow]) -> dict[StopRow, StopRow]:
+    """Each customer's row as we wrote it. Where a customer has several, those that changed least are paired first."""
+    rows = [*stops, *original]
+    visit = dict(zip(rows, told_apart([row.customer for row in rows]), strict=True))
+    likenesses: list[Callable[[StopRow], object]] = [
+        lambda row: (visit[row], row.named, row.among, row.number),
+        lambda row: (visit[row], row.among, row.number),
+        lambda row: (visit[row], row.among),
+        lambda row: (visit[row], row.named, row.number),
+        lambda row: visit[row],
+        lambda row: row.customer,
+    ]
+    pairs: dict[StopRow, StopRow] = {}
+    for likeness in likenesses:
+        paired, free = set(pairs.values()), defaultdict(list)
+        for row in (row for row in original if row not in paired and row.customer != RELOAD):
+            free[likeness(row)].append(row)
+        pairs |= {row: alike.pop(0) for row in stops if row not in pairs and (alike := free[likeness(row)])}
+    any_row = {row.customer: row for row in original if row.customer != RELOAD}
+    return {row: any_row[row.customer] for row in stops if row.customer in any_row} | pairs
 
 
 def _has_stale_depot(driver: Driver, was: StopRow | None) -> bool:
@@ -88,9 +111,11 @@ def _driver_of(stop: StopRow, was: StopRow | None, findings: Findings) -> Driver
     return None
 
 
-def _in_order(driver: Driver, stops: list[StopRow], before: Mapping[str, StopRow], findings: Findings) -> list[StopRow]:
+def _in_order(
+    driver: Driver, stops: list[StopRow], before: Mapping[StopRow, StopRow], findings: Findings
+) -> list[StopRow]:
     def is_retyped(stop: StopRow) -> bool:
-        return stop.number is not None and (stop.customer not in before or before[stop.customer].number != stop.number)
+        return stop.number is not None and (stop not in before or before[stop].number != stop.number)
 
     placed = [stop for stop in stops if stop.among == driver]
     by_number = [stop for stop in stops if stop.among != driver]
@@ -105,7 +130,7 @@ def _in_order(driver: Driver, stops: list[StopRow], before: Mapping[str, StopRow
     for stop in sorted(
         by_number, key=lambda stop: (math.inf if stop.number is None else stop.number, is_retyped(stop))
     ):
-        order.insert(_place_for(stop, order, driver, before.get(stop.customer)), stop)
+        order.insert(_place_for(stop, order, driver, before.get(stop)), stop)
     served = [stop for stop in order if stop.customer != RELOAD]
     findings.warnings += [
         f"{stop.file} row {stop.row}: {stop.customer} is now stop {served.index(stop) + 1} of {driver.vehicle_id}. "

@@ -1,11 +1,13 @@
 """The object that `--json` prints, read as a plan."""
 
 import datetime
+from dataclasses import replace
 from pathlib import Path
 
 from pydantic import BaseModel, ValidationError
 
 from ..read.raw import unreadable
+from ..records.visits import SplitVisit
 from .written import RELOAD, WrittenPlan, WrittenRoute
 
 _SHAPE = 'Give the object that --json prints, or one like {"routes": [{"vehicle_id": "van", "trips": [["C1", "C2"]]}]}.'
@@ -21,6 +23,7 @@ class _Route(BaseModel, coerce_numbers_to_str=True):
 class _Plan(BaseModel):
     routes: list[_Route]
     date: datetime.date | None = None
+    split_visits: list[SplitVisit] = []
 
 
 def read_json(file: Path) -> WrittenPlan:
@@ -30,7 +33,13 @@ def read_json(file: Path) -> WrittenPlan:
         first = error.errors()[0]
         where = ".".join(map(str, first["loc"]))
         raise unreadable(file.name, f"is no plan ({where}{': ' * bool(where)}{first['msg']}).", _SHAPE) from None
-    return WrittenPlan(file.name, tuple(_written(route, file.name) for route in plan.routes), plan.date)
+    routes = (_with_cargoes(_written(route, file.name), plan.split_visits) for route in plan.routes)
+    return WrittenPlan(file.name, tuple(routes), plan.date)
+
+
+def _with_cargoes(route: WrittenRoute, visits: list[SplitVisit]) -> WrittenRoute:
+    own = [each.written for each in visits if (each.depot_id, each.vehicle_id) == (route.depot_id, route.vehicle_id)]
+    return replace(route, stops=tuple(own.pop(own.index(stop)) if stop in own else stop for stop in route.stops))
 
 
 def _written(route: _Route, file: str) -> WrittenRoute:

@@ -1,20 +1,22 @@
 """The library's post-check on a written plan, told in the user's ids."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import get_args
 
-from cvrp_model import DEPOT, CostParts, Plan, Route, Rule, Status, check, check_route, wording
+from cvrp_model import DEPOT, CostParts, Plan, Route, Rule, Status, Unserved, check, check_route, wording
 
 from ..records.day import Day, DepotProblem
-from ..records.outcome import BrokenRule, CostByPart, UnservedCustomer, VehicleCost, VehicleRoute
+from ..records.missed import Missed, by_customer
+from ..records.outcome import BrokenRule, CostByPart, UnservedCustomer, VehicleCost, VehicleRoute, split_visits_on
 from ..records.roll import Roll
 from ..settings.options import Rounding
 from ..travel import build_day
 from .matching import Source, Tour, tours_of, would_move
 from .sol_file import states_cost
+from .split_visits import other_cargoes, unvisited
 from .written import WrittenPlan
 
 
@@ -45,14 +47,15 @@ def judge(day: Day, plan: WrittenPlan, source: Source | None = None) -> Audit:
     if source:
         day = _day_as_driven(day, tours, source)
     violations = [*_vehicle_faults(day, tours), *_stop_faults(day, tours, source)]
-    routes, costs, parts = [], [], []
+    routes, costs, parts, left, doubts = [], [], [], [], []
+    served = Counter(customer for tour in tours for customer in tour.customers)
     for index, depot in enumerate(day.depots):
         roll = Roll(depot)
-        driven = [
-            (tour, roll.take(tour.vehicle[1], tour.trips, repeats=True))
-            for tour in tours
-            if tour.vehicle and tour.vehicle[0] == index
-        ]
+        own = [(tour, tour.vehicle[1]) for tour in tours if tour.vehicle and tour.vehicle[0] == index]
+        taken = roll.take_all([(kind, tour.trips) for tour, kind in own], repeats=True)
+        driven = [(tour, route) for (tour, _), route in zip(own, taken, strict=True)]
+        left += by_customer(depot, (Unserved(node, "It is on no route.") for node in unvisited(roll, served)))
+        doubts += other_cargoes(depot, roll, driven)
         violations += _post_check(depot, [(tour, route) for tour, route in driven if route.customers])
         for tour, route in driven:
             routes.append(
@@ -62,17 +65,15 @@ def judge(day: Day, plan: WrittenPlan, source: Source | None = None) -> Audit:
                     vehicle_type=depot.problem.vehicles[route.vehicle_type].name,
                     customers=list(tour.customers),
                     trips=[list(trip) for trip in tour.trips],
+                    split_visits=split_visits_on(depot, tour.vehicle_id, route),
                 )
             )
             figures, own_parts = _vehicle_cost(depot, tour, route)
             costs.append(figures)
             parts.append(own_parts)
-    served = {customer for tour in tours for customer in tour.customers}
-    left = [(at, node) for at in day.depots for node in at.problem.customers if at.places[node].id not in served]
-    violations += [_missing(at, node) for at, node in left if not at.problem.may_be_left_out[node]]
-    unserved = [_unserved(at, node) for at, node in left]
-    unserved += [UnservedCustomer(customer_id=each.place.id, reason=each.reason) for each in day.set_aside]
-    skipped = math.fsum(at.skip_cost(node) or 0 for at, node in left)
+    violations += [_missing(each) for each in left if not each.depot.problem.may_be_left_out[each.nodes[0]]]
+    aside = [UnservedCustomer(customer_id=each.place.id, reason=each.reason) for each in day.set_aside]
+    skipped = math.fsum(each.skip_cost or 0 for each in left)
     complete = len(costs) == len(tours) and all(each.cost is not None for each in costs)
     cost = math.fsum([*(each.cost or 0 for each in costs), skipped]) if complete else None
     return Audit(
@@ -81,10 +82,10 @@ def judge(day: Day, plan: WrittenPlan, source: Source | None = None) -> Audit:
         CostByPart.total([*parts, CostParts(skipped=skipped)]) if complete else None,
         math.fsum(each.distance or 0 for each in costs) if complete else None,
         tuple(violations),
-        tuple(each for each in unserved if each.customer_id not in served),
+        (*map(_unserved, left), *(each for each in aside if each.customer_id not in served)),
         tuple(routes),
         tuple(costs),
-        (*plan.warnings, *map(str, plan.doubts), *_remarks(day, plan, cost, source)),
+        (*plan.warnings, *map(str, plan.doubts), *doubts, *_remarks(day, plan, cost, source)),
     )
 
 
@@ -96,15 +97,16 @@ def _day_as_driven(day: Day, tours: Sequence[Tour], source: Source) -> Day:
     return source.day_served_from(depots) if would_move(day, depots) else day
 
 
-def _missing(depot: DepotProblem, node: int) -> BrokenRule:
-    name, at = depot.places[node].id, depot.depot_for(node)
-    return BrokenRule(rule=Rule.MISSING_CUSTOMER, message=f"{name} is on no route.", depot_id=at, customer_id=name)
+def _missing(missed: Missed) -> BrokenRule:
+    name = missed.place.id
+    text = f"{name}: {missed.extent}" if missed.extent else f"{name} is on no route."
+    return BrokenRule(rule=Rule.MISSING_CUSTOMER, message=text, depot_id=missed.depot_id, customer_id=name)
 
 
-def _unserved(depot: DepotProblem, node: int) -> UnservedCustomer:
-    price = depot.skip_cost(node)
+def _unserved(missed: Missed) -> UnservedCustomer:
+    price, what = missed.skip_cost, "That" if len(missed.nodes) < missed.place.visits else "It"
     paid = "" if price is None else f", so its skip_cost of {wording.number(price)} is paid"
-    return UnservedCustomer(customer_id=depot.places[node].id, reason=f"It is on no route{paid}.", skipped=bool(paid))
+    return UnservedCustomer.of(replace(missed, cause=f"{what} is on no route{paid}."))
 
 
 def _broken(rule: str, text: str, tour: Tour, depot_id: str | None, stop: int | None = None) -> BrokenRule:
@@ -132,7 +134,8 @@ def _stop_faults(day: Day, tours: Sequence[Tour], source: Source | None) -> Iter
     due = {at.places[node].id: at.depot_for(node) for at in day.depots for node in at.problem.customers}
     homes = source.home_depots() if source else due
     set_aside = {left.place.id: left.reason for left in day.set_aside}
-    first_visit: dict[str, str] = {}
+    allowed = {place.id: place.visits for at in day.depots for place in at.customers}
+    visitors: defaultdict[str, list[str]] = defaultdict(list)
     for tour in tours:
         depot = tour.depot_id(day)
         for stop, name in enumerate(tour.customers, 1):
@@ -145,12 +148,15 @@ def _stop_faults(day: Day, tours: Sequence[Tour], source: Source | None) -> Iter
                 text = "has no order for" if name in homes else "is not a customer on"
                 yield _broken(rule, f"{name} {text} {day.date}.", tour, depot, stop)
                 continue
-            if name in first_visit:
-                text = f"{name} is already served by {first_visit[name]}."
+            if len(visitors[name]) >= allowed[name]:
+                text = f"{name} is already served by {wording.listed_briefly(visitors[name][: allowed[name]])}."
                 yield _broken(Rule.REPEATED_CUSTOMER, text, tour, depot, stop)
-            first_visit.setdefault(name, f"{tour.vehicle_id} at stop {stop}")
+            visitors[name].append(f"{tour.vehicle_id} at stop {stop}")
             if depot and homes[name] not in (None, depot):
                 yield _broken("wrong_depot", f"{name} belongs to depot {homes[name]}, not {depot}.", tour, depot, stop)
+            elif depot and allowed[name] > 1 and due[name] not in (None, depot):
+                text = f"{name} has another visit from depot {due[name]}. Only --assign best allows several depots."
+                yield _broken("wrong_depot", text, tour, depot, stop)
 
 
 def _post_check(depot: DepotProblem, driven: Sequence[tuple[Tour, Route]]) -> Iterator[BrokenRule]:
@@ -164,8 +170,15 @@ def _post_check(depot: DepotProblem, driven: Sequence[tuple[Tour, Route]]) -> It
         tour, route = driven[fault.route]
         kind = depot.problem.vehicles[route.vehicle_type].name
         text = fault.message.removeprefix(f"Route {fault.route + 1} ({kind}) ")
-        stop = tour.customers.index(depot.places[fault.customer].id) + 1 if fault.customer else None
+        stop = _stop_number(depot, tour, route, fault.customer) if fault.customer else None
         yield _broken(fault.rule, text, tour, depot.depot_of(route.vehicle_type), stop)
+
+
+def _stop_number(depot: DepotProblem, tour: Tour, route: Route, node: int) -> int:
+    """The tour may have strangers that the route lacks, and several visits to the node's customer."""
+    name = depot.places[node].id
+    earlier = sum(depot.places[other].id == name for other in route.customers[: route.customers.index(node)])
+    return [stop for stop, other in enumerate(tour.customers, 1) if other == name][earlier]
 
 
 def _vehicle_cost(depot: DepotProblem, tour: Tour, route: Route) -> tuple[VehicleCost, CostParts]:

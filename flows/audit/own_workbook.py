@@ -17,6 +17,7 @@ from ..read.files.workbook import Workbook
 from ..read.values.text import plain_id, tidy
 from ..records.edits import OVERVIEW_PROPERTY, STOPS_PROPERTY, fingerprint, letters
 from ..records.tables import Findings, Table
+from ..records.visits import WrittenVisit, told_apart
 from .arranging import Driver, StopRow, is_ascending
 from .written import RELOAD, WrittenRoute
 
@@ -55,12 +56,12 @@ class OwnWorkbook:
     def is_untouched(self, stops: Sequence[StopRow]) -> bool:
         places: Counter[Driver | None] = Counter()
         rows = []
-        for stop in stops:
+        for stop, name in zip(stops, told_apart([stop.customer for stop in stops]), strict=True):
             places[stop.among] += stop.customer != RELOAD
             number = None if stop.customer == RELOAD else places[stop.among]
             if not stop.among or stop.named != stop.among or stop.number != number:
                 return False
-            rows.append((*stop.among, places[stop.among], stop.customer))
+            rows.append((*stop.among, places[stop.among], name))
         return fingerprint(rows) == self.written
 
     def disagreement(self, routes: Sequence[WrittenRoute]) -> Iterator[Fault]:
@@ -112,7 +113,9 @@ class OwnWorkbook:
         for row, values in enumerate(rows[top + 1 :], top + 2):
             cells = dict(zip(rows[top], map(tidy, values), strict=False))
             if cells["Customer"]:
-                self.stops.append(StopRow(file, row, _id(cells["Customer"]), _number(cells["Stop"]), driver, driver))
+                cargo = (cells.get(heading, "") for heading in ("Orders", "Deliver", "Collect"))
+                visit = WrittenVisit.of(_id(cells["Customer"]), *cargo)
+                self.stops.append(StopRow(file, row, visit, _number(cells["Stop"]), driver, driver))
             elif cells["Stop"].casefold() == "reload":
                 self.stops.append(StopRow(file, row, RELOAD, None, driver, driver))
             elif cells["Stop"] not in _NO_STOP and (cells.get("Name") or re.search(r"[^\d.,]", cells["Stop"])):

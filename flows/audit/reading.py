@@ -23,6 +23,7 @@ from .arranging import arrange
 from .json_plan import read_json
 from .own_workbook import OwnWorkbook, stop_rows
 from .sol_file import read_sol
+from .split_visits import with_cargoes
 from .written import RELOAD, WrittenPlan, WrittenRoute
 
 _PLAN = TableSchema(
@@ -83,8 +84,9 @@ def _stops(plan: WrittenPlan) -> set[tuple[str | None, ...]]:
 
 def _table(file: Path, settings: Settings, findings: Findings) -> Table:
     is_text = file.suffix.lower() not in (".parquet", *WORKBOOK_SUFFIXES)
-    grid = _plan_columns(read_grid(file, _PLAN, findings, settings), escaped=is_text, findings=findings)
-    return parse_grid(grid, _PLAN, findings, settings)
+    whole = read_grid(file, _PLAN, findings, settings)
+    grid = _plan_columns(whole, escaped=is_text, findings=findings)
+    return with_cargoes(parse_grid(grid, _PLAN, findings, settings), whole)
 
 
 def _from_table(table: Table, date: datetime.date | None, findings: Findings) -> WrittenPlan:

@@ -84,7 +84,7 @@ def entry_for(day: Day, settings: Settings, solve: Callable[[Day, Settings], Seq
         for depot, left in checked.unserved()
         if depot.skip_cost(left.customer) is None
     )
-    if left_out := sum(len(plan.unserved) for plan in plans):
+    if left_out := len(checked.missed):
         entry.note = f"Customers left out: {left_out}."
     return entry
 

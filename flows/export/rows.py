@@ -74,13 +74,13 @@ def vehicle_rows(plan: DayPlan) -> Iterator[Row]:
 
 
 def unserved_rows(plan: DayPlan) -> Iterator[Row]:
-    for depot, left in plan.unserved():
-        place, price = depot.places[left.customer], depot.skip_cost(left.customer)
+    for left in plan.missed:
+        place, price = left.place, left.skip_cost
         yield {
-            "depot_id": depot.depot_for(left.customer),
+            "depot_id": left.depot_id,
             "customer_id": place.id,
             **_place(plan.day, place),
-            **_loads(depot, demand=depot.problem.demand[left.customer].tolist()),
+            **_loads(left.depot, demand=left.demand),
             "reason": left.reason,
             "set_aside": False,
             **({} if price is None else {"skip_cost": price}),

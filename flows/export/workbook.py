@@ -10,6 +10,7 @@ from typing import Any
 from xlsxwriter import Workbook
 
 from ..records.edits import OVERVIEW_PROPERTY, STOPS_PROPERTY, fingerprint
+from ..records.visits import CARGO_COLUMNS, WrittenVisit, told_apart
 from .sheet import Book, Column, Sheet
 from .sheet_names import sheet_names
 from .tables import PlanTables, Row
@@ -22,6 +23,8 @@ _STOP_COLUMNS = [
     Column("arrival", 19, "timestamp"),
     Column("plan_date", 12, "plain"),
 ]
+# They tell a customer's several visits apart.
+_CARGO_COLUMNS = [Column(name, 14, "plain") for name in CARGO_COLUMNS]
 _HOW_TO_EDIT = (
     "To change the plan, edit either the drivers' sheets or the sheet routes. Cut a stop's whole row, and insert it "
     "where it belongs, in the same route or in another. Leave the numbers, times and loads: they are worked out again. "
@@ -63,9 +66,13 @@ def _numbered_by_customer(plan: PlanTables) -> Iterator[Row]:
 
 def _keep_fingerprints(workbook: Workbook, plan: PlanTables) -> None:
     """By these, the reader knows which sheets were edited."""
+    halts = [stop for stop in plan.stops if stop["stop_type"] != "break"]
+    visits = [
+        WrittenVisit.of(s["customer_id"] or "", "|".join(s["order_ids"]), s["demand"], s["pickup"]) for s in halts
+    ]
     stops = (
-        (stop["depot_id"], stop["vehicle_id"], stop["sequence"] or before["sequence"], stop["customer_id"] or "")
-        for before, stop in pairwise(stop for stop in plan.stops if stop["stop_type"] != "break")
+        (stop["depot_id"], stop["vehicle_id"], stop["sequence"] or before["sequence"], name)
+        for (before, stop), name in zip(pairwise(halts), told_apart(visits)[1:], strict=True)
         if stop["stop_type"] in ("customer", "reload")
     )
     workbook.set_custom_property(STOPS_PROPERTY, fingerprint(stops))
@@ -73,7 +80,8 @@ def _keep_fingerprints(workbook: Workbook, plan: PlanTables) -> None:
 
 
 def _overview(sheet: Sheet, plan: PlanTables, names: list[str]) -> None:
-    served = sum(vehicle["customers"] for vehicle in plan.vehicles)
+    missed = (left["customer_id"] for left in plan.unserved if not left["set_aside"])
+    served = len({stop["customer_id"] for stop in plan.stops}.difference([None], missed))
     distance, cost = (math.fsum(vehicle[key] for vehicle in plan.vehicles) for key in ("distance", "cost"))
     skipped = math.fsum(left.get("skip_cost", 0) for left in plan.unserved)
     sheet.title(
@@ -192,7 +200,9 @@ def _loaded(kind: Row) -> str:
 
 
 def _all_stops(sheet: Sheet, plan: PlanTables) -> None:
-    sheet.table(_STOP_COLUMNS, plan.flat_stops([column.heading for column in _STOP_COLUMNS]))
+    names = [row["customer_id"] for row in (*plan.stops, *plan.unserved) if row["customer_id"]]
+    columns = _STOP_COLUMNS + _CARGO_COLUMNS * (len(set(names)) < len(names))
+    sheet.table(columns, plan.flat_stops([column.heading for column in columns]))
     sheet.tip(_TIP.format(", or type over its vehicle_id and sequence"), columns=3)
 
 

@@ -1,5 +1,6 @@
 """A plan that was edited by hand, set against the plan in force. Ask while holding the day's lock."""
 
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,18 +18,19 @@ def edited_plan(day: Day, written: WrittenPlan, source: Source, out: Path) -> Da
     stored = plan_in_force(out, day.date)
     drivers = drivers_of(stored.routes) if stored else {}
     unserved = stored.unserved() if stored else {}
+    listed = Counter(stop for route in written.routes for stop in route.stops)
 
     def why_unserved(name: str) -> str:
-        if not stored or name in drivers:
+        if not stored or listed[name] < len(drivers.get(name, ())):
             return LEFT_OUT_BY_HAND
         reason = unserved.get(name, NOT_YET_PLANNED)
         return reason if reason in (LEFT_OUT_BY_HAND, NOT_YET_PLANNED) else STILL_UNSERVED
 
     plan = adopt(day, written, source, why_unserved)
-    now = {route.vehicle: route.trips for route in routes_of(plan)}
+    now = {route.vehicle: (route.trips, route.split_visits) for route in routes_of(plan)}
     if not stored:
         return replace(plan, day=replace(plan.day, edits=Edits(by_hand=True, held=tuple(now))))
-    before = {route.vehicle: route.trips for route in stored.routes}
+    before = {route.vehicle: (route.trips, route.split_visits) for route in stored.routes}
     held = tuple(
         each
         for each in dict.fromkeys([*now, *before, *stored.edited])

@@ -161,7 +161,7 @@ def _summary(run: Run, outcome: Outcome, settings: Settings | None) -> Row:
         "settings": settings.model_dump_json(exclude={"webhook"}) if settings else None,
         "plan_date": outcome.date,
         "errors": outcome.complaints,
-        "customers_served": sum(len(route.customers) for route in outcome.routes) if planned else None,
+        "customers_served": outcome.customers_served if planned else None,
         "customers_unserved": len(outcome.unserved) if planned else None,
     }
 

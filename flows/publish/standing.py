@@ -28,7 +28,7 @@ def _standing_plan(run: Run, snapshot: Snapshot, date: datetime.date) -> Outcome
     if not stored or not (outcome := stored.outcome()):
         return None
     outcome = outcome.with_values(baseline=None)  # That was the earlier run's question.
-    reasons = {left.reason for left in outcome.unserved}
+    reasons = {left.cause for left in outcome.unserved}
     # A plan from a dispatcher was not solved, so how an automatic run would solve is no reason to replace it.
     aside = (Step.SOLVE, Step.REPLAN) if outcome.edited and run.trigger != "manual" else ()
     if _solves_the_same(stored.summary, snapshot, aside) and not _ignored_a_column(stored, snapshot):

@@ -21,7 +21,7 @@ def with_plan_in_force(day: Day, out: Path, settings: Settings, source: Source |
 
         def served_from(day: Day, depots: Mapping[str, str]) -> Day:
             """A locked vehicle keeps its customers, even where another depot is nearer."""
-            kept = {name: depot for name, (depot, _) in locked.items()}
+            kept = {name: visits[0][0] for name, visits in locked.items()}
             return source.with_depots(day, {**kept, **depots}) if source else day
 
         day = hold_edits(served_from(day, {}), stored.edited, stored.routes, settings, served_from)

@@ -3,6 +3,7 @@
 import datetime
 import json
 import math
+from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import groupby
@@ -16,7 +17,8 @@ from cvrp_model import CostParts
 from ..export.rows import Row
 from ..records.changes import Change
 from ..records.edits import Vehicle
-from ..records.outcome import CostByPart, Outcome, PlanFigures, UnservedCustomer, VehicleRoute
+from ..records.outcome import CostByPart, Outcome, PlanFigures, UnservedCustomer, VehicleRoute, served_in_full
+from ..records.visits import SplitVisit
 from .documents import REPORT
 
 DAMAGE = (OSError, pa.ArrowException, ValueError, KeyError, TypeError)
@@ -37,7 +39,7 @@ class StoredPlan:
     def unserved(self) -> dict[str, str]:
         """The reasons by customer, as far as they are still there."""
         outcome = self.outcome()
-        return {left.customer_id: left.reason for left in outcome.unserved} if outcome else {}
+        return {left.customer_id: left.cause for left in outcome.unserved} if outcome else {}
 
     def outcome(self) -> Outcome | None:
         """As its run reported it, if all of that is still there."""
@@ -125,9 +127,11 @@ def run_in_force(out: Path, date: datetime.date) -> str | None:
 def plan_in_force(out: Path, date: datetime.date) -> StoredPlan | None:
     file = routes_file(out, date)
     try:
-        table = read_table(file, _STOP_COLUMNS)
+        table = read_table(file, [*_STOP_COLUMNS, "order_ids", "loads", "pickups"])
         run_id, stops = _run_id(table), table.to_pylist()
-        routes = _routes(stops)
+        missed = _missed(out / "runs" / run_id)
+        mentions = Counter([*(stop["customer_id"] for stop in stops), *missed])
+        routes = _routes(stops, divided={name for name, count in mentions.items() if count > 1})
         edited = [Vehicle(**each) for each in json.loads(table.schema.metadata.get(b"edited_vehicles", b"[]"))]
         distance = math.fsum(stop["leg_distance"] for stop in stops)
     except DAMAGE:
@@ -135,7 +139,7 @@ def plan_in_force(out: Path, date: datetime.date) -> StoredPlan | None:
     folder, summary = out / "runs" / run_id, {}
     with suppress(*DAMAGE):
         [summary] = read_table(folder / "summary.parquet").to_pylist()
-    served = sum(len(route.customers) for route in routes)
+    served = served_in_full(routes, missed)
     figures = PlanFigures(date, run_id, summary.get("cost"), distance, len(routes), served)
     return StoredPlan(figures, routes, summary, file, folder, edited)
 
@@ -146,19 +150,47 @@ def plan_before(out: Path, date: datetime.date) -> PlanFigures | None:
     return next((plan.figures for plan in plans if plan), None)
 
 
-def _routes(stops: list[Row]) -> list[VehicleRoute]:
+def _missed(run_folder: Path) -> list[str]:
+    """The customers who lack a visit, as far as that is still known."""
+    try:
+        rows = read_table(run_folder / "unserved.parquet", ["customer_id", "set_aside"]).to_pylist()
+        return [row["customer_id"] for row in rows if not row.get("set_aside")]
+    except DAMAGE:
+        return []
+
+
+def _split_visit(stop: Row, number: int) -> SplitVisit:
+    return SplitVisit(
+        **{key: stop[key] for key in ("customer_id", "depot_id", "vehicle_id", "order_ids")},
+        stop=number,
+        demand={kind["name"]: kind["demand"] for kind in stop["loads"]},
+        pickup={kind["name"]: kind["pickup"] for kind in stop["pickups"]},
+    )
+
+
+def _routes(stops: list[Row], divided: set[str]) -> list[VehicleRoute]:
     by_vehicle = groupby(stops, lambda stop: (stop["depot_id"], stop["vehicle_id"], stop["vehicle_type"]))
     routes = []
     for (depot, vehicle, kind), own in by_vehicle:
         trips: list[list[str]] = [[]]
+        visits = []
         for stop in own:
             if stop["stop_type"] == "reload":
                 trips.append([])
             elif stop["customer_id"] is not None:
                 trips[-1].append(stop["customer_id"])
+                if stop["customer_id"] in divided:
+                    visits.append(_split_visit(stop, sum(map(len, trips))))
         customers = [customer for trip in trips for customer in trip]
         routes.append(
-            VehicleRoute(depot_id=depot, vehicle_id=vehicle, vehicle_type=kind, customers=customers, trips=trips)
+            VehicleRoute(
+                depot_id=depot,
+                vehicle_id=vehicle,
+                vehicle_type=kind,
+                customers=customers,
+                trips=trips,
+                split_visits=visits,
+            )
         )
     return routes
 

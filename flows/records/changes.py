@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection
+from itertools import zip_longest
 from typing import Literal, Self
 
 from pydantic import BaseModel
@@ -42,11 +43,12 @@ class Replanning(BaseModel):
     def of(cls, origin: Origin, changes: list[Change], left_out: Collection[str] = ()) -> Self:
         """`left_out` are the customers for whom the solve found no place."""
         counts = Counter(change.change for change in changes)
+        unplaced = sum(change.change == "dropped" and change.customer_id in left_out for change in changes)
         return cls(
             previous_run_id=origin.run_id,
             locked=list(origin.locked),
             move_cost=origin.move_cost,
-            move_charge=origin.move_cost * (counts["moved"] + len(origin.drivers.keys() & left_out)),
+            move_charge=origin.move_cost * (counts["moved"] + unplaced),
             added=counts["added"],
             dropped=counts["dropped"],
             moved=counts["moved"],
@@ -54,15 +56,15 @@ class Replanning(BaseModel):
 
 
 def changes_between(before: Drivers, now: Drivers) -> list[Change]:
-    """By kind, then by customer."""
+    """By kind, then by customer. Of one with several visits, each counts."""
     changes = []
     for customer in before.keys() | now.keys():
-        if before.get(customer) != now.get(customer):
-            old, new = (drivers.get(customer, (None, None)) for drivers in (before, now))
+        earlier, later = (Counter(drivers.get(customer, ())) for drivers in (before, now))
+        for old, new in zip_longest((earlier - later).elements(), (later - earlier).elements(), fillvalue=(None, None)):
             changes.append(
                 Change(
                     customer_id=customer,
-                    change="added" if customer not in before else "moved" if customer in now else "dropped",
+                    change="added" if old[1] is None else "moved" if new[1] is not None else "dropped",
                     from_depot_id=old[0],
                     from_vehicle_id=old[1],
                     to_depot_id=new[0],

@@ -20,18 +20,23 @@ DistanceSource = Literal["great-circle", "euclidean", "given", "roads"]
 LatLon = tuple[float, float]
 # The line that a vehicle drives from one place to the next.
 Streets = Mapping[tuple[LatLon, LatLon], Sequence[LatLon]]
-# The ids of the depot and the vehicle that serve each customer.
-Drivers = Mapping[str, tuple[str, str]]
+# The ids of the depot and the vehicle that serve each customer, for each of its visits.
+Drivers = Mapping[str, Sequence[tuple[str, str]]]
 
 
 @dataclass(frozen=True)
 class Place:
-    """A depot, a customer, or where a vehicle starts or ends. `coordinates` are (lat, lon) or (x, y)."""
+    """A depot, a customer, or where a vehicle starts or ends. `coordinates` are (lat, lon) or (x, y).
+
+    A customer whose load is divided has a place for each of its `visits`.
+    """
 
     id: str
     name: str | None = None
     coordinates: tuple[float, float] | None = None
     order_ids: tuple[str, ...] = ()
+    visit: int = 1
+    visits: int = 1
 
 
 @dataclass(frozen=True)

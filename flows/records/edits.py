@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict
 LEFT_OUT_BY_HAND = "It was left out by hand."
 STILL_UNSERVED = "It is on no route, as in the plan before."
 NOT_YET_PLANNED = "It is on no route, and the plan before did not know of it. The next run plans it."
+BY_HAND = (LEFT_OUT_BY_HAND, STILL_UNSERVED, NOT_YET_PLANNED)
 
 # The properties in which routes.xlsx keeps the fingerprints of its stops and of its overview.
 STOPS_PROPERTY, OVERVIEW_PROPERTY = "cvrp stops", "cvrp overview"

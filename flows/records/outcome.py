@@ -3,19 +3,22 @@
 import datetime
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import count
 from typing import Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, computed_field, model_validator
 
-from cvrp_model import CostParts, InvalidProblemError, ModelRefusedError
+from cvrp_model import CostParts, InvalidProblemError, ModelRefusedError, Route
 
 from ..faults import SET_ASIDE, InvalidInputError, ServiceError, by_cause
 from ..settings.options import Settings
 from .changes import Change, Replanning, changes_between
-from .day import Day, Drivers
-from .edits import Vehicle
+from .day import Day, DepotProblem, Drivers
+from .edits import BY_HAND, Vehicle
+from .missed import Missed
 from .plan import DayPlan, NoPlanError, PostCheckError
 from .tables import Reading
+from .visits import SplitVisit
 
 OutcomeStatus = Literal["optimal", "feasible", "infeasible", "unknown", "invalid", "failed", "valid", "violated"]
 # Why a run left the plan in force as it was.
@@ -61,6 +64,7 @@ class VehicleRoute(BaseModel):
     vehicle_type: str
     customers: list[str]
     trips: list[list[str]] = []
+    split_visits: list[SplitVisit] = Field(default=[], exclude=True)
 
     @model_validator(mode="after")
     def _one_trip_by_default(self) -> Self:
@@ -71,6 +75,12 @@ class VehicleRoute(BaseModel):
     def vehicle(self) -> Vehicle:
         return Vehicle(depot_id=self.depot_id, vehicle_id=self.vehicle_id)
 
+    @property
+    def visits(self) -> list[list[str]]:
+        """The `trips`, in which a customer with several visits also says which one it means."""
+        written, stops = {each.stop: each.written for each in self.split_visits}, count(1)
+        return [[written.get(next(stops), name) for name in trip] for trip in self.trips]
+
 
 class UnservedCustomer(BaseModel):
     """One that is `skipped` has a skip_cost, so leaving it out is no cause for alarm."""
@@ -78,6 +88,15 @@ class UnservedCustomer(BaseModel):
     customer_id: str
     reason: str
     skipped: bool = Field(default=False, exclude=True)
+
+    @classmethod
+    def of(cls, missed: Missed) -> Self:
+        return cls(customer_id=missed.place.id, reason=missed.reason, skipped=missed.skip_cost is not None)
+
+    @property
+    def cause(self) -> str:
+        """The reason, but one of those `BY_HAND` without what goes before it."""
+        return next(filter(self.reason.endswith, BY_HAND), self.reason)
 
     @property
     def set_aside(self) -> bool:
@@ -179,6 +198,15 @@ class Outcome(BaseModel):
     routes_file: str | None = None
     report_file: str | None = None
 
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def split_visits(self) -> list[SplitVisit]:
+        return [visit for route in self.routes for visit in route.split_visits]
+
+    @property
+    def customers_served(self) -> int:
+        return served_in_full(self.routes, (left.customer_id for left in self.unserved if not left.set_aside))
+
     @property
     def exit_code(self) -> int:
         return _EXIT_CODES[self.status]
@@ -202,26 +230,45 @@ def routes_of(plan: DayPlan) -> list[VehicleRoute]:
             vehicle_type=trip.vehicle_type,
             customers=[trip.depot.places[node].id for node in trip.route.customers],
             trips=[[trip.depot.places[node].id for node in nodes] for nodes in trip.route.trips],
+            split_visits=split_visits_on(trip.depot, trip.vehicle_id, trip.route),
         )
         for trip in plan.trips()
     ]
 
 
+def split_visits_on(depot: DepotProblem, vehicle_id: str, route: Route) -> list[SplitVisit]:
+    problem = depot.problem
+    return [
+        SplitVisit(
+            customer_id=depot.places[node].id,
+            depot_id=depot.depot_of(route.vehicle_type),
+            vehicle_id=vehicle_id,
+            stop=stop,
+            order_ids=list(depot.places[node].order_ids),
+            demand=dict(zip(problem.load_names, problem.demand[node].tolist(), strict=True)),
+            pickup=dict(zip(problem.load_names, problem.pickup[node].tolist(), strict=True)),
+        )
+        for stop, node in enumerate(route.customers, 1)
+        if depot.places[node].visits > 1
+    ]
+
+
+def served_in_full(routes: Sequence[VehicleRoute], missed: Iterable[str]) -> int:
+    return len({customer for route in routes for customer in route.customers}.difference(missed))
+
+
 def drivers_of(routes: Sequence[VehicleRoute]) -> Drivers:
-    return {customer: (route.depot_id, route.vehicle_id) for route in routes for customer in route.customers}
+    drivers: dict[str, list[tuple[str, str]]] = {}
+    for route in routes:
+        for customer in route.customers:
+            drivers.setdefault(customer, []).append((route.depot_id, route.vehicle_id))
+    return drivers
 
 
 def plan_outcome(plan: DayPlan, settings: Settings) -> Outcome:
     totals, routes, edits = plan.totals, routes_of(plan), plan.day.edits
-    unserved = [
-        UnservedCustomer(
-            customer_id=depot.places[left.customer].id,
-            reason=left.reason,
-            skipped=depot.skip_cost(left.customer) is not None,
-        )
-        for depot, left in plan.unserved()
-    ]
-    left_out = [left.customer_id for left in unserved]
+    unserved = list(map(UnservedCustomer.of, plan.missed))
+    left_out = {left.customer_id for left in unserved}
     unserved += [UnservedCustomer(customer_id=left.place.id, reason=left.reason) for left in plan.day.set_aside]
     listed = {left.warning for left in plan.day.set_aside}
     origin = plan.day.origin

@@ -11,6 +11,7 @@ from cvrp_model import CostParts, Plan, Route, Status, Unserved, check_route
 from .day import Day, DepotProblem, Place
 from .edits import Vehicle
 from .itinerary import Halt, itinerary
+from .missed import Missed, by_customer
 
 
 class NoPlanError(Exception):
@@ -105,7 +106,12 @@ class DayPlan:
         ]
 
     def unserved(self) -> Iterator[tuple[DepotProblem, Unserved]]:
+        """Each visit that is on no route."""
         return ((depot, left) for depot, plan in self.by_depot() for left in plan.unserved)
+
+    @cached_property
+    def missed(self) -> list[Missed]:
+        return [each for depot, plan in self.by_depot() for each in by_customer(depot, plan.unserved)]
 
     @property
     def skipped_cost(self) -> float:

@@ -9,7 +9,7 @@ def change_markdown(outcome: Outcome, before: PlanFigures) -> str:
         ("Cost", outcome.cost, before.cost, 2),
         ("Distance", outcome.distance, before.distance, 2),
         ("Vehicles", outcome.vehicles_used, before.vehicles_used, 0),
-        ("Customers served", sum(len(route.customers) for route in outcome.routes), before.customers_served, 0),
+        ("Customers served", outcome.customers_served, before.customers_served, 0),
     )
     rows = [
         f"| {label} | {now:,.{digits}f} | {then:,.{digits}f} | {_change(now, then, digits)} |"

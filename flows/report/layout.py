@@ -105,7 +105,7 @@ def lay_out(plan: DayPlan) -> Layout | None:
         routes,
         depots=points(day.depot_places),
         homes=points(day.other_bases),
-        unserved=points(depot.places[left.customer] for depot, left in plan.unserved()),
+        unserved=points(left.place for left in plan.missed),
         unit="km" if day.coordinates == "latlon" else "units",
         unplaced=len(places) - len(known),
     )

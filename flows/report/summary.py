@@ -9,6 +9,7 @@ from cvrp_model import wording
 from ..records.day import depots_caveat
 from ..records.edits import LEFT_OUT_BY_HAND, vehicle_names
 from ..records.outcome import Baseline, Outcome
+from ..records.visits import DIVIDED, SplitVisit, goods_in_words
 from .reading import reading_lines
 
 _HEADLINES = {
@@ -29,6 +30,7 @@ _KEPT = {
 }
 _UNSERVED_SHOWN = 10
 _CHANGES_SHOWN = 10
+_VISITS_SHOWN = 10
 _BASELINE_FAULTS_SHOWN = 5
 _ERRORS_IN_STATE_MESSAGE = 5
 _LINES_IN_ARTIFACT = 500
@@ -65,9 +67,11 @@ def proof_scope(outcome: Outcome) -> str:
     terms = []
     if outcome.depots_chosen or (len({route.depot_id for route in outcome.routes}) > 1 and not outcome.depots_as_one):
         terms.append("keep each customer's depot")
+    if any(warning.startswith(DIVIDED) for warning in outcome.warnings):
+        terms.append("keep this division of the orders")
     if outcome.replanning and outcome.replanning.locked:
         terms.append("keep the locked routes")
-    if outcome.edited_vehicles or any(left.reason == LEFT_OUT_BY_HAND for left in outcome.unserved):
+    if outcome.edited_vehicles or any(left.cause == LEFT_OUT_BY_HAND for left in outcome.unserved):
         terms.append("keep the edits")
     if outcome.replanning and outcome.replanning.move_cost and not outcome.exit_code:
         terms.append("move no more customers")
@@ -87,7 +91,7 @@ def _headline(outcome: Outcome) -> str:
 
 def _facts(outcome: Outcome) -> Iterator[tuple[str, str]]:
     if outcome.cost is not None:
-        served = sum(len(route.customers) for route in outcome.routes)
+        served = outcome.customers_served
         # A plan that was only checked has no formulation, and no bound was sought for it.
         yield (
             "Cost",
@@ -99,6 +103,7 @@ def _facts(outcome: Outcome) -> Iterator[tuple[str, str]]:
         yield "Distance", f"{outcome.distance:,.2f} {outcome.distance_unit}"
         yield "Vehicles", str(outcome.vehicles_used)
         yield "Served", f"{served:,} of {served + len(outcome.unserved):,} customers"
+        yield from (("Split", line) for line in _first(list(map(_split_line, outcome.split_visits)), _VISITS_SHOWN))
         if outcome.depots_chosen:
             yield "Depots", depots_caveat(outcome.depots_chosen)
         if outcome.edited_vehicles:
@@ -119,6 +124,12 @@ def _facts(outcome: Outcome) -> Iterator[tuple[str, str]]:
     yield from (("Error", error) for error in outcome.errors)
     files = {"Routes": outcome.routes_file, "Report": outcome.report_file, "Run": outcome.run_folder}
     yield from ((label, path) for label, path in files.items() if path)
+
+
+def _split_line(visit: SplitVisit) -> str:
+    goods = goods_in_words(visit.demand.items(), visit.pickup.items())
+    orders = f", of {wording.listed_briefly(visit.order_ids)}" if visit.order_ids else ""
+    return f"{visit.customer_id} at stop {visit.stop} of {visit.vehicle_id}: {goods}{orders}"
 
 
 def _changes(outcome: Outcome) -> Iterator[tuple[str, str]]:

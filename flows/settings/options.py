@@ -151,6 +151,12 @@ class Settings(BaseModel):
         default=None,
         description="Which depot serves a customer without a depot_id. Default: nearest, but best in a VRPLIB file.",
     )
+    split_orders: bool = option(
+        Purpose.EVERYDAY,
+        Step.DAY,
+        default=False,
+        description="Visit a customer more than once, where its load fits no vehicle that may serve it.",
+    )
     vehicles: int | None = option(
         Purpose.EVERYDAY,
         Step.DAY,

@@ -12,7 +12,7 @@ from ..records.edits import LEFT_OUT_BY_HAND, Edits, Vehicle, vehicle_names
 from ..records.outcome import VehicleRoute
 from ..records.plan import DayPlan, earlier_vehicles
 from ..settings.options import Settings
-from .starting import Trips, why_invalid
+from .starting import Trips, surplus_visits, why_invalid
 
 _SKILLS_THAT_NOBODY_HAS = frozenset({"(left out by hand)"})
 
@@ -28,13 +28,16 @@ def hold_edits(
     if settings.release_edits and edited:
         warning = f"The edits to {vehicle_names(edited)} were released, as release_edits asks."
         return replace(day, edits=Edits(released=tuple(edited)), warnings=(*day.warnings, warning))
-    trips = {route.vehicle: route.trips for route in routes}
+    trips = {route.vehicle: route.visits for route in routes}
 
     def day_with(vehicles: Iterable[Vehicle]) -> Day:
         return served_from(day, {name: each.depot_id for each in vehicles for name in chain(*trips.get(each, ()))})
 
     as_edited = day_with(edited)
     broken = {each: why for each in edited if (why := "; ".join(_why_not_held(as_edited, each, trips.get(each, ()))))}
+    kept = [own for each, own in trips.items() if each.vehicle_id in settings.lock or each in {*edited} - {*broken}]
+    for name, why in surplus_visits(as_edited, kept).items():
+        broken |= {each: why for each in edited if name in chain(*trips.get(each, ()))}
     held = tuple(each for each in edited if each not in broken)
     day = day_with(held) if broken else as_edited
     warnings = [
@@ -112,7 +115,9 @@ def settle_edits(plan: DayPlan) -> DayPlan:
 
 
 def _left_out(day: Day, depot: DepotProblem) -> set[int]:
-    return {node for node in depot.problem.customers if depot.places[node].id in day.edits.left_out}
+    """Of a customer's several visits, those that the plan before had stay."""
+    planned = {node for route in (depot.previous.routes if depot.previous else ()) for node in route.customers}
+    return {node for node in depot.problem.customers if depot.places[node].id in day.edits.left_out} - planned
 
 
 def _with_true_reasons(plan: Plan, left_out: set[int]) -> Plan:

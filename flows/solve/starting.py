@@ -1,6 +1,7 @@
 """The stage before the solve: the plan in force, put in today's nodes and vehicles."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import product
 
@@ -46,7 +47,7 @@ def _with_previous(
     roll, held_here = Roll(depot), [each for each in held if each.depot_id in depot.depot_ids]
     locks = [*(Vehicle(depot_id=at, vehicle_id=name) for name in settings.lock for at in depot.depot_ids), *held_here]
     trips: dict[Vehicle, Trips] = dict.fromkeys(locks, ())
-    trips |= {route.vehicle: route.trips for route in routes}
+    trips |= {route.vehicle: route.visits for route in routes}
     kept: list[Route] = []
     numbers, locked = [], []
     for driver, own in trips.items():
@@ -70,14 +71,28 @@ def _unknown_locks(day: Day, routes: Sequence[VehicleRoute], settings: Settings)
 def _broken_locks(day: Day, routes: Sequence[VehicleRoute], settings: Settings) -> Iterator[Fault]:
     for route in routes:
         if route.vehicle_id in settings.lock:
-            for reason in why_invalid(day, route.vehicle, route.trips):
+            for reason in why_invalid(day, route.vehicle, route.visits):
                 yield Fault(f"The locked route of {route.vehicle_id} is no longer valid: {reason}.", _UNLOCK)
+    locked = [route.visits for route in routes if route.vehicle_id in settings.lock]
+    for reason in surplus_visits(day, locked).values():
+        yield Fault(f"The locked routes are no longer valid: {reason}.", _UNLOCK)
     driving = {(route.depot_id, route.vehicle_id) for route in routes}
     for depot in day.depots:
         for at, name in product(depot.depot_ids, settings.lock):
             if depot.problem.exact_fleet and depot.find_vehicle(name, at) and (at, name) not in driving:
                 problem = f"{name} is locked and has no route, but in an exact fleet every vehicle serves someone."
                 yield Fault(problem, "Remove the lock.")
+
+
+def surplus_visits(day: Day, routes: Iterable[Trips]) -> dict[str, str]:
+    """By customer, where these routes together call more often than today's division of its load allows."""
+    calls = Counter(customer for trips in routes for trip in trips for customer in trip)
+    return {
+        place.id: f"{place.id} has {calls[place.id]} visits on the kept routes, but its load now goes in {place.visits}"
+        for depot in day.depots
+        for place in depot.customers
+        if calls[place.id] > place.visits
+    }
 
 
 def why_invalid(day: Day, driver: Vehicle, trips: Trips) -> Iterator[str]:

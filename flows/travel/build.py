@@ -1,6 +1,7 @@
 """Puts each depot's stops, fleet and matrices together."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -17,7 +18,9 @@ from ..records.day import Coordinates, Day, DepotProblem, Place
 from ..records.monitor import tell_watcher
 from ..records.tables import Findings, Table
 from ..records.valid import ValidInput
+from ..records.visits import division_warning
 from ..settings.options import Rounding, Settings
+from .division import share_of
 from .fleet import fleet_of
 from .network import Network, bases_in, by_number, network_of
 from .request import are_one_problem, require_roads_possible, shares_of
@@ -67,6 +70,7 @@ def _day_on(network: Network, stops: list[Stop], valid: ValidInput, settings: Se
         for depot in depots
         if depot.problem.customers and all(vehicle.count == 0 for vehicle in depot.problem.vehicles)
     ]
+    warnings += division_warning(Counter(place.id for depot in depots for place in depot.customers))
     if settings.speed and network.minutes:
         source = "the road server" if settings.roads else tables["distances"].file
         warnings.append(f"--speed is ignored, because {source} gives the minutes.")
@@ -114,8 +118,11 @@ def _depot_problem(
     named = {name for vehicle, _ in fleet for name in (vehicle.start_id, vehicle.end_id)}
     named.update(tables["depots"].values("id") if together else ())
     bases = [number for name, number in bases_in(tables).items() if name in named and number != depot]
-    distance, minutes = travel.network.matrices(np.array(numbers), travel.rounding)
+    distance, minutes = travel.network.among(np.array(numbers), travel.rounding)
     rules: dict[str, Any] = {each.name: at(numbers, each.name, each.default) for each in SCHEMAS["customers"].rules}
+    for name in ("skip_cost", "priority"):
+        rules[name][1:] = map(share_of, rules[name][1:], stops)
+    visits = [(1, 1), *((stop.visit, len(stop.weights) or 1) for stop in stops), *[(1, 1)] * len(bases)]
     nothing = (0.0,) * (1 + len(loads))
     problem = Problem(
         distance,
@@ -126,7 +133,7 @@ def _depot_problem(
         speed=travel.speed,
         exact_fleet=settings.fleet == "exact",
         allow_unserved=settings.allow_unserved,
-        ids=ids,
+        ids=[f"{name} (visit {nth} of {n})" if n > 1 else name for name, (nth, n) in zip(ids, visits, strict=False)],
         load_names=["load", *loads],
         depot_id=at(numbers, "depot_id") if together else None,
         places=list(_bases(np.array(bases), np.array(numbers), tables, travel)) if bases else (),
@@ -135,7 +142,7 @@ def _depot_problem(
     shown, axes = [*numbers, *bases], ("lat", "lon") if _coordinates(tables) == "latlon" else ("x", "y")
     points = [None if None in point else point for point in zip(at(shown, axes[0]), at(shown, axes[1]), strict=True)]
     orders = [(), *(stop.order_ids for stop in stops), *[()] * len(bases)]
-    places = map(Place, at(shown, "id"), at(shown, "name"), points, orders)
+    places = map(Place, at(shown, "id"), at(shown, "name"), points, orders, *zip(*visits, strict=True))
     return DepotProblem(ids[0], problem, tuple(places), tuple(name for _, name in fleet))
 
 

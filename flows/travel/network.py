@@ -31,6 +31,14 @@ class Network:
         minutes = square_matrix(self.minutes, places) if self.minutes else None
         return square_matrix(self.distance, places, rounding), minutes
 
+    def among(self, places: Ints, rounding: Rounding) -> tuple[Floats, Floats | None]:
+        """As `matrices`, where a place may come more than once. From one visit there to another is no way at all."""
+        distinct, positions = np.unique(places, return_inverse=True)
+        if len(distinct) == len(places):
+            return self.matrices(places, rounding)
+        (distance, minutes), cells = self.matrices(distinct, rounding), np.ix_(positions, positions)
+        return read_only(distance[cells]), None if minutes is None else read_only(minutes[cells])
+
     def legs(self, origins: Ints, ends: Ints, rounding: Rounding) -> tuple[Floats, Floats | None]:
         """As `matrices`, from a few places or to a few."""
         return rounded(self.distance(origins, ends), rounding), self.minutes(origins, ends) if self.minutes else None

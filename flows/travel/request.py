@@ -6,8 +6,10 @@ from ..records.day import InputKind
 from ..records.tables import Table
 from ..records.valid import ValidInput
 from ..settings.options import Settings
+from .division import divide
+from .fleet import fleet_of
 from .network import Network, network_of
-from .stops import Stop, stops_by_depot, stops_of
+from .stops import Stop, further_loads, stops_by_depot, stops_of
 
 
 def require_roads_possible(valid: ValidInput, settings: Settings) -> None:
@@ -32,7 +34,7 @@ def require_travel_possible(valid: ValidInput, settings: Settings) -> None:
     require_roads_possible(valid, settings)
     tables = valid.parsed
     shared_by_road = settings.roads and len(tables["depots"]) > 1 and not are_one_problem(valid.kind, tables, settings)
-    if len(tables["customers"]) > MAX_STOPS and not shared_by_road:
+    if (len(tables["customers"]) > MAX_STOPS or settings.split_orders) and not shared_by_road:
         shares_of(stops_of(tables, valid.date), valid, network_of(tables, valid.matrix), settings)
 
 
@@ -44,12 +46,14 @@ def are_one_problem(kind: InputKind, tables: dict[str, Table], settings: Setting
 def shares_of(stops: list[Stop], valid: ValidInput, network: Network, settings: Settings) -> list[list[Stop]]:
     """The stops of each problem. Raises InvalidInputError if one has too many."""
     if are_one_problem(valid.kind, valid.parsed, settings):
+        stops = _visits(stops, None, valid, settings)
         problem = f"--assign best plans all {len(stops)} stops as one problem, and the limit is {MAX_STOPS}."
         shares = [stops]
         faults = [Fault(problem, "Give --assign nearest, or split the day.")] if len(stops) > MAX_STOPS else []
     else:
         depots, remedy = valid.parsed["depots"], "Split its customers over several depots or days."
-        shares = stops_by_depot(stops, valid.parsed, network)
+        by_depot = zip(depots.values("id"), stops_by_depot(stops, valid.parsed, network), strict=True)
+        shares = [_visits(own, depot_id, valid, settings) for depot_id, own in by_depot]
         faults = [
             depots.fault(depot, None, f"it has {len(own)} stops, and the limit is {MAX_STOPS}.", remedy)
             for depot, own in enumerate(shares)
@@ -58,3 +62,14 @@ def shares_of(stops: list[Stop], valid: ValidInput, network: Network, settings: 
     if faults:
         raise InvalidInputError(faults, valid.warnings, valid.checks)
     return shares
+
+
+def _visits(stops: list[Stop], depot_id: str | None, valid: ValidInput, settings: Settings) -> list[Stop]:
+    if not settings.split_orders:
+        return stops
+    tables, benchmark = valid.parsed, valid.kind != "tables"
+    fleet = fleet_of(tables["vehicles"], depot_id, further_loads(tables), benchmark=benchmark, size=settings.vehicles)
+    visits, faults = divide(stops, [vehicle for vehicle, _ in fleet], tables)
+    if faults:
+        raise InvalidInputError(faults, valid.warnings, valid.checks)
+    return visits

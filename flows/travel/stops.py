@@ -4,6 +4,7 @@ import datetime
 from collections import defaultdict
 from dataclasses import dataclass
 from decimal import Decimal
+from fractions import Fraction
 
 import numpy as np
 
@@ -18,12 +19,18 @@ _PAIRS_AT_ONCE = 1 << 20
 
 @dataclass(frozen=True)
 class Stop:
-    """`customer` is an index into the customers table."""
+    """`customer` is an index into the customers table, and `orders` are indexes into the orders table.
+
+    Where the load is divided, this is the customer's `visit` with that number, and each visit has one of the `weights`.
+    """
 
     customer: int
     demand: tuple[float, ...]
     pickup: tuple[float, ...]
     order_ids: tuple[str, ...] = ()
+    orders: tuple[int, ...] = ()
+    visit: int = 1
+    weights: tuple[Fraction, ...] = ()
 
 
 def further_loads(tables: dict[str, Table]) -> list[str]:
@@ -53,6 +60,7 @@ def stops_of(tables: dict[str, Table], date: datetime.date) -> list[Stop]:
                 for own, load in zip(standing, pickups, strict=True)
             ),
             tuple(dict.fromkeys(ids[order] for order in orders if ids[order])),
+            tuple(orders),
         )
         for customer, name in enumerate(tables["customers"].values("id"))
         if (orders := orders_of.get(name))
@@ -81,16 +89,21 @@ def stops_by_depot(stops: list[Stop], tables: dict[str, Table], network: Network
 
 
 def _able_depots(stops: list[Stop], tables: dict[str, Table]) -> Flags:
-    """[stop, depot]: one of the depot's vehicles has both the skills and the room."""
+    """[stop, depot]: one of the depot's vehicles has both the skills and the room.
+
+    Where no depot has, the skills and room for a part will do, as the load may then be divided.
+    """
     requires = tables["customers"].values("requires", ())
     demand = np.array([(stop.demand, stop.pickup) for stop in stops]).max(axis=1)
     needs = [requires[stop.customer] for stop in stops]
-    able = np.zeros((len(stops), len(tables["depots"])), np.bool_)
+    able, in_part = np.zeros((2, len(stops), len(tables["depots"])), np.bool_)
     for depot, name in enumerate(tables["depots"].values("id")):
         fleet = fleet_of(tables["vehicles"], name, further_loads(tables), benchmark=False, size=None)
         for capacity, skills in {(each.capacities, frozenset(each.skills)) for each, _ in fleet if each.count != 0}:
-            able[:, depot] |= (demand <= capacity).all(axis=1) & np.array([skills.issuperset(need) for need in needs])
-    return able
+            skilled = np.array([skills.issuperset(need) for need in needs])
+            able[:, depot] |= skilled & (demand <= capacity).all(axis=1)
+            in_part[:, depot] |= skilled & (np.sign(demand) <= np.sign(capacity)).all(axis=1)
+    return np.where(able.any(axis=1, keepdims=True), able, in_part)
 
 
 def _nearest_depots(stops: list[Stop], able: Flags, network: Network) -> Ints:

@@ -55,7 +55,7 @@ def map_data(plan: DayPlan) -> dict[str, Any] | None:
         "routes": routes,
         "depots": [{"id": place.id, "at": point(place)} for place in day.depot_places],
         "homes": [{"id": place.id, "at": point(place)} for place in day.other_bases],
-        "unserved": [point(depot.places[left.customer]) for depot, left in plan.unserved()],
+        "unserved": [point(left.place) for left in plan.missed],
         "unplaced": len(places) - len(known),
     }
 

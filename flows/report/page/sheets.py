@@ -11,6 +11,7 @@ from cvrp_model import DEPOT, CostParts, Problem, VehicleType, Visit
 
 from ...records.day import DepotProblem, Place
 from ...records.itinerary import Halt, StopType, fullest, windows_of
+from ...records.missed import Missed
 from ...records.outcome import Outcome
 from ...records.plan import DayPlan, Trip
 from ..projection import route_colour
@@ -175,12 +176,7 @@ def driver_sheets(plan: DayPlan) -> list[Sheet]:
 
 
 def left_out(plan: DayPlan, outcome: Outcome) -> list[LeftOut]:
-    rows = [
-        LeftOut(
-            depot.places[left.customer].id, left.reason, depot.depot_for(left.customer), _call(depot, left.customer)
-        )
-        for depot, left in plan.unserved()
-    ]
+    rows = [LeftOut(left.place.id, left.reason, left.depot_id, _missed_call(left)) for left in plan.missed]
     listed = {row.customer_id for row in rows}
     others = (left for left in outcome.unserved if left.customer_id not in listed)
     return rows + [LeftOut(left.customer_id, left.reason, None, None) for left in others]
@@ -243,6 +239,17 @@ def _call(depot: DepotProblem, node: int) -> Call:
         hours=hours,
         pickup=_amounts(problem, pickup) if any(pickup) else "",
         skip_cost=depot.skip_cost(asks),
+    )
+
+
+def _missed_call(left: Missed) -> Call:
+    problem = left.depot.problem
+    return _call(left.depot, left.nodes[0])._replace(
+        place=left.place,
+        demand=_amounts(problem, left.demand),
+        priority=left.priority,
+        pickup=_amounts(problem, left.pickup) if any(left.pickup) else "",
+        skip_cost=left.skip_cost,
     )
 
 
