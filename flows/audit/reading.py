@@ -17,6 +17,7 @@ from ..read.folder import read_grid
 from ..read.raw import Grid, unreadable
 from ..records.columns import Column, TableSchema
 from ..records.tables import Findings, Table
+from ..records.visits import CARGO_COLUMNS
 from ..settings.options import Settings
 from ..settings.overrides import WORKBOOK_SUFFIXES
 from .arranging import arrange
@@ -169,6 +170,7 @@ def _plan_columns(grid: Grid, escaped: bool, findings: Findings) -> Grid:
             grid.file, f"has no column {' or '.join(missing)}.", "A plan needs vehicle_id and customer_id."
         )
     others = [name for position, name in enumerate(grid.header) if position not in kept and name.strip()]
+    others = [name for name in others if name not in CARGO_COLUMNS]
     if others and _PLAN.column("sequence") not in kept.values():
         findings.warnings.append(
             f"{grid.file} has no sequence column, so its rows are the driving order. Ignored: {', '.join(others)}."

@@ -42,10 +42,9 @@ def test_each_rule_is_in_the_model_itself(rule, complete):
 
 
 def test_the_load_fits_between_a_pickup_and_a_later_delivery(complete):
-    """The totals fit, and so does each pair of neighbours, but round the ring 2 is collected before 1 is delivered."""
-    problem = Problem(ring(10), [0, 0, 0, 0, 1], [VehicleType(2, 1)], pickup=[0, 2, 0, 0, 0])
-    assert proven_cost(problem) == pytest.approx(optimum(problem).cost)
-    assert solve(problem, MTZ).routes[0].customers.index(4) < solve(problem, MTZ).routes[0].customers.index(1)
+    """The totals fit, and so do any two neighbours. But round the ring, for 50, it would carry 3 after the first."""
+    problem = Problem(np.minimum(ring(10), 30), [0, 0, 0, 0, 1], [VehicleType(2, 1)], pickup=[0, 2, 0, 0, 0])
+    assert proven_cost(problem) == optimum(problem).cost > 50
 
 
 def test_a_route_waits_for_the_goods_of_its_last_customer(complete):
