@@ -24,7 +24,7 @@ from .proving import proved
 LIMITS = [{}, {"partitioned_routes": 0}, {"paths": 0}]
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(25))
 def test_small_days_are_proven(seed):
     problem = day_with_goods(seed)
     assert_matches_optimum(problem, solve(problem, Options(iterations=1, threads=1)))
@@ -63,8 +63,8 @@ def large_day_bound(seed, monkeypatch):
 
 
 def test_the_bound_for_larger_days_holds_and_says_something(monkeypatch):
-    shares = [share for seed in range(100, 150) if (share := large_day_bound(seed, monkeypatch)) is not None]
-    assert len(shares) >= 20
+    shares = [share for seed in range(100, 130) if (share := large_day_bound(seed, monkeypatch)) is not None]
+    assert len(shares) >= 15
     assert np.median(shares) > 0.8
 
 

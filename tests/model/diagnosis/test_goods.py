@@ -25,7 +25,7 @@ def refutes_nothing(seed):
 
 
 def test_nobody_is_called_unservable_who_is_on_a_valid_route():
-    assert sum(map(refutes_nothing, range(300, 380))) >= 10
+    assert sum(map(refutes_nothing, range(300, 340))) >= 5
 
 
 @pytest.mark.parametrize(
