@@ -57,7 +57,7 @@ class VehicleClass:
         earliest = problem.earliest_service.copy()
         if problem.ready_at.any():
             minutes = np.where(self.usable, self.minutes + problem.service_minutes[:, np.newaxis], math.inf)
-            way = shortest_ways(minutes.__getitem__, np.isfinite(minutes).any(axis=0))
+            way = shortest_ways(minutes.__getitem__, np.asarray(self.usable.any(axis=0)))
             earliest = np.maximum(earliest, problem.ready_at + np.nan_to_num(way, posinf=0.0))
         earliest[DEPOT] = 0
         return earliest

@@ -64,7 +64,7 @@ def _cost(instance: Instance, routes: int, distance: Floats | float, service: Fl
 
 def _shortest_paths(distance: Floats, bases: Ints, clock: Clock) -> Floats:
     """From the nearest base, by Dijkstra's method, for a detour may be shorter than the direct road."""
-    reach = distance[bases].min(axis=0)
+    reach: Floats = distance[bases].min(axis=0)
     settled = np.where(np.arange(len(reach)) == DEPOT, math.inf, 0.0)
     for _ in clock.watch(range(len(reach) - 1)):
         node = (reach + settled).argmin()
