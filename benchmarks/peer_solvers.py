@@ -12,6 +12,9 @@ from cvrp_flows.records.day import Day
 
 from cvrp_model import Options, Problem, Route, VehicleType, solve
 
+# PyVRP reads a leg that a vehicle may not drive as 2**44 long, and its first local search can then run on without end.
+_FORBIDDEN_LEG = 10**9
+
 
 class Answer(NamedTuple):
     routes: list[Route]
@@ -32,6 +35,9 @@ def pyvrp(file: Path, day: Day, seconds: float, seed: int) -> Answer:
 
     rounding, scale = {"nearest": ("round", 1), "dimacs": ("dimacs", 10)}.get(day.rounding, ("exact", 1000))
     data = pyvrp.read(file, rounding)
+    if any(day.depots[0].problem.requires):
+        legs = [np.minimum(matrix, _FORBIDDEN_LEG) for matrix in data.distance_matrices()]
+        data = data.replace(distance_matrices=legs, duration_matrices=legs)
     result = pyvrp.solve(data, pyvrp.stop.MaxRuntime(seconds), seed)
     # Both keep the file's order of vehicles. PyVRP names a type by their numbers, and may join several of our types.
     fleet = day.depots[0].problem.vehicles
