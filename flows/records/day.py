@@ -164,8 +164,8 @@ def depots_caveat(chosen: int) -> str:
     """To go with every status and bound of a day on which we chose depots."""
     return (
         f"{wording.counted(chosen, 'customer')} without a depot_id went to the nearest depot with the skills and "
-        "the room. The status and the bound hold for that assignment only. To let any depot serve them, give "
-        "--assign best. To choose yourself, fill in depot_id in the customers table."
+        "the room. The status and the bound hold for that assignment only. To change it, fill in depot_id in the "
+        "customers table, or give --assign best."
     )
 
 
