@@ -75,14 +75,14 @@ class DepotProblem:
 
     def depot_of(self, vehicle_type: int) -> str:
         """The id of the depot at which a type loads."""
-        return self.places[self.problem.bases_of(self.problem.vehicles[vehicle_type]).depot].id
+        return self.problem.vehicles[vehicle_type].depot_id or self.depot_id
 
     @cached_property
     def depot_ids(self) -> list[str]:
         """There are several only where the depots are planned as one problem."""
         vehicles = self.problem.vehicles
         ends = {name for vehicle in vehicles for name in (vehicle.start_id, vehicle.end_id)}
-        idle = (place.id for place in self.bases if place.id not in ends)
+        idle = (place.id for place in self.bases[1:] if place.id not in ends)
         return list(dict.fromkeys([self.depot_id, *map(self.depot_of, range(len(vehicles))), *idle]))
 
     def depot_for(self, customer: int) -> str | None:
