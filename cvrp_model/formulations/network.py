@@ -63,7 +63,7 @@ class Network:
     def _as_driven(self, matrix: Floats, kind: int) -> Floats:
         """Row 0 leaves the type's start, and column 0 reaches its end. On an open route it only marks the end."""
         fleet, customers = self.fleet, self.problem.customers
-        legs = matrix[np.ix_([fleet.start[kind], *customers], [fleet.end[kind], *customers])]
+        legs: Floats = matrix[np.ix_([fleet.start[kind], *customers], [fleet.end[kind], *customers])]
         legs[DEPOT if fleet.returns[kind] else slice(None), DEPOT] = 0
         return legs
 

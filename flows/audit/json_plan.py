@@ -38,7 +38,9 @@ def read_json(file: Path) -> WrittenPlan:
 
 
 def _with_cargoes(route: WrittenRoute, visits: list[SplitVisit]) -> WrittenRoute:
-    own = [each.written for each in visits if (each.depot_id, each.vehicle_id) == (route.depot_id, route.vehicle_id)]
+    own: list[str | None] = [
+        each.written for each in visits if (each.depot_id, each.vehicle_id) == (route.depot_id, route.vehicle_id)
+    ]
     return replace(route, stops=tuple(own.pop(own.index(stop)) if stop in own else stop for stop in route.stops))
 
 

@@ -47,7 +47,7 @@ def judge(day: Day, plan: WrittenPlan, source: Source | None = None) -> Audit:
     if source:
         day = _day_as_driven(day, tours, source)
     violations = [*_vehicle_faults(day, tours), *_stop_faults(day, tours, source)]
-    routes, costs, parts, left, doubts = [], [], [], [], []
+    routes, costs, parts, left, doubts = [], [], [], [], list[str]()
     served = Counter(customer for tour in tours for customer in tour.customers)
     for index, depot in enumerate(day.depots):
         roll = Roll(depot)
