@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from cvrp_model import Plan, Route, Status, check
 
 from ..records.day import Day, DepotProblem, depots_caveat
-from ..records.missed import offer_to_split
 from ..records.plan import DayPlan, NoPlanError, PostCheckError, crew_of, earlier_vehicles
 
 
@@ -17,7 +16,7 @@ def check_day(day: Day, plans: Sequence[Plan]) -> DayPlan:
         return f"Depot {depot.depot_id}: {message}" if len(solved) > 1 else str(message)
 
     if missing := [(depot, plan) for depot, plan in solved if not plan.found]:
-        reasons = [at(depot, reason) for depot, plan in missing for reason in (*plan.reasons, *offer_to_split(depot))]
+        reasons = [at(depot, reason) for depot, plan in missing for reason in plan.reasons]
         raise NoPlanError(
             Status.INFEASIBLE if any(plan.status is Status.INFEASIBLE for plan in plans) else Status.UNKNOWN,
             [*reasons, depots_caveat(day.depots_chosen)] if day.depots_chosen else reasons,

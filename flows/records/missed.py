@@ -6,14 +6,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from cvrp_model import Unserved, wording
+from cvrp_model import Unserved
 
 from .arrays import Floats
 from .day import DepotProblem, Place
-from .edits import BY_HAND
-from .visits import capacities_for, fits, goods_in_words
-
-_OFFER = "--split-orders would divide the load of {} over several visits, each of which fits a vehicle."
+from .visits import goods_in_words
 
 
 @dataclass(frozen=True)
@@ -60,8 +57,7 @@ class Missed:
 
     @property
     def reason(self) -> str:
-        offer = self.cause not in BY_HAND and _would_split(self.depot, self.nodes[0]) and _OFFER.format(self.place.id)
-        return " ".join(filter(None, (self.extent, self.cause, offer or "")))
+        return f"{self.extent} {self.cause}" if self.extent else self.cause
 
     def _total(self, by_node: Floats) -> float:
         return float(sum(Decimal(repr(by_node.item(node))) for node in self.nodes))
@@ -72,19 +68,3 @@ def by_customer(depot: DepotProblem, unserved: Iterable[Unserved]) -> list[Misse
     for left in unserved:
         visits[depot.places[left.customer].id].append(left)
     return [Missed(depot, tuple(left.customer for left in own), own[0].reason) for own in visits.values()]
-
-
-def offer_to_split(depot: DepotProblem) -> list[str]:
-    """For a problem without a plan."""
-    needed = (node for node in depot.problem.customers if not depot.problem.may_be_left_out[node])
-    names = [depot.places[node].id for node in needed if _would_split(depot, node)]
-    return [_OFFER.format(wording.listed_briefly(names))] if names else []
-
-
-def _would_split(depot: DepotProblem, node: int) -> bool:
-    """No vehicle holds the load, but one has room for some of each kind."""
-    problem = depot.problem
-    peak = list(map(max, problem.demand[node].tolist(), problem.pickup[node].tolist()))
-    capacities = capacities_for(problem.vehicles, problem.requires[node], problem.depot_id[node])
-    takes_some = any(fits(map(bool, peak), map(bool, capacity)) for capacity in capacities)
-    return takes_some and not any(fits(peak, capacity) for capacity in capacities)

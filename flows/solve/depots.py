@@ -9,6 +9,7 @@ from cvrp_model import Options, Plan, Progress, solve
 from ..records.day import Day, DepotProblem
 from ..records.monitor import Monitor, ProgressLines
 from ..settings.options import Settings
+from .oversized import offering_to_split
 
 # After a stop, a depot that had not begun gets this much, so that the day can still have a whole plan.
 _ITERATIONS_AFTER_STOP = 200
@@ -33,7 +34,8 @@ class DepotJob:
                 show(progress)
                 lines(progress)
 
-            return solve(problem, self.options, previous=previous, on_progress=on_progress, stop=monitor.stop)
+            plan = solve(problem, self.options, previous=previous, on_progress=on_progress, stop=monitor.stop)
+        return offering_to_split(self.depot, plan)
 
 
 def share_cores(day: Day, settings: Settings) -> tuple[list[DepotJob], int]:
