@@ -10,7 +10,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from cvrp_flows.read import read_input
-from cvrp_flows.settings.overrides import resolve_settings
+from cvrp_flows.settings.overrides import Overrides, resolve_settings
 from cvrp_flows.travel import build_day
 from cvrp_flows.validate import validate_input
 from day_peers import PEERS
@@ -20,7 +20,7 @@ from cvrp_model.postcheck.plans import check_routes
 
 
 def read_problem(folder: Path) -> Problem:
-    settings = resolve_settings(folder, {})
+    settings = resolve_settings(folder, Overrides())
     [depot] = build_day(validate_input(read_input(folder, settings), settings), settings).depots
     return depot.problem
 

@@ -12,6 +12,8 @@ from numba.core import codegen, types
 
 from .early_compiling import ForeseeingCompiler
 
+_SUBROUTINES: set[str] = set()
+
 
 class _EntryLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
     def __init__(self, *arguments: Any) -> None:
@@ -23,10 +25,13 @@ class _EntryLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
             super().add_linking_library(each)
 
     def _optimize_final_module(self) -> None:
-        """A subroutine is made private, so that LLVM may drop the many arguments that it does not use."""
-        for library in self._linking_libraries:
-            if isinstance(library, _SubroutineLibrary):
-                self._final_module.get_function(library.symbol).linkage = "internal"
+        """Subroutines are made private, or a call would go to the first of that name, which has no machine code.
+
+        It also lets LLVM drop the many arguments that they do not use.
+        """
+        for function in self._final_module.functions:
+            if function.name in _SUBROUTINES:
+                function.linkage = "internal"
         super()._optimize_final_module()
 
 
@@ -63,7 +68,8 @@ class _SubroutineLibrary(_InlineOnlyLibrary):
     def add_ir_module(self, module: Any) -> None:
         function = next(function for function in module.functions if not function.is_declaration)
         function.attributes.add("noinline")
-        self.symbol, self.subroutines = function.name, (self,)
+        _SUBROUTINES.add(function.name)
+        self.subroutines = (self,)
         super().add_ir_module(module)
 
 

@@ -95,7 +95,7 @@ def fleet_arrays(problem: Problem, loads: Loads) -> Fleet:
     returns = column("returns").astype(np.bool_)
     skilled = np.array([[needs.issubset(vehicle.skills) for needs in problem.requires] for vehicle in vehicles])
     has_room = (np.maximum(loads.demand, loads.pickup)[np.newaxis] <= loads.capacity[:, np.newaxis]).all(axis=2)
-    wanted = np.array([-1 if name is None else problem.base_nodes[name] for name in problem.depot_id])
+    wanted = np.array([-1 if name is None else problem.base_nodes[name] for name in (None, *problem.depot_id[1:])])
     counts = [most if vehicle.count is None else vehicle.count for vehicle in vehicles]
     return Fleet(
         available=np.array(counts if problem.exact_fleet else [min(count, most) for count in counts], dtype=np.int64),

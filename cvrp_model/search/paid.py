@@ -83,7 +83,7 @@ def cheapest_paid_place(
             if way != ALONG:
                 if not is_customer(instance, here if way == RELOAD_FIRST else there):
                     continue
-                origin, end = (here, customer) if way == RELOAD_FIRST else (customer, there)
+                origin, end = (stops[position], customer) if way == RELOAD_FIRST else (customer, stops[position + 1])
                 detour += instance.distance_into[vehicle.reload, origin] + instance.distance[vehicle.reload, end]
                 detour -= leg_in if way == RELOAD_FIRST else leg_out
             if least_pay + rate * detour >= to_beat or route.distance + detour > vehicle.max_distance:
