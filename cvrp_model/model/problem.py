@@ -255,7 +255,9 @@ class Problem:
 
     @cached_property
     def may_be_left_out(self) -> Flags:
-        return read_only(((self.skip_cost < math.inf) | self.allow_unserved) & (np.arange(len(self.demand)) != DEPOT))
+        optional: Flags = (self.skip_cost < math.inf) | self.allow_unserved
+        optional[DEPOT] = False
+        return read_only(optional)
 
     def move_charge(self, vehicle_type: int, customers: Iterable[int]) -> float:
         if not self.move_cost:

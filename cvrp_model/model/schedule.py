@@ -66,7 +66,7 @@ def timetable(problem: Problem, route: Route, at_once: bool = False) -> list[Vis
     course, vehicle = _course(problem, route, at_once), problem.vehicles[route.vehicle_type]
     # Where no schedule is valid, one that keeps as many rules as it can shows best what is wrong.
     no_break: dict[str, Any] = {"break_minutes": 0.0}
-    attempts = ({}, no_break, no_break | {"max_minutes": math.inf, "cost_per_hour": _HASTE})
+    attempts: tuple[dict[str, Any], ...] = ({}, no_break, no_break | {"max_minutes": math.inf, "cost_per_hour": _HASTE})
     for lifted in attempts if _has_choices(vehicle, course) else ():
         if times := cheapest_times(course.day(replace(vehicle, **lifted) if lifted else vehicle)):
             return _visits(vehicle, course, times)

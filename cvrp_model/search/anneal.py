@@ -11,7 +11,7 @@ from ..model.arrays import Flags
 from ..model.problem import DEPOT
 from .chance import uniform
 from .editing import open_route, put
-from .instance import MISSING_ROADS, MIXED_FLEET, SKIPPING, Instance
+from .instance import MISSING_ROADS, MIXED_FLEET, SAME_PRICES, SKIPPING, Instance
 from .journal import FROM_ABSENT, clear_journal, clear_pending, commit, roll_back
 from .moves import charge_for_dropping
 from .pool import Pool, remember
@@ -39,8 +39,7 @@ def anneal(instance: Instance, state: State, pool: Pool, this_round: Round, halt
     for _ in range(this_round.iterations):
         allowance = -this_round.temperature * math.log(1.0 - uniform(state))
         idle_before, missed, charge = tally.idle, 0, 0.0
-        ruin(instance, state)
-        accepted = recreate(instance, state, _budget(instance, state, allowance, idle_before))
+        accepted = ruin(instance, state) and recreate(instance, state, _budget(instance, state, allowance, idle_before))
         if accepted:
             settle(instance, state)
             missed, weighted, charge = _change_in_absence(instance, state)
@@ -97,7 +96,8 @@ def load_plan(instance: Instance, state: State, tour: NDArray[np.int32], vehicle
 def _budget(instance: Instance, state: State, allowance: float, idle_before: int) -> float:
     """What the insertions may cost. Unlimited where something other than cost decides, or a later step may save."""
     tally, journal = state.tally[0], state.journal
-    if tally.missed_priority or idle_before or uses(instance, MISSING_ROADS) or uses(instance, MIXED_FLEET):
+    may_save = uses(instance, MISSING_ROADS) or (uses(instance, MIXED_FLEET) and not uses(instance, SAME_PRICES))
+    if tally.missed_priority or idle_before or may_save:
         return math.inf
     for index in range(tally.pending if uses(instance, SKIPPING) else 0):  # The skipped pay their price again, or less.
         customer = journal.pending[index]

@@ -16,6 +16,7 @@ from .instance import Instance, build_instance
 from .pool import best_routes
 from .savings import savings_routes
 from .team import Team
+from .tempting import tempted_routes
 from .walker import Rank, Walker
 
 SHORTEST_ROUND_SECONDS, LONGEST_ROUND_SECONDS = 0.005, 0.1
@@ -36,7 +37,7 @@ class Search:
         self, problem: Problem, board: Scoreboard, seed: int, threads: int, start: Sequence[Route] = ()
     ) -> None:
         self._problem, self.board, self.threads = problem, board, threads
-        self.most_threads = threads
+        self.most_threads, self._seed = threads, seed
         self.instance = instance = build_instance(problem)
         self._scale = cost_scale(instance)
         self._team = Team(instance, seed, threads, board)
@@ -88,6 +89,9 @@ class Search:
                 if budget.share_spent(board.elapsed - started, made) * (1 + iterations / made / 2) >= 1:
                     break
         return [routes for _, routes in sorted(results)]
+
+    def tempt(self, budget: Budget, heat: float) -> None:
+        self.board.offer(tempted_routes(self.instance, self.board, self._seed, self._scale * heat, budget))
 
     def pooled_routes(self, limit: int) -> tuple[list[Route], list[float]]:
         return best_routes(self.instance, [walker.pool for walker in self._team.everyone], limit)

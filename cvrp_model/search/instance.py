@@ -76,7 +76,7 @@ TIMES, OWN_MINUTES, SKILLS, MISSING_ROADS, EXACT_FLEET, MIXED_FLEET, SEVERAL_LOA
 )
 # Those that only the last form of the search minds. `CHOICES` are breaks, and several or soft windows. `TRIPS`
 # are reloads, pickups, and goods that are ready late.
-PAID_OR_PACED, CHOICES, SEVERAL_WINDOWS, TRIPS, BASES, SKIPPING = (1 << bit for bit in range(9, 15))
+PAID_OR_PACED, CHOICES, SEVERAL_WINDOWS, TRIPS, BASES, SKIPPING, SAME_PRICES = (1 << bit for bit in range(9, 16))
 
 
 class Instance(NamedTuple):
@@ -148,6 +148,8 @@ def build_instance(problem: Problem) -> Instance:
         MOVE_COST: problem.move_cost > 0,
     }
     rules = sum(rule for rule, binds in in_force.items() if binds)
+    prices = {(vehicle.fixed_cost, vehicle.cost_per_distance, vehicle.cost_per_hour) for vehicle in problem.vehicles}
+    rules += SAME_PRICES * (form_for(rules) == 2 and len(prices) == 1 and not problem.move_cost)
     neighbours = _neighbours(distance[:first_base, :first_base], distance_into[:first_base, :first_base])
     for_bases = ((0, len(distance) - first_base), (0, 0))
     return Instance(

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..engine.compiled import kernel, subroutine
 from ..model.problem import DEPOT
-from .instance import CHOICES, TRIPS, Instance
+from .instance import CHOICES, SLACK, TRIPS, Instance
 from .scheduling import cheapest_day, needs_break, pay_for
 from .state import NOWHERE, Routes
 from .timing import call_at, drive_to, finish_from, leg_minutes, progress_at, update_timing, update_trip_timing
@@ -22,14 +22,16 @@ _SAME = 1e-7
 @subroutine
 def reschedule(instance: Instance, routes: Routes, slot: int, priced: bool) -> None:
     """Bring a route's cargo and timing up to date, and its price of time if that is asked for."""
-    route = routes.info[slot]
+    route, forecast = routes.info[slot], routes.forecast[0]
     fits = not uses(instance, TRIPS) or update_cargo(instance, routes, slot)
     update_timing(instance, routes, slot)
     if uses(instance, TRIPS):
         update_trip_timing(instance, routes, slot)
     route.valid, route.time_cost = route.valid and fits, pay_for(instance.vehicles[route.vehicle], route.working)
     if priced and route.valid and uses(instance, CHOICES):
-        cost, working = _schedule(instance, routes, slot, route.vehicle, NOWHERE, DEPOT)
+        cost, working = forecast.time_cost, forecast.working
+        if not forecast.taken:
+            cost, working = _schedule(instance, routes, slot, route.vehicle, NOWHERE, DEPOT, math.inf)
         route.valid = cost < math.inf
         if route.valid:
             route.time_cost, route.working = cost, working
@@ -38,7 +40,9 @@ def reschedule(instance: Instance, routes: Routes, slot: int, priced: bool) -> N
 @kernel
 def time_cost_alone(instance: Instance, routes: Routes, vehicle_type: int, customer: int) -> float:
     if math.isnan(routes.alone[vehicle_type, customer]):
-        routes.alone[vehicle_type, customer] = _schedule(instance, routes, NOWHERE, vehicle_type, 0, customer)[0]
+        routes.alone[vehicle_type, customer] = _schedule(
+            instance, routes, NOWHERE, vehicle_type, 0, customer, math.inf
+        )[0]
     return float(routes.alone[vehicle_type, customer])
 
 
@@ -67,31 +71,57 @@ def cheapest_paid_place(
     into, out_of = instance.distance_into[customer], instance.distance[customer]
     # The lateness that the route has is taken to stay.
     paid = pay_for(instance.vehicles[route.vehicle], route.working)
-    least_pay = pay_for(vehicle, route.busy + instance.nodes[customer].service) - paid
-    rate = vehicle.cost_per_distance + vehicle.cost_per_minute * instance.least_minutes_per_distance * vehicle.pace
+    node, rests = (
+        instance.nodes[customer],
+        vehicle.break_minutes
+        if route.working > min(vehicle.break_after, route.busy + vehicle.break_minutes - SLACK)
+        else 0.0,
+    )
+    least_pay = pay_for(vehicle, min(route.working, route.busy + rests) + node.service) - paid
+    pay_rate = vehicle.cost_per_minute * instance.least_minutes_per_distance * vehicle.pace
+    # A detour saves no time, but a reload may let a trip leave sooner.
+    floor = (
+        -math.inf
+        if uses(instance, TRIPS) and not uses(instance, CHOICES)
+        else min(0.0, pay_for(vehicle, route.working) - paid)
+    )
     returns, promising = drives_back(instance, vehicle_type), 0
     ways = RELOAD_AFTER + 1 if uses(instance, TRIPS) and route.reloads + 1 < vehicle.max_trips else ALONG + 1
     for position in range(route.length + 1):
         here, there = np.uint32(stops[np.uint32(position)]), np.uint32(stops[np.uint32(position + 1)])
         leg_in, leg_out = into[here], out_of[there] if returns or position < route.length else 0.0
         direct = leg_in + leg_out - legs[np.uint32(position)]
-        if least_pay + rate * direct >= to_beat or position == overlooked:
+        if (
+            vehicle.cost_per_distance * direct + max(floor, least_pay + pay_rate * direct) >= to_beat
+            or position == overlooked
+        ):
             continue
         mark = mark_at(instance, routes, slot, position)
+        if (
+            routes.trip[mark].free_departure if uses(instance, TRIPS) else routes.timing[mark].earliest_departure
+        ) > node.window_end:
+            break
+        if routes.timing[mark_at(instance, routes, slot, position + 1)].latest_arrival < node.window_start:
+            continue
         for way in range(first_way, ways):
             detour = direct
             if way != ALONG:
-                if not is_customer(instance, here if way == RELOAD_FIRST else there):
+                if not is_customer(instance, stops[position if way == RELOAD_FIRST else position + 1]):
                     continue
                 origin, end = (stops[position], customer) if way == RELOAD_FIRST else (customer, stops[position + 1])
                 detour += instance.distance_into[vehicle.reload, origin] + instance.distance[vehicle.reload, end]
                 detour -= leg_in if way == RELOAD_FIRST else leg_out
-            if least_pay + rate * detour >= to_beat or route.distance + detour > vehicle.max_distance:
+            driving = vehicle.cost_per_distance * detour
+            if (
+                driving + max(floor, least_pay + pay_rate * detour) >= to_beat
+                or route.distance + detour > vehicle.max_distance
+            ):
                 continue
             if uses(instance, TRIPS) and not has_room(instance, routes, vehicle_type, mark, customer, way):
                 continue
-            driving = vehicle.cost_per_distance * detour
-            price = driving + _least_time_cost(instance, routes, slot, position, customer, vehicle_type, way) - paid
+            price = driving + max(
+                floor, _least_time_cost(instance, routes, slot, position, customer, vehicle_type, way) - paid
+            )
             if price < to_beat and not uses(instance, CHOICES):
                 to_beat, choice = price, position + way * WAY
             elif price < to_beat:
@@ -104,10 +134,11 @@ def cheapest_paid_place(
             offer = routes.offers[index] if routes.offers[index].price < offer.price else offer
         if offer.price >= to_beat - _SAME:
             break
-        price = offer.driving + _schedule(instance, routes, slot, vehicle_type, offer.place, customer)[0]
-        offer.price = math.inf
-        if price - route.time_cost < to_beat:
-            to_beat, choice = price - route.time_cost, offer.place
+        most, offer.price = to_beat + route.time_cost - offer.driving, math.inf
+        time_cost, working = _schedule(instance, routes, slot, vehicle_type, offer.place, customer, most)
+        if time_cost < most:
+            to_beat, choice = offer.driving + time_cost - route.time_cost, offer.place
+            routes.forecast[0].time_cost, routes.forecast[0].working = time_cost, working
     return to_beat, choice
 
 
@@ -150,7 +181,7 @@ def _least_time_cost(
 
 @subroutine
 def _schedule(
-    instance: Instance, routes: Routes, slot: int, vehicle_type: int, place: int, customer: int
+    instance: Instance, routes: Routes, slot: int, vehicle_type: int, place: int, customer: int, to_beat: float
 ) -> tuple[float, float]:
     """With the customer at this place, unless that is NOWHERE. The slot NOWHERE is an empty route."""
     vehicle, course, count = instance.vehicles[vehicle_type], routes.course, 0
@@ -173,4 +204,4 @@ def _schedule(
         ready = max(ready, instance.nodes[course[index].node].ready)
         if not is_customer(instance, course[index].node):
             course[index].ready, ready = ready, 0.0
-    return cheapest_day(instance, vehicle, course[:count], ready)
+    return cheapest_day(instance, vehicle, course[:count], ready, to_beat)

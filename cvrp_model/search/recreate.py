@@ -13,7 +13,7 @@ from .paid import cheapest_paid_place
 from .skipping import draw_favoured, is_optional, most_for
 from .state import NOWHERE, State
 from .timing import FOR_EVER, working_with
-from .trips import ALONG, RELOAD_FIRST
+from .trips import ALONG, RELOAD_FIRST, WAY
 from .uses import drives_back, is_scheduled, type_count, uses
 from .vehicle_choice import carries, cost_alone, upgrade
 
@@ -25,6 +25,7 @@ SIZE_NOISE = 0.5
 EVICTION_CHANCE = 0.25
 # With more routes than this, the far ones are scanned only if no ruined one and none of a near customer will do.
 FEW_ROUTES = 24
+FEW_CUSTOMERS = 150  # The same where time has a price, which makes the long routes of a large day slow to scan
 NEAR_CUSTOMERS = 16
 FULL_SCAN_CHANCE = 0.03
 # Opening a route with any type, or sooner than an exact fleet must, lets the search reach every mix of vehicles.
@@ -39,7 +40,8 @@ def recreate(instance: Instance, state: State, budget: float) -> bool:
     """Put each pending customer where it costs least, if anywhere. Gives up once that has cost more than `budget`."""
     tally = state.tally[0]
     _order_pending(instance, state)
-    scan_all = tally.slots <= FEW_ROUTES or not tally.iterations or uniform(state) < FULL_SCAN_CHANCE
+    few = len(instance.sweep) <= FEW_CUSTOMERS if is_scheduled(instance) else tally.slots <= FEW_ROUTES
+    scan_all = few or not tally.iterations or uniform(state) < FULL_SCAN_CHANCE
     favoured = draw_favoured(state) if uses(instance, SKIPPING) else 0
     for index in range(tally.pending):
         customer = state.journal.pending[index]
@@ -53,12 +55,14 @@ def recreate(instance: Instance, state: State, budget: float) -> bool:
         must_open = tally.idle and (tally.pending - index <= tally.idle or uniform(state) < EARLY_OPENING_CHANCE)
         if not must_open or cost == math.inf:
             least_room = instance.nodes[customer].demand if not uses(instance, MIXED_FLEET) else 0
-            near = 0 if scan_all else _gather_near(instance, state, customer, least_room)
+            near = 0 if scan_all and not is_scheduled(instance) else _gather_near(instance, state, customer, least_room)
             for rank in range(near + tally.slots):
-                if rank == near and slot != NOWHERE:
+                if rank == near and not scan_all and (slot != NOWHERE or (most < math.inf and near > 0)):
                     break
                 candidate = state.journal.candidates[rank] if rank < near else rank - near
                 if state.routes.info[candidate].room < least_room or candidate == barred:
+                    continue
+                if is_scheduled(instance) and rank >= near and state.journal.stamps[candidate] == tally.stamp and near:
                     continue
                 price, place, driver = _cheapest_position(instance, state, candidate, customer, way, cost)
                 if place != NOWHERE:
@@ -70,11 +74,14 @@ def recreate(instance: Instance, state: State, budget: float) -> bool:
         budget -= cost if cost < math.inf else 0.0
         if left_out:
             continue
+        foreseen = slot != NOWHERE and position < WAY
         if slot == NOWHERE:
             slot = open_route(instance, state, vehicle_type)
         elif vehicle_type != state.routes.info[slot].vehicle:
             change_vehicle(instance, state, slot, vehicle_type)
+        state.routes.forecast[0].taken = foreseen
         put(instance, state, slot, position, customer)
+        state.routes.forecast[0].taken = False
     return True
 
 
@@ -111,6 +118,12 @@ def _gather_near(instance: Instance, state: State, customer: int, least_room: in
     for index in range(count):
         journal.candidates[index] = journal.touched[index]
         journal.stamps[journal.touched[index]] = tally.stamp
+    if is_scheduled(instance):  # Its old route mostly has a good place, beside which few others need a closer look.
+        for index in range(count):
+            if journal.candidates[index] == journal.last_slot[customer]:
+                journal.candidates[index], journal.candidates[0] = journal.candidates[0], journal.candidates[index]
+        if not count:
+            return 0
     for rank in range(1, min(NEAR_CUSTOMERS, instance.neighbours.shape[1])):
         # Without branches, which the processor could not predict. For NOWHERE, a ruined route stands in.
         slot = state.routes.route_of[np.uint32(instance.neighbours[customer, rank])]

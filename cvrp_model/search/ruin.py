@@ -10,7 +10,7 @@ from .skipping import is_optional, offer_skipped
 from .state import NOWHERE, State
 from .tails import exchange_tails
 from .uses import is_customer, uses
-from .vehicle_choice import refit
+from .vehicle_choice import refit, try_any_type
 
 LONGEST_STRING = 10.0  # The paper's value
 
@@ -22,15 +22,19 @@ SECOND_STRING_CHANCE = 0.85  # One string alone mostly goes back as it was.
 # Working in one place for a while keeps its distances in the processor's cache.
 ITERATIONS_AT_A_CUSTOMER = 16
 ABSENT_RETRIED = 8
-TAILS_CHANCE, TAILS_CHANCE_WITH_WINDOWS = 0.3, 0.4
+TAILS_CHANCE, TAILS_CHANCE_WITH_WINDOWS = 0.3, 0.65
 CUT_CHANCE = 0.02
 DOWNSIZE_CHANCE = 0.85
-RELOAD_CHANCE = 0.25
+RELOAD_CHANCE = 0.4
+RETYPE_CHANCE = 0.1
 
 
 @kernel
-def ruin(instance: Instance, state: State) -> None:
-    """Remove strings of adjacent stops from a few routes near one customer, and take some absent customers along."""
+def ruin(instance: Instance, state: State) -> bool:
+    """Remove strings of adjacent stops from a few routes near one customer, and take some absent customers along.
+
+    Returns whether the rest is worth rebuilding.
+    """
     tally, routes = state.tally[0], state.routes
     customers = len(instance.sweep)
     tally.swept += 1
@@ -63,11 +67,11 @@ def ruin(instance: Instance, state: State) -> None:
             _remove_string(instance, state, slot, customer, longest)
             if tally.touched == strings:
                 break
-    _reshape(instance, state)
+    return _reshape(instance, state)
 
 
 @kernel
-def _reshape(instance: Instance, state: State) -> None:
+def _reshape(instance: Instance, state: State) -> bool:
     """Change what insertions alone would take many unlikely steps to change."""
     tally, touched, info, draw = state.tally[0], state.journal.touched, state.routes.info, uniform(state)
     tails_chance = TAILS_CHANCE_WITH_WINDOWS if uses(instance, TIMES) else TAILS_CHANCE
@@ -75,14 +79,21 @@ def _reshape(instance: Instance, state: State) -> None:
         other = touched[1] if draw >= CUT_CHANCE and tally.touched > 1 else NOWHERE
         if draw < CUT_CHANCE or (other != NOWHERE and info[other].length):
             exchange_tails(instance, state, touched[0], other)
+            if uses(instance, TIMES) and not tally.missed_priority:
+                for index in range(tally.touched):
+                    if info[touched[index]].length and not info[touched[index]].valid:
+                        return False
     elif uses(instance, TRIPS):
         for index in range(tally.touched):
             if info[touched[index]].length and info[touched[index]].reloads and uniform(state) < RELOAD_CHANCE:
                 shift_reload(instance, state, touched[index])
-    if uses(instance, MIXED_FLEET) and uniform(state) < DOWNSIZE_CHANCE:
+    if uses(instance, TRIPS) and uses(instance, MIXED_FLEET) and tally.touched and uniform(state) < RETYPE_CHANCE:
+        try_any_type(instance, state, touched[0])
+    elif uses(instance, MIXED_FLEET) and uniform(state) < DOWNSIZE_CHANCE:
         for index in range(tally.touched):
             if info[touched[index]].length:
                 refit(instance, state, touched[index])
+    return True
 
 
 @kernel

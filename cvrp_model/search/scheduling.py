@@ -36,10 +36,13 @@ def needs_break(vehicle: Any, working: float, latest_departure: float, earliest_
 
 
 @kernel
-def cheapest_day(instance: Instance, vehicle: Any, course: Records, ready: float) -> tuple[float, float]:
+def cheapest_day(
+    instance: Instance, vehicle: Any, course: Records, ready: float, to_beat: float
+) -> tuple[float, float]:
     """The cost of the hours and the lateness, which is infinite where no times are valid, and the working time.
 
     The first trip's goods are `ready` then. So are a later one's at its reload's `ready`, and the end opens at its own.
+    The cost may also be infinite where it would not beat `to_beat`.
     """
     earliest = max(vehicle.earliest_start, ready)
     cost, working, leaves = _sweep(instance, vehicle, course, earliest, math.nan)
@@ -48,7 +51,7 @@ def cheapest_day(instance: Instance, vehicle: Any, course: Records, ready: float
     busy = 0.0
     for call in course:
         busy += call.drive + instance.nodes[call.node].service
-    ideal = max(cost, pay_for(vehicle, busy + vehicle.break_minutes)) + SLACK
+    ideal = cost + max(0.0, pay_for(vehicle, busy + vehicle.break_minutes) - pay_for(vehicle, working)) + SLACK
     soonest = max(earliest, vehicle.break_start - vehicle.break_after + SLACK)
     cost, tried = math.inf, math.inf
     for attempt in range(4):
@@ -57,7 +60,7 @@ def cheapest_day(instance: Instance, vehicle: Any, course: Records, ready: float
             departure = max(earliest, vehicle.break_start + vehicle.break_minutes)
             if vehicle.break_after < math.inf or departure + busy > vehicle.latest_finish:
                 continue
-        elif departure >= tried or cost <= ideal:
+        elif departure >= tried or min(cost, to_beat) <= ideal or (attempt == 3 and cost < math.inf):
             continue
         else:
             tried = departure

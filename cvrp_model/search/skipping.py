@@ -14,10 +14,10 @@ from .journal import FROM_ABSENT, make_pending
 from .state import NOWHERE, State
 from .uses import drives_back, is_customer, leg, uses
 
-MOST_OFFERED, NEAR_CUSTOMERS = 14, 40
+MOST_OFFERED, NEAR_CUSTOMERS = 22, 50
 # In an iteration, all who were served go back whatever that costs, or else the first few customers do.
-LOYAL_CHANCE, MOST_AT_ANY_PRICE = 0.35, 3
-MOST_MARKUP = 1.0
+LOYAL_CHANCE, MOST_AT_ANY_PRICE = 0.35, 2
+MOST_MARKUP = 0.3
 ALL_SERVED = -1
 
 

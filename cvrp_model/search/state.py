@@ -51,6 +51,8 @@ TRIP = records(
 CARGO = records(undelivered=np.int64, collected=np.int64, peak_before=np.int64, peak_after=np.int64)
 CALL = records(node=np.int64, drive=np.float64, ready=np.float64)
 OFFER = records(price=np.float64, driving=np.float64, place=np.int64)
+# What the best offer's route would cost in time. Once that is `taken`, it need not be scheduled again.
+FORECAST = records(time_cost=np.float64, working=np.float64, taken=np.bool_)
 TALLY = records(
     random=np.uint64,
     iterations=np.int64,
@@ -88,6 +90,7 @@ class Routes(NamedTuple):
     absences: Ints  # How often each customer was left out
     course: Records  # Room for a route that is being scheduled
     offers: Records  # Room for the positions that one customer might take in it
+    forecast: Records  # One record
 
 
 class Journal(NamedTuple):
@@ -155,6 +158,7 @@ def empty_state(instance: Instance, seed: int) -> State:
         absences=np.ones(nodes, np.int64),
         course=np.zeros(shape[1], CALL),
         offers=np.zeros(3 * shape[1], OFFER),
+        forecast=np.zeros(1, FORECAST),
     )
     journal = Journal(
         touched=np.zeros(slots, np.int32),

@@ -3,8 +3,10 @@
 from ..engine.compiled import kernel
 from .chance import uniform
 from .editing import open_route, rewrite
-from .instance import TRIPS, Instance
-from .state import NOWHERE, State
+from .instance import TIMES, TRIPS, Instance
+from .state import NOWHERE, Routes, State
+from .timing import FOR_EVER, drive_to, finish_from
+from .trips import mark_at
 from .uses import is_customer, uses
 from .vehicle_choice import cheapest_for_load
 
@@ -27,6 +29,10 @@ def exchange_tails(instance: Instance, state: State, slot: int, other: int) -> N
         whole_trips = True
         gap = _end_of_trip(instance, state, slot, gap)
         other_gap = 0 if other == NOWHERE else _end_of_trip(instance, state, other, other_gap)
+    elif uses(instance, TIMES) and other != NOWHERE and not instance.reversible:
+        fits = _in_time(instance, routes, slot, gap, other, other_gap)
+        if not (fits and _in_time(instance, routes, other, other_gap, slot, gap)):
+            return
     reload = instance.vehicles[routes.info[slot].vehicle].reload
     middle = _append(state, 0, slot, 1, gap + 1, 1)
     if instance.reversible and uniform(state) < 0.5:
@@ -59,6 +65,18 @@ def exchange_tails(instance: Instance, state: State, slot: int, other: int) -> N
         rewrite(instance, state, slot, first, journal.spliced[:middle])
         other = open_route(instance, state, second) if other == NOWHERE else other
         rewrite(instance, state, other, theirs if middle == end else second, journal.spliced[middle:end])
+
+
+@kernel
+def _in_time(instance: Instance, routes: Routes, head: int, gap: int, tail: int, tail_gap: int) -> bool:
+    """Whether one route's head can go on with another's tail, if the hours of their vehicles still hold."""
+    before = routes.timing[mark_at(instance, routes, head, gap)]
+    after = routes.timing[mark_at(instance, routes, tail, tail_gap + 1)]
+    kind, other = routes.info[head].vehicle, routes.info[tail].vehicle
+    drive = drive_to(instance, kind, routes.stops[head, gap], routes.stops[tail, tail_gap + 1])
+    working = finish_from((before.earliest_departure, before.busy_before, before.latest_depot_start), drive, after)[0]
+    longest = max(instance.vehicles[kind].max_minutes, instance.vehicles[other].max_minutes)
+    return bool(working <= min(longest, FOR_EVER))
 
 
 @kernel

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ..engine.compiled import kernel
 from ..model.problem import DEPOT
+from .chance import below
 from .editing import change_vehicle, route_cost
 from .instance import BASES, MISSING_ROADS, SKILLS, TIMES, TRIPS, Instance
 from .moves import charge_for, charge_for_all, charge_for_route
@@ -106,6 +107,18 @@ def refit(instance: Instance, state: State, slot: int) -> None:
                 not is_drivable(instance, routes, slot) or (is_scheduled(instance) and route.cost > cost)
             ):
                 change_vehicle(instance, state, slot, before)
+
+
+@kernel
+def try_any_type(instance: Instance, state: State, slot: int) -> None:
+    """Under the rules of trips a full vehicle reloads, so no insertion would ever ask for a larger one."""
+    routes, other = state.routes, below(state, type_count(instance))
+    if (
+        routes.info[slot].length
+        and is_free(instance, routes, other)
+        and _cost_with(instance, routes, slot, other) < math.inf
+    ):
+        change_vehicle(instance, state, slot, other)
 
 
 @kernel
