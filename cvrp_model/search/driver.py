@@ -11,8 +11,9 @@ from ..engine.scoreboard import Scoreboard
 from ..model.plan import Route
 from ..model.problem import Problem
 from .anneal import Round
+from .building import build_instance
 from .cooling import HOT, POOLING_FROM, ROUNDS, Budget, cost_scale, heat_at
-from .instance import Instance, build_instance
+from .instance import Instance
 from .pool import best_routes
 from .savings import savings_routes
 from .team import Team

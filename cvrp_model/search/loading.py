@@ -8,7 +8,7 @@ from ..engine.batches import SEARCH_BATCHES
 from ..engine.scoreboard import Scoreboard
 from ..model.problem import Problem
 from ..model.vehicles import VehicleType
-from .instance import build_instance
+from .building import build_instance
 from .walker import Walker
 
 

@@ -9,7 +9,7 @@ from .chance import below, uniform
 from .editing import change_vehicle, open_route, put, route_cost
 from .instance import MIXED_FLEET, SKIPPING, TIMES, TRIPS, Instance
 from .moves import charge_for, charge_for_route
-from .paid import cheapest_paid_place
+from .offers import cheapest_paid_place
 from .skipping import draw_favoured, is_optional, most_for
 from .state import NOWHERE, State
 from .timing import FOR_EVER, working_with

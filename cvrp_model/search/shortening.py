@@ -7,9 +7,10 @@ import numpy as np
 from ..engine.scoreboard import Scoreboard
 from ..model.plan import Route
 from .anneal import Round
+from .building import build_instance
 from .cooling import HOT, heat_at, leg_scale
 from .driver import SEARCHED
-from .instance import Instance, build_instance
+from .instance import Instance
 from .walker import Walker
 
 # What a vehicle is worth, as a share of the plan's cost. All the plan's distance is worth half of that.

@@ -15,7 +15,7 @@ from cvrp_model.bounds.relaxation import Relaxation
 from cvrp_model.bounds.simple import bound_by_arrivals, bound_by_reach
 from cvrp_model.engine.clock import Clock
 from cvrp_model.engine.scoreboard import Scoreboard
-from cvrp_model.search.instance import build_instance
+from cvrp_model.search.building import build_instance
 from tests.exhaustive import optimum
 from tests.random_problems import RULES, random_problem
 

@@ -14,7 +14,7 @@ from cvrp_model.bounds.simple import bound_by_arrivals, bound_by_reach
 from cvrp_model.bounds.small import all_routes
 from cvrp_model.engine.clock import Clock
 from cvrp_model.engine.scoreboard import Scoreboard
-from cvrp_model.search.instance import build_instance
+from cvrp_model.search.building import build_instance
 from tests.exhaustive import cheapest_routes, optimum
 from tests.random_problems import assert_matches_optimum
 from tests.working_days import GOODS, day_with_goods
