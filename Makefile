@@ -15,8 +15,9 @@ unexport PYTHONDONTWRITEBYTECODE
 plan: $(CAN_PLAN)
 	$(BIN)/cvrp plan "$(INPUT)" --out "$(OUT)"
 
+# Many tests wait for a server or a time limit, so three workers suit two cores. In the files' order, the slow go first.
 test: $(READY)
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import signal
@@ -17,6 +18,7 @@ def pytest_configure(config):
     for name in [name for name in os.environ if name.startswith("PREFECT_")]:
         del os.environ[name]
     os.environ["PREFECT_HOME"] = home
+    gc.set_threshold(50_000)  # With all these libraries loaded, a collection has millions of objects to go through.
 
 
 def pytest_sessionstart():

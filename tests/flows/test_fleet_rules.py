@@ -115,7 +115,7 @@ def test_too_small_a_count_is_flagged_and_named(cvrp, tmp_path):
 
 
 def test_every_bad_value_is_a_fault_that_names_its_column(cvrp, tmp_path):
-    van = {"count": 1.5, "fixed_cost": -1, "cost_per_distance": "low", "capacity_pallets": -2, "max_minutes": "8h"}
+    van = {"count": 1.5, "fixed_cost": -1, "cost_per_distance": "low", "capacity_pallets": -2, "max_minutes": "all day"}
     van |= {"max_distance": -5, "returns": "maybe", "skills": "cold;lift", "shift_end": "noon"}
     b = {"priority": 0, "requires": "cold;lift", "demand_pallets": -1}
     errors = cvrp("validate", write_day(tmp_path, van, b=b), "--json").json["errors"]

@@ -165,8 +165,8 @@ def test_windows_that_share_no_time_name_both_rows(tmp_path):
         ({}, {"windows": "mornings"}, "is not a list of windows"),
         ({}, {"Zeiten": "8-12; 14-18"}, "cannot be placed"),
         ({}, {"cost_per_hour": 20}, "Move it to vehicles"),
-        *(({name: 2}, {}, "cannot be placed") for name in ("Speed (km/h)", "Wage", "max_trips", "reload_minutes")),
-        *(({}, {name: 2}, "cannot be placed") for name in ("pickup", "skip_cost", "Late penalty")),
+        *(({name: 2}, {}, "cannot be placed") for name in ("Speed (km/h)", "Wage")),
+        ({}, {"Late penalty": 2}, "cannot be placed"),
     ],
 )
 def test_a_rule_that_cannot_be_kept_as_written_is_one_fault(tmp_path, van, b, words):

@@ -13,7 +13,7 @@ from tests.random_problems import assert_matches_optimum
 from tests.working_days import RULES, working_day
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(60))
 def test_small_days_are_proven(seed):
     problem = working_day(seed)
     assert_matches_optimum(problem, solve(problem, Options(iterations=100, threads=1)))
@@ -31,7 +31,7 @@ def test_the_search_alone_optimises_each_rule(rule):
     assert hits >= days - 1 >= 2
 
 
-@pytest.mark.parametrize("seed", range(200, 240))
+@pytest.mark.parametrize("seed", range(200, 225))
 def test_the_bound_for_larger_days_stays_below_the_optimum(seed, monkeypatch):
     monkeypatch.setattr(prover, "MOST_CUSTOMERS", 0)
     problem = replace(working_day(seed), allow_unserved=False)

@@ -85,7 +85,7 @@ def test_a_run_waits_for_the_day_and_holds_it_while_it_solves(plan, out, monkeyp
         steps.append("solve")
         return solve(*arguments)
 
-    monkeypatch.setattr(flow_module, "say", lambda line: (steps.append(line), other.release()))
+    monkeypatch.setattr(flow_module, "say", lambda line: "Waiting" in line and (steps.append(line), other.release()))
     monkeypatch.setattr(flow_module, "solve_depots", solve_alone)
     assert plan().cost == 30
     assert steps == [f"Waiting for another run that is planning {DATE}.", "solve"]

@@ -6,7 +6,7 @@ from cvrp_flows.settings.options import Settings
 from cvrp_flows.solve.ahead import sketch
 
 from cvrp_model.reshaping.fleet import MergedFleet
-from cvrp_model.search.instance import build_instance
+from cvrp_model.search.building import build_instance
 
 PLAIN = {
     "depots": "id,x,y\nD,0,0\n",
