@@ -10,14 +10,16 @@ READY := $(VENV)/.ready
 # uv compiles no bytecode, so Python has to keep what it compiles, or every run would be as slow as the first.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: plan test lint setup
+.PHONY: plan test drills lint setup
 
 plan: $(CAN_PLAN)
 	$(BIN)/cvrp plan "$(INPUT)" --out "$(OUT)"
 
-# Many tests wait for a server or a time limit, so three workers suit two cores. In the files' order, the slow go first.
 test: $(READY)
-	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
+	$(BIN)/pytest --numprocesses 2 --dist loadfile -m "not drill"
+
+drills: $(READY)
+	$(BIN)/pytest -m drill
 
 lint: $(READY)
 	$(BIN)/ruff check .

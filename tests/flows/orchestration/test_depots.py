@@ -109,6 +109,7 @@ def test_threads_a_local_cluster_and_solve_give_one_answer(cvrp, prefect_client,
         assert done >= {"solve D0", "solve D1", "solve D2"}
 
 
+@pytest.mark.drill
 def test_a_killed_worker_loses_no_depot(prefect_client, cluster, three_towns, tmp_path):
     victim = next(iter(cluster.workers.values())).pid
     with ThreadPoolExecutor(1) as thread:

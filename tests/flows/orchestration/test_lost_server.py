@@ -70,6 +70,7 @@ def test_a_temporary_server_dies_before_the_solve(two_depots, tmp_path):
     assert pd.read_parquet(answer["routes_file"]).leg_distance.sum() == answer["cost"] == 30
 
 
+@pytest.mark.drill
 def test_a_configured_server_falls_silent_during_the_solve(configured, tmp_path):
     with running("plan", write_long_solve(tmp_path), "--out", tmp_path, "--time-limit", 300, until="cost ") as process:
         configured.suspend()
@@ -78,6 +79,7 @@ def test_a_configured_server_falls_silent_during_the_solve(configured, tmp_path)
     assert pd.read_parquet(answer["routes_file"]).customer_id.nunique() == 300
 
 
+@pytest.mark.drill
 def test_a_comparison_keeps_its_table(configured, two_depots, tmp_path):
     script = f"""
 import os, signal

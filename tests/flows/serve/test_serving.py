@@ -111,6 +111,7 @@ def test_the_schedule_fires_and_a_killed_night_is_made_up_once(host, join, webho
     assert not serve.runs("RUNNING", "PENDING")
 
 
+@pytest.mark.drill
 def test_a_process_worker_runs_the_deployment_file_on_an_event(host, joining, tmp_path):
     source, out = write_two_depots(tmp_path / "input"), tmp_path / "out"
     environment = os.environ | joining | {"CVRP_INPUT": str(source), "CVRP_OUT": str(out), "CVRP_TIMEZONE": ZONE}
