@@ -26,6 +26,7 @@ TRIAL_ROUNDS = 20
 SQUEEZING_UNTIL = 0.4  # The share of a cooling in which missing customers are squeezed in
 # The post-check runs in Python, and may take this share of the time.
 CHECKING_SHARE = 0.01
+COUNTED_ROUNDS_BETWEEN_CHECKS = 4  # In place of that share, where the clock must decide nothing
 
 # The instance of each solve whose kernels are ready. Building one takes seconds for a large problem.
 SEARCHED: WeakKeyDictionary[Scoreboard, Instance] = WeakKeyDictionary()
@@ -68,7 +69,8 @@ class Search:
                 self._play(threads, Round(count, temperature, squeezing, share > POOLING_FROM), budget)
                 rounds, made, squeezed = rounds + 1, made + count, squeezing and rounds > 0
                 share = budget.share_spent(board.elapsed - started, made)
-                self._offer_best(now=squeezing or budget.iterations is not None)
+                if squeezing or budget.iterations is None or incomplete or not rounds % COUNTED_ROUNDS_BETWEEN_CHECKS:
+                    self._offer_best(now=squeezing or budget.iterations is not None)
         self._offer_best(now=True)
 
     def try_out(

@@ -9,7 +9,7 @@ from .reloads import shift_reload
 from .skipping import is_optional, offer_skipped
 from .state import NOWHERE, State
 from .tails import exchange_tails
-from .uses import is_customer, uses
+from .uses import is_customer, is_scheduled, uses
 from .vehicle_choice import refit, try_any_type
 
 LONGEST_STRING = 10.0  # The paper's value
@@ -22,7 +22,7 @@ SECOND_STRING_CHANCE = 0.85  # One string alone mostly goes back as it was.
 # Working in one place for a while keeps its distances in the processor's cache.
 ITERATIONS_AT_A_CUSTOMER = 16
 ABSENT_RETRIED = 8
-TAILS_CHANCE, TAILS_CHANCE_WITH_WINDOWS = 0.3, 0.65
+TAILS_CHANCE, TAILS_CHANCE_WITH_WINDOWS, TAILS_CHANCE_WHERE_SCHEDULED = 0.3, 0.4, 0.65
 CUT_CHANCE = 0.02
 DOWNSIZE_CHANCE = 0.85
 RELOAD_CHANCE = 0.4
@@ -75,6 +75,7 @@ def _reshape(instance: Instance, state: State) -> bool:
     """Change what insertions alone would take many unlikely steps to change."""
     tally, touched, info, draw = state.tally[0], state.journal.touched, state.routes.info, uniform(state)
     tails_chance = TAILS_CHANCE_WITH_WINDOWS if uses(instance, TIMES) else TAILS_CHANCE
+    tails_chance = TAILS_CHANCE_WHERE_SCHEDULED if is_scheduled(instance) else tails_chance
     if tally.touched and info[touched[0]].length and draw < CUT_CHANCE + tails_chance:
         other = touched[1] if draw >= CUT_CHANCE and tally.touched > 1 else NOWHERE
         if draw < CUT_CHANCE or (other != NOWHERE and info[other].length):
