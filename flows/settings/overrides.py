@@ -100,7 +100,7 @@ def resolve_settings(input_path: Path, overrides: Overrides) -> Settings:
         raise InvalidInputError(_faults(error, file=SETTINGS_FILE)) from None
     except InvalidProblemError as error:
         raise InvalidInputError(Fault(fault, "") for fault in error.faults) from None
-    if settings.roads is not None and not _is_web_address(settings.roads):
+    if settings.roads is not None and not _is_web_address(settings.roads) and not Path(settings.roads).is_file():
         raise InvalidInputError([Fault("roads is not a URL.", "Give an OSRM server's, such as http://localhost:5000.")])
     url = webhook_url(input_path, overrides)
     if url and not _is_web_address(url):

@@ -4,7 +4,6 @@ Each answer is stored whole, at 8 bytes a pair, and any of its pairs serves any 
 """
 
 import hashlib
-import os
 import sqlite3
 import time
 import zlib
@@ -14,8 +13,8 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import numpy as np
-from platformdirs import user_cache_path
 
+from ...records.cache import cache_folder
 from .address import public_address
 from .block import Block, Keys
 
@@ -33,9 +32,8 @@ CREATE TABLE IF NOT EXISTS blocks (
 
 def cache_file(url: str) -> Path:
     """The query counts, as it may hold options such as exclude=toll."""
-    folder = Path(os.environ.get("CVRP_CACHE_DIR") or user_cache_path("cvrp-planner", appauthor=False))
     server = hashlib.sha256(f"{public_address(url)}?{urlsplit(url).query}".encode()).hexdigest()[:16]
-    return folder / "roads" / f"{server}-{_FORMAT}.sqlite"
+    return cache_folder() / "roads" / f"{server}-{_FORMAT}.sqlite"
 
 
 class Cache:

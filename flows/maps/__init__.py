@@ -1,0 +1,1 @@
+"""An OpenStreetMap file, and what is made from it once and kept."""
