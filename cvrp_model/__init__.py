@@ -11,6 +11,7 @@ from .model.places import Place
 from .model.plan import CostParts, Plan, Progress, Route, Status, Unserved
 from .model.previous import Previous
 from .model.problem import DEPOT, Problem
+from .model.profiles import Profile
 from .model.schedule import Visit, schedule
 from .model.vehicles import VehicleType
 from .model.verdict import Rule
@@ -30,6 +31,7 @@ __all__ = [
     "Plan",
     "Previous",
     "Problem",
+    "Profile",
     "Progress",
     "Route",
     "Rule",

@@ -117,7 +117,11 @@ def _hours(problem, base):
     return (base.opens, base.closes) if base else (problem.window_start[0], problem.window_end[0])
 
 
-def _way(problem, origin, destination, measure):
+def _way(problem, vehicle, origin, destination, measure):
+    if vehicle.profile:
+        numbers = {place: len(problem.nodes) + index for index, place in enumerate(problem.places)}
+        [profile] = [each for each in problem.profiles if each.id == vehicle.profile]
+        return getattr(profile, measure).item(numbers.get(origin, origin), numbers.get(destination, destination))
     if isinstance(origin, Place):
         return getattr(origin, f"{measure}_to")[destination]
     if isinstance(destination, Place):
@@ -128,13 +132,13 @@ def _way(problem, origin, destination, measure):
 def _driving_cost(problem, vehicle, stops, below=math.inf):
     start, depot, end = (_base(problem, name or vehicle.depot_id) for name in (vehicle.start_id, None, vehicle.end_id))
     legs = list(pairwise([start, *(stop or depot for stop in stops), *[end] * vehicle.returns]))
-    distance = sum(_way(problem, *leg, "distance") for leg in legs)
+    distance = sum(_way(problem, vehicle, *leg, "distance") for leg in legs)
     if distance == math.inf or distance > vehicle.max_distance + TOLERANCE:
         return None
     cost = vehicle.fixed_cost + vehicle.cost_per_distance * distance
     if cost >= below:
         return None
-    if has_rules_of_money(problem) or problem.places or problem.ready_at.any() or 0 in stops:
+    if has_rules_of_money(problem) or problem.places or problem.profiles or problem.ready_at.any() or 0 in stops:
         cost += _cheapest_day(problem, vehicle, legs, [max(problem.ready_at[trip]) for trip in _trips(stops)])
         return cost if cost < below else None
     return cost if _keeps_time(problem, vehicle, legs) else None
@@ -151,9 +155,9 @@ def _steps(problem, vehicle, legs, ready):
     """Driving minutes, windows, the price of lateness and its limit, and service minutes. A reload is two steps."""
     for index, (origin, node) in enumerate(legs):
         if problem.travel_minutes is None:
-            minutes = _way(problem, origin, node, "distance") * 60 / problem.speed / vehicle.speed_factor
+            minutes = _way(problem, vehicle, origin, node, "distance") * 60 / problem.speed / vehicle.speed_factor
         else:
-            minutes = _way(problem, origin, node, "minutes") / vehicle.speed_factor
+            minutes = _way(problem, vehicle, origin, node, "minutes") / vehicle.speed_factor
         assert not minutes % GRID
         if node and not isinstance(node, Place):
             windows = sorted(problem.windows[node]) or [(problem.window_start[node], problem.window_end[node])]

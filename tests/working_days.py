@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cvrp_model import Place
+from cvrp_model import Place, Profile
 
 from .exhaustive import GRID
 from .random_problems import random_problem
@@ -103,6 +103,25 @@ def day_with_goods(seed, *, customers=None, rules=None, without=()):
         skip_cost=each("skip_cost", lambda: rng.choice([0, 10, 30.5, 80, 200]), None),
         depot_id=each("depots", lambda: rng.choice([None, rng.choice(vehicles).depot_id]), None),
     )
+
+
+def day_with_profiles(seed, **options):
+    """A day on which some types drive on roads of their own, with other lengths, times and gaps."""
+    rng = np.random.default_rng(seed)
+    problem = (day_with_goods if seed % 2 else working_day)(seed, **options)
+    own = problem.roads_of().distance
+
+    def profile(name):
+        distance = np.where(np.isinf(own), 40, own) * rng.uniform(0.5, 1.5, own.shape) // 1
+        distance[rng.random(own.shape) < rng.choice([0, 0.15])] = math.inf
+        distance[:, rng.integers(1, len(problem.nodes))] *= rng.choice([1, 1, 1e9])
+        distance[distance > 1e8] = math.inf
+        return Profile(name, distance, 2 * GRID * rng.integers(0, 4, own.shape))
+
+    fleet = [*problem.vehicles, *problem.vehicles[: 2 - len(problem.vehicles)]]
+    names = rng.permutation([None, "bike", "truck"]).tolist()
+    vehicles = [replace(old, name=f"type-{kind}", profile=names[kind % 3]) for kind, old in enumerate(fleet)]
+    return replace(problem, vehicles=vehicles, profiles=[profile("bike"), profile("truck")])
 
 
 def _vehicle_rules(rng, rules):

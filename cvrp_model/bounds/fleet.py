@@ -3,6 +3,7 @@
 import math
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
@@ -33,10 +34,7 @@ class VehicleClass:
         can_start = self.counts.any() and self.earliest_start <= self.latest_start + TOLERANCE
         if (fleet.max_trips[types] > 1).any():
             self.latest_start = max(self.latest_start, self.latest_finish)
-        distance = _between_bases(problem.distance_with_places, fleet, types)
-        given = problem.minutes_with_places
-        minutes = distance * (60 / problem.speed) if given is None else _between_bases(given, fleet, types)
-        minutes /= max(problem.vehicles[kind].speed_factor for kind in types)
+        distance, minutes = _least_legs(problem, fleet, types)
         serves = np.asarray(fleet.may_serve[types].any(axis=0) & can_start)
         serves[DEPOT] = can_start
         self.usable = np.isfinite(distance) & serves & serves[:, np.newaxis]
@@ -50,7 +48,8 @@ class VehicleClass:
         visit = np.concatenate([[per_trip], (visit + per_minute * problem.service_minutes)[1:]]) / 2
         driving = fleet.cost_per_distance[types].min() * self.distance + per_minute * self.minutes
         self.cost = np.where(self.usable, driving + (visit + visit[:, np.newaxis]), 0)
-        self.shorter_is_cheaper = given is None or not per_minute
+        timed_apart = any(problem.roads_of(problem.vehicles[kind]).minutes is not None for kind in types)
+        self.shorter_is_cheaper = not (timed_apart and per_minute)
 
     def _earliest_service(self, problem: Problem) -> Floats:
         """Goods that are ready late must still be driven there."""
@@ -61,6 +60,18 @@ class VehicleClass:
             earliest = np.maximum(earliest, problem.ready_at + np.nan_to_num(way, posinf=0.0))
         earliest[DEPOT] = 0
         return earliest
+
+
+def _least_legs(problem: Problem, fleet: Fleet, types: list[int]) -> tuple[Floats, Floats]:
+    """The distances and the minutes, each by whichever type needs least."""
+    legs = []
+    for roads in problem.roads_in_use:
+        if own := [kind for kind in types if problem.roads_of(problem.vehicles[kind]) is roads]:
+            minutes = _between_bases(roads.minutes_at(problem.speed), fleet, own)
+            minutes /= max(problem.vehicles[kind].speed_factor for kind in own)
+            legs.append((_between_bases(roads.distance, fleet, own), minutes))
+    distance, minutes = (reduce(np.minimum, matrices) for matrices in zip(*legs, strict=True))
+    return distance, minutes
 
 
 def _between_bases(matrix: Floats, fleet: Fleet, types: list[int]) -> Floats:

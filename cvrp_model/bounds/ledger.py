@@ -77,15 +77,16 @@ def cost_unit(problem: Problem) -> float:
         return 0.0
     charges = np.array([problem.move_cost, *(vehicle.fixed_cost for vehicle in problem.vehicles)])
     charges = np.append(charges, problem.skip_cost[np.isfinite(problem.skip_cost)])
-    distance = problem.distance_with_places
-    rates = {vehicle.cost_per_distance for vehicle in problem.vehicles}
+    priced = {(problem.roads_of(vehicle), vehicle.cost_per_distance) for vehicle in problem.vehicles}
 
     def whole(costs: np.ndarray) -> bool:
         return bool((np.abs(costs - np.rint(costs)) <= 1e-9).all())
 
     def divides(unit: float) -> bool:
-        blocks = np.array_split(distance, -(-len(distance) // _ROWS_AT_A_TIME))
-        roads = (block[np.isfinite(block)] for block in blocks)
-        return whole(charges / unit) and all(whole(legs * rate / unit) for legs in roads for rate in rates)
+        return whole(charges / unit) and all(
+            whole(block[np.isfinite(block)] * rate / unit)
+            for roads, rate in priced
+            for block in np.array_split(roads.distance, -(-len(roads.distance) // _ROWS_AT_A_TIME))
+        )
 
     return next(filter(divides, _UNITS), 0.0)

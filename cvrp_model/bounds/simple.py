@@ -55,11 +55,10 @@ def bound_by_reach(instance: Instance, clock: Clock) -> None:
 
 def _cost(instance: Instance, routes: int, distance: Floats | float, service: Floats | float) -> Floats:
     """At the lowest rates of any vehicle."""
-    fixed, per_distance, per_minute, pace = (
-        instance.vehicles[rate].min() for rate in ("fixed_cost", "cost_per_distance", "cost_per_minute", "pace")
-    )
-    minutes = distance * instance.least_minutes_per_distance * pace + service
-    return np.asarray(routes * fixed + distance * per_distance + minutes * per_minute)
+    vehicles = instance.vehicles
+    fixed, per_minute = vehicles["fixed_cost"].min(), vehicles["cost_per_minute"].min()
+    per_distance = (vehicles["cost_per_distance"] + vehicles["least_pay_per_distance"]).min()
+    return np.asarray(routes * fixed + distance * per_distance + service * per_minute)
 
 
 def _shortest_paths(distance: Floats, bases: Ints, clock: Clock) -> Floats:

@@ -13,6 +13,7 @@ from ..model.arrays import Floats, Ints
 from ..model.places import Place
 from ..model.plan import Route, Unserved
 from ..model.problem import Problem
+from ..model.profiles import Profile
 from ..model.schedule import exact, exact_sum
 from ..model.vehicles import LIMITS, VehicleType
 from ..model.wording import amount, counted, listed, listed_briefly, number
@@ -54,6 +55,7 @@ def with_roads_alone(problem: Problem) -> Problem:
             depot_id=each.depot_id,
             start_id=each.start_id,
             end_id=each.end_id,
+            profile=each.profile,
             max_trips=math.inf if each.max_trips > 1 else 1,
         )
         for each in problem.vehicles
@@ -69,6 +71,7 @@ def with_roads_alone(problem: Problem) -> Problem:
         allow_unserved=problem.allow_unserved,
         skip_cost=problem.skip_cost,
         places=places,
+        profiles=[Profile(profile.id, profile.distance) for profile in problem.profiles],
     )
 
 
@@ -261,4 +264,5 @@ def _rules_in_force(problem: Problem) -> list[str]:
 
 
 def has_missing_roads(problem: Problem) -> bool:
-    return any(np.isinf(row).sum() > np.isinf(row[node]) for node, row in enumerate(problem.distance_with_places))
+    rows = (each for roads in problem.roads_in_use for each in enumerate(roads.distance))
+    return any(np.isinf(row).sum() > np.isinf(row[node]) for node, row in rows)

@@ -89,7 +89,7 @@ def _relaxations(problem: Problem) -> Iterator[tuple[str, dict[str, Any]]]:
         if any(getattr(vehicle, name) < math.inf for vehicle in problem.vehicles):
             lifted: dict[str, Any] = {name: math.inf}
             yield f"without the vehicles' {name}", {"vehicles": [replace(each, **lifted) for each in problem.vehicles]}
-    if len(problem.nodes) <= MOST_NODES_FOR_DETOURS and has_missing_roads(problem):
+    if len(problem.nodes) <= MOST_NODES_FOR_DETOURS and not problem.profiles and has_missing_roads(problem):
         yield "if a vehicle may drive past customers: give a distance for every pair", _with_detours(problem)
     if any(problem.requires):
         yield "if every vehicle has every skill", {"requires": None}

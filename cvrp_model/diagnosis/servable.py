@@ -12,6 +12,7 @@ import numpy as np
 from ..engine.reach import Driving, Trips, best_trips, dead_end_gates, direct_trips
 from ..model.arrays import Flags, Floats
 from ..model.problem import DEPOT, TOLERANCE, Problem
+from ..model.profiles import Profile
 from ..model.schedule import exact
 from ..model.vehicles import VehicleType
 from ..model.wording import amount, break_rule, clock, counted, listed, listed_briefly, next_day_hint, number
@@ -51,9 +52,10 @@ def _examine(problem: Problem) -> Servable:
     loads = {"order": rounded(problem.demand)} | ({"pickup": rounded(problem.pickup)} if problem.pickup.any() else {})
     fleet = {kind: vehicle for kind, vehicle in enumerate(problem.vehicles) if vehicle.count != 0}
     cargo = {kind: list(_cargo_barriers(problem, vehicle, loads)) for kind, vehicle in fleet.items()}
-    dead_ends = _dead_end_barrier(problem)
+    dead_ends = {roads: _dead_end_barrier(problem, roads) for roads in problem.roads_in_use}
     for kind, vehicle in fleet.items():
-        cargo[kind] += [dead_ends] if vehicle.returns and set(problem.bases_of(vehicle)) == {DEPOT} else []
+        if vehicle.returns and set(problem.bases_of(vehicle)) == {DEPOT}:
+            cargo[kind].append(dead_ends[problem.roads_of(vehicle)])
 
     def passing(barriers: dict[int, list[_Barrier]]) -> Flags:
         passes = np.zeros((len(problem.vehicles), len(problem.nodes)), dtype=np.bool_)
@@ -118,8 +120,8 @@ def _cargo_barriers(problem: Problem, vehicle: VehicleType, loads: dict[str, Flo
         )
 
 
-def _dead_end_barrier(problem: Problem) -> _Barrier:
-    gates = dead_end_gates(problem)
+def _dead_end_barrier(problem: Problem, roads: Profile) -> _Barrier:
+    gates = dead_end_gates(problem, roads)
 
     def describe(node: int) -> str:
         gate = problem.ids[gates[node]]

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..model.arrays import Flags, Floats
 from ..model.problem import DEPOT, Problem
+from ..model.profiles import Profile
 from ..model.vehicles import VehicleType
 
 
@@ -27,11 +28,14 @@ class Driving(NamedTuple):
     start: int = DEPOT
     end: int = DEPOT
     reloads_at: int | None = None
+    profile: Profile | None = None
 
     @classmethod
     def of(cls, problem: Problem, vehicle: VehicleType) -> "Driving":
         start, depot, end = problem.bases_of(vehicle)
-        return cls(vehicle.speed_factor, start, end, depot if vehicle.max_trips > 1 else None)
+        return cls(
+            vehicle.speed_factor, start, end, depot if vehicle.max_trips > 1 else None, problem.roads_of(vehicle)
+        )
 
 
 _PLAIN = Driving()
@@ -57,11 +61,12 @@ def best_trips(problem: Problem, wanted: Flags, driving: Driving = _PLAIN) -> Tr
     )
 
 
-def dead_end_gates(problem: Problem) -> dict[int, int]:
+def dead_end_gates(problem: Problem, roads: Profile | None = None) -> dict[int, int]:
     """The customers whose every way from the depot, and every way back, leads through one and the same other."""
-    if not (np.isinf(problem.distance[DEPOT, 1:]) & np.isinf(problem.distance[1:, DEPOT])).any():
+    distance = (roads or problem.roads_of()).distance[: len(problem.nodes), : len(problem.nodes)]
+    if not (np.isinf(distance[DEPOT, 1:]) & np.isinf(distance[1:, DEPOT])).any():
         return {}
-    out, back = _always_passed(problem.distance.T), _always_passed(problem.distance)
+    out, back = _always_passed(distance.T), _always_passed(distance)
     both = {node: out[node] & back[node] & ~(1 << node) for node in problem.customers if min(out[node], back[node]) > 0}
     return {node: gates.bit_length() - 1 for node, gates in both.items() if gates}
 
@@ -103,17 +108,21 @@ class _Roads(NamedTuple):
         return self._least(self._minutes, node) / self.driving.speed_factor + float(self.problem.service_minutes[node])
 
     def _least(self, legs: Callable[[int], Floats], node: int) -> Floats:
-        _, start, end, depot = self.driving
+        _, start, end, depot, _ = self.driving
         direct, nodes = legs((end if self.backwards else start) if node == DEPOT else node), len(self.problem.nodes)
         if node == DEPOT or depot is None:
             return direct[:nodes]
         return np.asarray(np.minimum(direct, direct[depot] + legs(depot))[:nodes])
 
+    @property
+    def _profile(self) -> Profile:
+        return self.driving.profile or self.problem.roads_of()
+
     def _distance(self, node: int) -> Floats:
-        return self._legs(self.problem.distance_with_places, node)
+        return self._legs(self._profile.distance, node)
 
     def _minutes(self, node: int) -> Floats:
-        distance, given = self._distance(node), self.problem.minutes_with_places
+        distance, given = self._distance(node), self._profile.minutes
         if given is None:
             return distance * (60 / self.problem.speed)
         return np.where(np.isinf(distance), math.inf, self._legs(given, node))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.arrays import Flags, Floats, Ints
-from ..model.problem import Problem
+from ..model.problem import DEPOT, Problem
 
 
 class Loads(NamedTuple):
@@ -41,7 +41,7 @@ class Fleet(NamedTuple):
     max_minutes: Floats
     max_distance: Floats
     returns: Flags
-    may_serve: Flags  # [vehicle type, node]: it has the skills, the room and the depot
+    may_serve: Flags  # [vehicle type, node]: it has the skills, the room, the depot and a road
 
 
 def whole_loads(problem: Problem) -> Loads:
@@ -111,8 +111,20 @@ def fleet_arrays(problem: Problem, loads: Loads) -> Fleet:
         max_minutes=column("max_minutes"),
         max_distance=column("max_distance"),
         returns=returns,
-        may_serve=skilled & has_room & ((wanted < 0) | (wanted == depot[:, np.newaxis])),
+        may_serve=skilled & has_room & _on_their_roads(problem) & ((wanted < 0) | (wanted == depot[:, np.newaxis])),
     )
+
+
+def _on_their_roads(problem: Problem) -> Flags | bool:
+    """[vehicle type, node]: some road of its profile leads there. With one profile that sets no type apart."""
+    if len(problem.roads_in_use) == 1:
+        return True
+    reached = {}
+    for roads in problem.roads_in_use:
+        into = np.isfinite(roads.distance[:, : len(problem.nodes)])
+        reached[roads] = into.sum(axis=0) > into.diagonal()
+        reached[roads][DEPOT] = True
+    return np.array([reached[problem.roads_of(vehicle)] for vehicle in problem.vehicles])
 
 
 def _whole_units(amounts: Sequence[float], limits: Sequence[float]) -> tuple[list[int], list[int]]:
@@ -158,5 +170,5 @@ def needs_scheduling(problem: Problem) -> bool:
         vehicle.end_id or vehicle.start_id for vehicle in problem.vehicles
     )
     overtime = any(vehicle.overtime_cost_per_hour for vehicle in problem.vehicles)
-    timed_pay = overtime or (paid and (may_wait or problem.travel_minutes is not None))
+    timed_pay = overtime or (paid and (may_wait or any(roads.minutes is not None for roads in problem.roads_in_use)))
     return has_choices(problem) or has_trip_rules(problem) or timed_pay

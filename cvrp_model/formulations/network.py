@@ -8,6 +8,7 @@ import numpy as np
 from ..engine.rules import fleet_arrays, whole_loads
 from ..model.arrays import Flags, Floats
 from ..model.problem import DEPOT, Problem
+from ..model.profiles import Profile
 
 # Limits on time and distance are widened by this, far more than the post-check's tolerance and HiGHS's own. The model
 # then holds every valid plan beyond doubt, and the rare one that it lets through wrongly is cut off.
@@ -41,10 +42,9 @@ class Network:
         self.goods, self.room = np.hstack([self.demand, self.pickup]), np.tile(self.largest_capacity, 2)
         self.ready_at = np.append(0.0, problem.ready_at[1:])
         self.earliest_finish = self.fleet.returns * np.array([problem.hours_of(end)[0] for end in self.fleet.end])
-        everywhere = range(len(problem.distance_with_places))
-        driving = np.array([[problem.minutes_between(i, j) for j in everywhere] for i in everywhere])
-        self.minutes = {kind: self._with_service(driving, kind) for kind in self.types}
-        self.distance = {kind: self._as_driven(problem.distance_with_places, kind) for kind in self.types}
+        roads = {kind: problem.roads_of(problem.vehicles[kind]) for kind in self.types}
+        self.minutes = {kind: self._with_service(own, kind) for kind, own in roads.items()}
+        self.distance = {kind: self._as_driven(own.distance, kind) for kind, own in roads.items()}
         self.allowed = {kind: self._roads(kind) for kind in self.types}
         if not textbook:
             for kind in self.types:
@@ -55,9 +55,10 @@ class Network:
         pairs = zip(self.goods[list(customers)].sum(axis=0).tolist(), self.room.tolist(), strict=True)
         return max([1, *(-(-demand // capacity) for demand, capacity in pairs if capacity)])
 
-    def _with_service(self, driving: Floats, kind: int) -> Floats:
+    def _with_service(self, roads: Profile, kind: int) -> Floats:
         """From the start of the service at i to the arrival at j."""
         service, speed = self.problem.service_minutes, self.problem.vehicles[kind].speed_factor
+        driving = np.where(np.isinf(roads.distance), np.inf, roads.minutes_at(self.problem.speed))
         return self._as_driven(driving, kind) / speed + service[:, np.newaxis]
 
     def _as_driven(self, matrix: Floats, kind: int) -> Floats:

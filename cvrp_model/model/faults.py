@@ -21,7 +21,8 @@ BY_NODE = (
 
 
 def problem_faults(problem: "Problem") -> list[str]:
-    return list(_shape_faults(problem)) or [*_node_faults(problem), *_place_faults(problem), *_travel_faults(problem)]
+    checks = (_node_faults, _place_faults, _travel_faults, _profile_faults)
+    return list(_shape_faults(problem)) or [fault for faults_of in checks for fault in faults_of(problem)]
 
 
 def _shape_faults(problem: "Problem") -> Iterator[str]:
@@ -96,6 +97,17 @@ def _travel_faults(problem: "Problem") -> Iterator[str]:
         and (endless := np.isinf(problem.travel_minutes) & np.isfinite(problem.distance)).any()
     ):
         yield f"travel_minutes {_first_pair(problem, endless)} is infinite. For no road, make the distance infinite."
+
+
+def _profile_faults(problem: "Problem") -> Iterator[str]:
+    for profile in problem.profiles:
+        for fault in profile.faults(len(problem.nodes) + len(problem.places)):
+            yield f"Profile {profile.id}: {fault}"
+    if len(known := {None, *(profile.id for profile in problem.profiles)}) <= len(problem.profiles):
+        yield "Two profiles have the same id. Give each its own."
+    for vehicle in problem.vehicles:
+        if vehicle.profile not in known:
+            yield f"Vehicle type {vehicle.name}: profile is {vehicle.profile}. Name one of the profiles, or give None."
 
 
 def _first_pair(problem: "Problem", marked: Flags) -> str:

@@ -14,6 +14,7 @@ from .errors import InvalidProblemError
 from .faults import DEPOT as DEPOT
 from .faults import problem_faults
 from .places import Bases, Place, with_places
+from .profiles import Profile
 from .vehicles import VehicleType, skill_set
 from .windows import Windows, in_order
 
@@ -36,6 +37,7 @@ class Problem:
     `pickup` is shaped like `demand`, and stays on board until the trip ends. The trip that carries a customer's goods
     leaves no sooner than `ready_at`. A customer with a `skip_cost` may be left out at that price, and one with a
     `depot_id` is served from that depot only. In a schedule, the `places` are numbered on from the last node.
+    `profiles` are further roads, for the vehicles that name one.
     """
 
     distance: Floats
@@ -62,6 +64,7 @@ class Problem:
     skip_cost: Floats
     depot_id: tuple[str | None, ...]
     places: tuple[Place, ...]
+    profiles: tuple[Profile, ...]
 
     def __init__(
         self,
@@ -90,6 +93,7 @@ class Problem:
         skip_cost: ArrayLike | None = None,
         depot_id: Sequence[str | None] | None = None,
         places: Sequence[Place] = (),
+        profiles: Sequence[Profile] = (),
     ) -> None:
         loads = frozen_floats(demand)
         if loads.ndim not in (1, 2) or loads.size == 0:
@@ -135,6 +139,7 @@ class Problem:
             skip_cost=unless_none(skip_cost),
             depot_id=tuple([None] * nodes if depot_id is None else depot_id),
             places=tuple(places),
+            profiles=tuple(profiles),
         )
         if faults := problem_faults(self):
             raise InvalidProblemError(*faults)
@@ -217,20 +222,27 @@ class Problem:
         *earlier, (opens, _) = self.windows[node]
         return (*earlier, (opens, self.latest_service.item(node)))
 
-    def minutes_between(self, origin: int, destination: int) -> float:
+    def minutes_between(self, origin: int, destination: int, vehicle: VehicleType | None = None) -> float:
         """The driving time at a `speed_factor` of 1, infinite where there is no road."""
-        distance = float(self.distance_with_places[origin, destination])
-        if self.minutes_with_places is None or distance == math.inf:
+        roads = self.roads_of(vehicle)
+        distance = float(roads.distance[origin, destination])
+        if roads.minutes is None or distance == math.inf:
             return distance * (60 / self.speed)
-        return float(self.minutes_with_places[origin, destination])
+        return float(roads.minutes[origin, destination])
+
+    def roads_of(self, vehicle: VehicleType | None = None) -> Profile:
+        """Those of its profile, or else the problem's own, with the places."""
+        return self._roads[None if vehicle is None else vehicle.profile]
 
     @cached_property
-    def distance_with_places(self) -> Floats:
-        return with_places(self.distance, self.places, "distance")
+    def roads_in_use(self) -> tuple[Profile, ...]:
+        return tuple(dict.fromkeys(map(self.roads_of, self.vehicles)))
 
     @cached_property
-    def minutes_with_places(self) -> Floats | None:
-        return None if self.travel_minutes is None else with_places(self.travel_minutes, self.places, "minutes")
+    def _roads(self) -> dict[str | None, Profile]:
+        minutes = None if self.travel_minutes is None else with_places(self.travel_minutes, self.places, "minutes")
+        own = Profile("", with_places(self.distance, self.places, "distance"), minutes)
+        return {None: own, **{profile.id: profile for profile in self.profiles}}
 
     @cached_property
     def base_nodes(self) -> dict[str, int]:

@@ -135,8 +135,8 @@ def _course(problem: Problem, route: Route, at_once: bool = False) -> _Course:
 
     def drive_to(node: int, *terms: Any, leaves: tuple[float, float] | None = None) -> None:
         origin = legs[-1].node if legs else start
-        distance = problem.distance_with_places.item(origin, node) if origin != node else 0.0
-        minutes = problem.minutes_between(origin, node) if origin != node and distance < math.inf else 0.0
+        distance = problem.roads_of(vehicle).distance.item(origin, node) if origin != node else 0.0
+        minutes = problem.minutes_between(origin, node, vehicle) if origin != node and distance < math.inf else 0.0
         legs.append(_Leg(node, distance, Stop(minutes / vehicle.speed_factor, *terms), leaves))
 
     for trip, goods in zip(trips, ready, strict=True):

@@ -18,7 +18,7 @@ class VehicleType:
 
     `capacity` is one number, or one for each kind of load, and holds for each trip. Infinity means no limit.
     `depot_id`, `start_id` and `end_id` name node 0 or a `Place`. By default the depot is node 0, and the day
-    starts and ends at the depot.
+    starts and ends at the depot. `profile` names a `Profile`, on whose roads it drives in place of the problem's.
     """
 
     capacity: float | Sequence[float]
@@ -47,6 +47,7 @@ class VehicleType:
     depot_id: str | None = None
     start_id: str | None = None
     end_id: str | None = None
+    profile: str | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "capacity", self.capacities)

@@ -133,11 +133,12 @@ def _lock_faults(problem: Problem, previous: Previous) -> Iterator[str]:
 
 
 def _with_nodes(problem: Problem, nodes: list[int]) -> Problem:
-    pairs = np.ix_(nodes, nodes)
+    pairs, with_places = np.ix_(nodes, nodes), [*nodes, *list(problem.base_nodes.values())[1:]]
     return replace(
         problem,
         distance=read_only(problem.distance[pairs]),
         travel_minutes=None if problem.travel_minutes is None else read_only(problem.travel_minutes[pairs]),
         places=tuple(place.with_nodes(nodes) for place in problem.places),
+        profiles=tuple(profile.among(with_places) for profile in problem.profiles),
         **{name: [getattr(problem, name)[node] for node in nodes] for name in ("demand", "pickup", *BY_NODE)},  # type: ignore[arg-type]
     )

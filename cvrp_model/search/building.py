@@ -15,7 +15,7 @@ from ..engine.rules import (
     whole_loads,
     whole_priorities,
 )
-from ..model.arrays import Flags, Floats, read_only
+from ..model.arrays import Flags, Floats
 from ..model.problem import DEPOT, Problem
 from .instance import (
     BASES,
@@ -28,6 +28,7 @@ from .instance import (
     OPEN_ROUTES,
     OWN_MINUTES,
     PAID_OR_PACED,
+    PROFILES,
     SAME_PRICES,
     SEVERAL_LOADS,
     SEVERAL_WINDOWS,
@@ -40,9 +41,9 @@ from .instance import (
     Instance,
     form_for,
 )
+from .travel import Travel, first_rows, travel_matrices
 
 NEIGHBOURS = 100
-_BLOCK = 256  # Matrix rows handled at a time
 
 Reload = tuple[int, float]  # A depot, and the minutes spent there
 
@@ -51,10 +52,11 @@ def build_instance(problem: Problem) -> Instance:
     loads = whole_loads(problem)
     fleet = fleet_arrays(problem, loads)
     reloads, rebased = _reloads(problem, fleet), bool(fleet.start.any() or fleet.depot.any() or fleet.end.any())
-    distance, minutes, no_road = _travel(problem, [depot for depot, _ in reloads])
+    distance, distance_into, minutes, no_road = travel = travel_matrices(problem, [depot for depot, _ in reloads])
+    profiled, size = len(problem.roads_in_use) > 1, distance.shape[1]
     skipping, first_base = bool(np.isfinite(problem.skip_cost[1:]).any()), len(problem.nodes)
-    distance_into = distance if _is_symmetric(distance) else read_only(np.ascontiguousarray(distance.T))
-    timed = problem.has_time_limits or problem.has_time_costs or needs_scheduling(problem) or rebased or skipping
+    timed = problem.has_time_limits or problem.has_time_costs or needs_scheduling(problem)
+    timed |= rebased or skipping or profiled
     in_force = {
         TIMES: timed,
         PAID_OR_PACED: timed and (problem.has_time_costs or any(each.speed_factor != 1 for each in problem.vehicles)),
@@ -63,8 +65,9 @@ def build_instance(problem: Problem) -> Instance:
         TRIPS: has_trip_rules(problem),
         BASES: rebased,
         SKIPPING: skipping,
+        PROFILES: profiled,
         OWN_MINUTES: timed and minutes is not distance,
-        SKILLS: any(problem.requires) or any(problem.depot_id),
+        SKILLS: any(problem.requires) or any(problem.depot_id) or profiled,
         MISSING_ROADS: no_road < np.inf,
         EXACT_FLEET: problem.exact_fleet,
         MIXED_FLEET: len(problem.vehicles) > 1,
@@ -74,12 +77,12 @@ def build_instance(problem: Problem) -> Instance:
     }
     rules = sum(rule for rule, binds in in_force.items() if binds)
     prices = {(vehicle.fixed_cost, vehicle.cost_per_distance, vehicle.cost_per_hour) for vehicle in problem.vehicles}
-    rules += SAME_PRICES * (form_for(rules) == 2 and len(prices) == 1 and not problem.move_cost)
+    rules += SAME_PRICES * (form_for(rules) == 2 and len(prices) == 1 and not (problem.move_cost or profiled))
     neighbours = _neighbours(distance[:first_base, :first_base], distance_into[:first_base, :first_base])
-    for_bases = ((0, len(distance) - first_base), (0, 0))
+    for_bases = ((0, size - first_base), (0, 0))
     return Instance(
-        nodes=np.append(_nodes(problem, fleet, loads, distance), _base_nodes(problem, reloads)),
-        vehicles=_vehicles(problem, fleet, loads, reloads),
+        nodes=np.append(_nodes(problem, fleet, loads, distance[:size]), _base_nodes(problem, reloads)),
+        vehicles=_vehicles(problem, fleet, loads, reloads, travel),
         distance=distance,
         distance_into=distance_into,
         minutes=minutes,
@@ -93,7 +96,6 @@ def build_instance(problem: Problem) -> Instance:
         may_serve=np.ascontiguousarray(np.pad(fleet.may_serve, for_bases[::-1], constant_values=True)),
         stands_in=_stands_in(problem, fleet, loads),
         minutes_per_distance=60 / problem.speed,
-        least_minutes_per_distance=60 / problem.speed if minutes is distance else 0.0,
         no_road=no_road,
         move_cost=problem.move_cost,
         first_base=first_base,
@@ -107,31 +109,6 @@ def build_instance(problem: Problem) -> Instance:
 def _reloads(problem: Problem, fleet: Fleet) -> list[Reload]:
     kinds = zip(fleet.depot.tolist(), (vehicle.reload_minutes for vehicle in problem.vehicles), strict=True)
     return list(dict.fromkeys(kinds)) if (fleet.max_trips > 1).any() else []
-
-
-def _travel(problem: Problem, copied: list[int]) -> tuple[Floats, Floats, float]:
-    """A missing road becomes a very long but instant one: a route can then be built across a gap, and mended."""
-    distance, minutes = problem.distance_with_places, problem.minutes_with_places
-    if copied:
-        pairs = np.ix_(nodes := [*range(len(distance)), *copied], nodes)
-        distance, minutes = read_only(distance[pairs]), None if minutes is None else read_only(minutes[pairs])
-    if distance.max() < np.inf:
-        return distance, distance if minutes is None else minutes, np.inf
-    road = np.isfinite(distance)
-    np.fill_diagonal(road, False)
-    no_road = 8 * float(distance.max(where=road, initial=1.0))
-    minutes = np.where(road, distance * (60 / problem.speed) if minutes is None else minutes, 0.0)
-    return read_only(np.where(road, distance, no_road)), read_only(minutes), no_road
-
-
-def _is_symmetric(matrix: Floats) -> bool:
-    starts = range(0, len(matrix), _BLOCK)
-    return all(
-        np.array_equal(matrix[i : i + _BLOCK, j : j + _BLOCK], matrix[j : j + _BLOCK, i : i + _BLOCK].T)
-        for i in starts
-        for j in starts
-        if i <= j
-    )
 
 
 def _neighbours(distance: Floats, distance_into: Floats) -> NDArray[np.int32]:
@@ -191,7 +168,7 @@ def _windows(problem: Problem) -> Floats:
     return windows
 
 
-def _vehicles(problem: Problem, fleet: Fleet, loads: Loads, reloads: list[Reload]) -> Records:
+def _vehicles(problem: Problem, fleet: Fleet, loads: Loads, reloads: list[Reload], travel: Travel) -> Records:
     vehicles = np.zeros(len(fleet.available), VEHICLE)
     vehicles["capacity"] = loads.day_capacity[:, 0]
     for name in ("available", "fixed_cost", "cost_per_distance", "earliest_start", "returns", "start", "max_trips"):
@@ -212,12 +189,16 @@ def _vehicles(problem: Problem, fleet: Fleet, loads: Loads, reloads: list[Reload
         )
         row["break_minutes"], row["break_after"] = vehicle.break_minutes, vehicle.break_after_minutes + SLACK / 4
         row["break_start"], row["break_end"] = vehicle.break_window + np.array([0, SLACK])
+    vehicles["first_row"] = first_rows(problem, travel)
+    if travel.minutes is travel.distance:
+        vehicles["least_pay_per_distance"] = vehicles["cost_per_minute"] * vehicles["pace"] * 60 / problem.speed
     return vehicles
 
 
 def _stands_in(problem: Problem, fleet: Fleet, loads: Loads) -> Flags:
     terms = [fleet.earliest_start, fleet.latest_start, fleet.latest_finish, fleet.max_minutes, fleet.returns]
-    terms += [fleet.start, fleet.depot, fleet.end]
+    profiles = np.array([problem.roads_in_use.index(problem.roads_of(vehicle)) for vehicle in problem.vehicles])
+    terms += [fleet.start, fleet.depot, fleet.end, profiles]
     hours = np.column_stack([*terms, [(vehicle.speed_factor, vehicle.reload_minutes) for vehicle in problem.vehicles]])
     same_hours = (hours[:, np.newaxis] == hours[np.newaxis]).all(axis=2)
     if has_trip_rules(problem):

@@ -5,14 +5,14 @@ from numpy.typing import NDArray
 
 from ..engine.compiled import kernel
 from ..model.problem import DEPOT
-from .instance import TIMES, Instance
+from .instance import PROFILES, TIMES, Instance
 from .journal import FROM_ROUTE, count_vehicle, make_pending, touch
 from .moves import charge_for_route
 from .paid import reschedule
 from .state import Routes, State
 from .timing import update_timing
-from .trips import ALONG, RELOAD_AFTER, WAY, arrange
-from .uses import drives_back, is_customer, is_scheduled, leg, load_kinds, uses
+from .trips import ALONG, RELOAD_AFTER, WAY, arrange, measure_legs
+from .uses import is_customer, is_scheduled, leg, load_kinds, row_for, uses
 
 
 @kernel
@@ -46,8 +46,8 @@ def insert(instance: Instance, state: State, slot: int, position: int, customer:
     touch(state, slot)
     routes = state.routes
     route, stops, legs = routes.info[slot], routes.stops[slot], routes.legs[slot]
-    leg_in = instance.distance_into[customer, stops[position]]
-    leg_out = leg(instance, drives_back(instance, route.vehicle), customer, stops[position + 1])
+    leg_in = instance.distance_into[row_for(instance, route.vehicle, customer), stops[position]]
+    leg_out = leg(instance, route.vehicle, customer, stops[position + 1])
     route.distance += leg_in + leg_out - legs[position]
     carried_stop, carried_leg = customer, leg_out
     for later in range(position + 1, route.length + 3):
@@ -67,7 +67,7 @@ def remove(instance: Instance, state: State, slot: int, first: int, count: int) 
     touch(state, slot)
     routes = state.routes
     route, stops, legs = routes.info[slot], routes.stops[slot], routes.legs[slot]
-    bridge = leg(instance, drives_back(instance, route.vehicle), stops[first - 1], stops[first + count])
+    bridge = leg(instance, route.vehicle, stops[first - 1], stops[first + count])
     route.distance += bridge - legs[first - 1]
     legs[first - 1] = bridge
     for position in range(first, first + count):
@@ -96,9 +96,11 @@ def change_vehicle(instance: Instance, state: State, slot: int, vehicle_type: in
     route.room += vehicle.capacity - instance.vehicles[route.vehicle].capacity
     route.vehicle = vehicle_type
     last, end = routes.stops[slot, route.length], routes.stops[slot, route.length + 1]
-    way_back = leg(instance, drives_back(instance, vehicle_type), last, end)
+    way_back = leg(instance, vehicle_type, last, end)
     route.distance += way_back - routes.legs[slot, route.length]
     routes.legs[slot, route.length] = way_back
+    if uses(instance, PROFILES):
+        measure_legs(instance, routes, slot)
     arrange(instance, routes, slot)
     _update(instance, routes, slot)
 
@@ -116,7 +118,7 @@ def rewrite(instance: Instance, state: State, slot: int, vehicle_type: int, cust
     for position in range(route.length + 1):
         node = customers[position] if position < route.length else DEPOT
         stops[position + 1], routes.route_of[node] = node, slot
-        legs[position] = leg(instance, drives_back(instance, vehicle_type), stops[position], node)
+        legs[position] = leg(instance, vehicle_type, stops[position], node)
         route.distance += legs[position]
         _add_load(instance, routes, slot, node, 1)
     arrange(instance, routes, slot)

@@ -37,6 +37,7 @@ VEHICLE = records(
     reload=np.int64,
     end=np.int64,  # The depot, if it does not return
     max_trips=np.int64,
+    first_row=np.int64,  # Of its profile in the matrices
     fixed_cost=np.float64,
     cost_per_distance=np.float64,
     earliest_start=np.float64,
@@ -47,6 +48,7 @@ VEHICLE = records(
     max_distance=np.float64,
     pace=np.float64,  # What driving minutes are multiplied by
     cost_per_minute=np.float64,
+    least_pay_per_distance=np.float64,  # For the time that driving it takes
     overtime_after=np.float64,
     overtime_per_minute=np.float64,
     break_minutes=np.float64,
@@ -62,10 +64,14 @@ TIMES, OWN_MINUTES, SKILLS, MISSING_ROADS, EXACT_FLEET, MIXED_FLEET, SEVERAL_LOA
 )
 # Those that only the last form of the search minds. `CHOICES` are breaks, and several or soft windows. `TRIPS`
 # are reloads, pickups, and goods that are ready late.
-PAID_OR_PACED, CHOICES, SEVERAL_WINDOWS, TRIPS, BASES, SKIPPING, SAME_PRICES = (1 << bit for bit in range(9, 16))
+PAID_OR_PACED, CHOICES, SEVERAL_WINDOWS, TRIPS, BASES, SKIPPING, PROFILES, SAME_PRICES = (
+    1 << bit for bit in range(9, 17)
+)
 
 
 class Instance(NamedTuple):
+    """With several profiles, each matrix has a square of the least values of any, and below it a square for each."""
+
     nodes: Records  # The problem's, then its places, and then a node for each kind of reload
     vehicles: Records
     distance: Floats  # [from, to], with `no_road` for a missing one
@@ -81,7 +87,6 @@ class Instance(NamedTuple):
     may_serve: Flags  # [vehicle type, node]
     stands_in: Flags  # [a, b]: a may take over any route of b that it can carry and that is not too long
     minutes_per_distance: float
-    least_minutes_per_distance: float  # That no leg is quicker than
     no_road: float
     move_cost: float
     first_base: int  # The first node after the customers

@@ -12,7 +12,7 @@ from .scheduling import needs_break, pay_for
 from .state import NOWHERE, Routes
 from .timing import call_at, drive_to, finish_from, progress_at
 from .trips import ALONG, RELOAD_AFTER, RELOAD_FIRST, WAY, has_room, mark_at
-from .uses import drives_back, is_customer, uses
+from .uses import drives_back, is_customer, row_for, uses
 
 # So many positions of one route are scheduled exactly, the most promising first.
 POSITIONS_SCHEDULED = 3
@@ -33,13 +33,10 @@ def cheapest_paid_place(
     """Every place gets a bound in constant time. Where that is not exact, the best of them are scheduled."""
     route, stops, legs = routes.info[slot], routes.stops[slot], routes.legs[slot]
     vehicle, choice, promising = instance.vehicles[vehicle_type], NOWHERE, 0
-    into, out_of, returns = (
-        instance.distance_into[customer],
-        instance.distance[customer],
-        drives_back(instance, vehicle_type),
-    )
+    row, returns = row_for(instance, vehicle_type, customer), drives_back(instance, vehicle_type)
+    into, out_of, rate = instance.distance_into[row], instance.distance[row], vehicle.least_pay_per_distance
     paid = pay_for(instance.vehicles[route.vehicle], route.working)  # Its lateness is taken to stay.
-    floor, base, rate = _least_extra_pay(instance, route, vehicle, customer, paid)
+    floor, base = _least_extra_pay(instance, route, vehicle, customer, paid)
     ways = RELOAD_AFTER + 1 if uses(instance, TRIPS) and route.reloads + 1 < vehicle.max_trips else ALONG + 1
     for position in range(route.length + 1):
         here, there = np.uint32(stops[np.uint32(position)]), np.uint32(stops[np.uint32(position + 1)])
@@ -59,9 +56,9 @@ def cheapest_paid_place(
         for way in range(first_way, ways):
             detour = direct
             if way == RELOAD_FIRST:
-                detour += _by_way_of(instance, vehicle.reload, stops[position], customer) - leg_in
+                detour += _by_way_of(instance, vehicle_type, stops[position], customer) - leg_in
             elif way == RELOAD_AFTER:
-                detour += _by_way_of(instance, vehicle.reload, customer, stops[position + 1]) - leg_out
+                detour += _by_way_of(instance, vehicle_type, customer, stops[position + 1]) - leg_out
             driving, too_far = vehicle.cost_per_distance * detour, route.distance + detour > vehicle.max_distance
             if detour == math.inf or too_far or driving + max(floor, base + rate * detour) >= to_beat:
                 continue
@@ -81,24 +78,22 @@ def cheapest_paid_place(
 
 
 @kernel
-def _least_extra_pay(
-    instance: Instance, route: Any, vehicle: Any, customer: int, paid: float
-) -> tuple[float, float, float]:
-    """A floor, a base and a rate: a detour adds at least the higher of the floor and base + rate * detour."""
+def _least_extra_pay(instance: Instance, route: Any, vehicle: Any, customer: int, paid: float) -> tuple[float, float]:
+    """A floor and a base: a detour adds at least the higher of the floor, and the base plus the pay for driving it."""
     rests = route.working > min(vehicle.break_after, route.busy + vehicle.break_minutes - SLACK)
     busy = min(route.working, route.busy + vehicle.break_minutes * rests) + instance.nodes[customer].service
     floor = min(0.0, pay_for(vehicle, route.working) - paid)
     if uses(instance, TRIPS) and not uses(instance, CHOICES):  # A reload may let a trip leave sooner.
         floor = -math.inf
-    rate = vehicle.cost_per_minute * instance.least_minutes_per_distance * vehicle.pace
-    return floor, pay_for(vehicle, busy) - paid, rate
+    return floor, pay_for(vehicle, busy) - paid
 
 
 @kernel
-def _by_way_of(instance: Instance, reload: int, origin: int, destination: int) -> float:
-    """Infinite where that would leave a trip empty."""
+def _by_way_of(instance: Instance, vehicle_type: int, origin: int, destination: int) -> float:
+    """Through a reload. Infinite where that would leave a trip empty."""
     if not (is_customer(instance, origin) and is_customer(instance, destination)):
         return math.inf
+    reload = row_for(instance, vehicle_type, instance.vehicles[vehicle_type].reload)
     return float(instance.distance_into[reload, origin] + instance.distance[reload, destination])
 
 

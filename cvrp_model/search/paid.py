@@ -41,10 +41,10 @@ def time_cost_alone(instance: Instance, routes: Routes, vehicle_type: int, custo
 
 
 @kernel
-def time_cost_with(instance: Instance, route: Any, vehicle_type: int) -> float:
-    """An estimate for the same stops with another type."""
+def time_cost_with(instance: Instance, route: Any, vehicle_type: int, driving: float) -> float:
+    """An estimate for the same stops with another type, which would drive for so many minutes."""
     own, other = instance.vehicles[route.vehicle], instance.vehicles[vehicle_type]
-    working = route.working + route.driving * (other.pace / own.pace - 1)
+    working = route.working + driving - route.driving
     return float(route.time_cost - pay_for(own, route.working) + pay_for(other, working))
 
 

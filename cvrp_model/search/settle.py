@@ -8,7 +8,7 @@ from .editing import remeasure, remove
 from .instance import EXACT_FLEET, MIXED_FLEET, SKIPPING, TRIPS, Instance
 from .skipping import shed
 from .state import Routes, State
-from .uses import drives_back, is_customer, leg, uses
+from .uses import is_customer, leg, uses
 from .vehicle_choice import is_drivable, refit, trade_vehicles
 
 
@@ -43,13 +43,13 @@ def make_valid(instance: Instance, state: State) -> None:
 @kernel
 def _longest_detour(instance: Instance, routes: Routes, slot: int) -> int:
     route, stops, legs = routes.info[slot], routes.stops[slot], routes.legs[slot]
-    returns = drives_back(instance, route.vehicle)
     longest, choice = -math.inf, 1
     too_many_trips = uses(instance, TRIPS) and route.reloads >= instance.vehicles[route.vehicle].max_trips
     for position in range(1, route.length + 1):
         if uses(instance, TRIPS) and is_customer(instance, stops[position]) == too_many_trips:
             continue
-        detour = legs[position - 1] + legs[position] - leg(instance, returns, stops[position - 1], stops[position + 1])
+        bridge = leg(instance, route.vehicle, stops[position - 1], stops[position + 1])
+        detour = legs[position - 1] + legs[position] - bridge
         if detour > longest:
             longest, choice = detour, position
     return choice

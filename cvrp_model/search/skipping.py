@@ -12,7 +12,7 @@ from .editing import remove
 from .instance import SKIPPING, Instance
 from .journal import FROM_ABSENT, make_pending
 from .state import NOWHERE, State
-from .uses import drives_back, is_customer, leg, uses
+from .uses import is_customer, leg, uses
 
 MOST_OFFERED, NEAR_CUSTOMERS = 22, 50
 # In an iteration, all who were served go back whatever that costs, or else the first few customers do.
@@ -58,16 +58,15 @@ def most_for(instance: Instance, state: State, index: int, favoured: int) -> flo
 def shed(instance: Instance, state: State, slot: int) -> None:
     """Leave out whoever costs more in driving and service than skipping would."""
     route, stops, legs = state.routes.info[slot], state.routes.stops[slot], state.routes.legs[slot]
-    vehicle, returns, position = instance.vehicles[route.vehicle], drives_back(instance, route.vehicle), route.length
-    rate = vehicle.cost_per_distance + vehicle.cost_per_minute * instance.least_minutes_per_distance * vehicle.pace
+    vehicle, position = instance.vehicles[route.vehicle], route.length
     while position > 0:
         node = instance.nodes[stops[position]]
         detour = legs[position - 1] + legs[position]
         if is_optional(instance, stops[position]) and route.cost > node.drop_charge:
-            detour -= leg(instance, returns, stops[position - 1], stops[position + 1])
+            detour -= leg(instance, route.vehicle, stops[position - 1], stops[position + 1])
             # Where the route waits anyway, a shorter drive saves no pay.
             idle = vehicle.cost_per_minute * max(0.0, route.working - route.busy - vehicle.break_minutes)
-            pay = (rate - vehicle.cost_per_distance) * detour + vehicle.cost_per_minute * node.service
+            pay = vehicle.least_pay_per_distance * detour + vehicle.cost_per_minute * node.service
             if route.length == 1 or vehicle.cost_per_distance * detour + max(0.0, pay - idle) > node.drop_charge:
                 remove(instance, state, slot, position, 1)
         position = min(position - 1, route.length)

@@ -12,7 +12,7 @@ from ..model.problem import DEPOT
 from .instance import OWN_MINUTES, TRIPS, Instance
 from .state import Routes
 from .trips import mark_at
-from .uses import drives_back, is_customer, is_scheduled, uses
+from .uses import drives_back, is_customer, is_scheduled, row_for, uses
 
 FOR_EVER = 1e300  # Minutes, and less than the infinity that stands for a missed window
 
@@ -21,10 +21,10 @@ Progress = tuple[float, float, float]
 
 
 @kernel
-def drive_minutes(instance: Instance, origin: int, destination: int, leg: float) -> float:
+def drive_minutes(instance: Instance, row: int, destination: int, leg: float) -> float:
     """For a leg of known length, which saves a look into a matrix unless times have their own."""
     if uses(instance, OWN_MINUTES):
-        return float(instance.minutes[origin, destination])
+        return float(instance.minutes[row, destination])
     return leg * instance.minutes_per_distance
 
 
@@ -38,7 +38,8 @@ def leg_minutes(instance: Instance, routes: Routes, slot: int, position: int) ->
     destination = routes.stops[slot, position + 1]
     if destination == DEPOT and not drives_back(instance, routes.info[slot].vehicle):
         return 0.0
-    drive = drive_minutes(instance, routes.stops[slot, position], destination, routes.legs[slot, position])
+    origin = row_for(instance, routes.info[slot].vehicle, routes.stops[slot, position])
+    drive = drive_minutes(instance, origin, destination, routes.legs[slot, position])
     return pace_of(instance, routes.info[slot].vehicle) * drive
 
 
@@ -46,8 +47,10 @@ def leg_minutes(instance: Instance, routes: Routes, slot: int, position: int) ->
 def drive_to(instance: Instance, vehicle_type: int, origin: int, destination: int) -> float:
     if destination == DEPOT and not drives_back(instance, vehicle_type):
         return 0.0
-    length = instance.distance[origin, destination]
-    return pace_of(instance, vehicle_type) * drive_minutes(instance, origin, destination, length)
+    row = row_for(instance, vehicle_type, origin)
+    return pace_of(instance, vehicle_type) * drive_minutes(
+        instance, row, destination, instance.distance[row, destination]
+    )
 
 
 @kernel

@@ -8,7 +8,7 @@ from typing import Any
 from ..engine.compiled import kernel, subroutine
 from .instance import BASES, TRIPS, Instance
 from .state import Routes
-from .uses import drives_back, is_customer, leg, load_kinds, uses
+from .uses import is_customer, leg, load_kinds, uses
 
 # How a customer joins a route after some position: on that trip, or with a new reload before or after it.
 ALONG, RELOAD_FIRST, RELOAD_AFTER = 0, 1, 2
@@ -36,7 +36,7 @@ def arrange(instance: Instance, routes: Routes, slot: int) -> None:
 
 @subroutine
 def _arrange(instance: Instance, routes: Routes, slot: int) -> None:
-    route, stops, legs = routes.info[slot], routes.stops[slot], routes.legs[slot]
+    route, stops = routes.info[slot], routes.stops[slot]
     vehicle, length, reloads = instance.vehicles[route.vehicle], 0, 0
     changed = stops[0] != vehicle.start or stops[route.length + 1] != vehicle.end
     stops[0] = vehicle.start
@@ -53,10 +53,17 @@ def _arrange(instance: Instance, routes: Routes, slot: int) -> None:
         length, reloads = length - 1, reloads - 1
     stops[length + 1], route.reloads = vehicle.end, reloads
     if changed or length != route.length:
-        route.length, route.distance = length, 0.0
-        for position in range(length + 1):
-            legs[position] = leg(instance, drives_back(instance, route.vehicle), stops[position], stops[position + 1])
-            route.distance += legs[position]
+        route.length = length
+        measure_legs(instance, routes, slot)
+
+
+@kernel
+def measure_legs(instance: Instance, routes: Routes, slot: int) -> None:
+    route, stops, legs = routes.info[slot], routes.stops[slot], routes.legs[slot]
+    route.distance = 0.0
+    for position in range(route.length + 1):
+        legs[position] = leg(instance, route.vehicle, stops[position], stops[position + 1])
+        route.distance += legs[position]
 
 
 @kernel

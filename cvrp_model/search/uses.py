@@ -9,7 +9,7 @@ from typing import Any
 from ..engine.compiled import kernel
 from ..engine.early_compiling import foreseen
 from ..model.problem import DEPOT
-from .instance import MIXED_FLEET, OPEN_ROUTES, PAID_OR_PACED, SEVERAL_LOADS, Instance, form_for
+from .instance import MIXED_FLEET, OPEN_ROUTES, PAID_OR_PACED, PROFILES, SEVERAL_LOADS, Instance, form_for
 
 
 def _form(instance_type: Any) -> int:
@@ -50,7 +50,13 @@ def drives_back(instance: Instance, vehicle_type: int) -> bool:
 
 
 @kernel
-def leg(instance: Instance, returns: bool, origin: int, destination: int) -> float:
-    if destination == DEPOT and (origin == DEPOT or not returns):
+def row_for(instance: Instance, vehicle_type: int, node: int) -> int:
+    """Where the matrices have this node's legs on the roads of that type."""
+    return int(node + instance.vehicles[vehicle_type].first_row) if uses(instance, PROFILES) else int(node)
+
+
+@kernel
+def leg(instance: Instance, vehicle_type: int, origin: int, destination: int) -> float:
+    if destination == DEPOT and (origin == DEPOT or not drives_back(instance, vehicle_type)):
         return 0.0
-    return float(instance.distance[origin, destination])
+    return float(instance.distance[row_for(instance, vehicle_type, origin), destination])

@@ -10,12 +10,12 @@ from ..engine.compiled import kernel
 from ..model.problem import DEPOT
 from .chance import below
 from .editing import change_vehicle, route_cost
-from .instance import BASES, MISSING_ROADS, SKILLS, TIMES, TRIPS, Instance
+from .instance import BASES, MISSING_ROADS, PROFILES, SKILLS, TIMES, TRIPS, Instance
 from .moves import charge_for, charge_for_all, charge_for_route
 from .paid import time_cost_alone, time_cost_with
 from .state import NOWHERE, Routes, State
-from .timing import alone_in_time
-from .uses import drives_back, is_scheduled, leg, load_kinds, type_count, uses
+from .timing import alone_in_time, drive_to
+from .uses import is_scheduled, leg, load_kinds, row_for, type_count, uses
 
 
 @kernel
@@ -161,7 +161,9 @@ def _ends(instance: Instance, vehicle_type: int, first: int, last: int) -> float
     """The way to the first stop and that from the last."""
     vehicle = instance.vehicles[vehicle_type]
     start, end = (vehicle.start, vehicle.end) if uses(instance, BASES) else (DEPOT, DEPOT)
-    return float(instance.distance[start, first] + leg(instance, drives_back(instance, vehicle_type), last, end))
+    return float(
+        instance.distance[row_for(instance, vehicle_type, start), first] + leg(instance, vehicle_type, last, end)
+    )
 
 
 @kernel
@@ -170,13 +172,9 @@ def _cost_with(instance: Instance, routes: Routes, slot: int, vehicle_type: int)
     if not carries(instance, routes, vehicle_type, slot, DEPOT):
         return math.inf
     route, vehicle = routes.info[slot], instance.vehicles[vehicle_type]
-    last, end = routes.stops[slot, route.length], vehicle.end if uses(instance, BASES) else DEPOT
-    way_back = leg(instance, drives_back(instance, vehicle_type), last, end)
-    distance = route.distance - routes.legs[slot, route.length] + way_back
-    if way_back >= instance.no_road or distance > vehicle.max_distance:
+    distance, driving = _way_with(instance, routes, slot, vehicle_type)
+    if distance == math.inf or distance > vehicle.max_distance:
         return math.inf
-    if uses(instance, BASES):
-        distance += instance.distance[vehicle.start, routes.stops[slot, 1]] - routes.legs[slot, 0]
     if uses(instance, TRIPS) and (
         route.reloads >= vehicle.max_trips or route.peak > instance.trip_capacity[vehicle_type, 0]
     ):
@@ -186,4 +184,24 @@ def _cost_with(instance: Instance, routes: Routes, slot: int, vehicle_type: int)
             if not instance.may_serve[vehicle_type, routes.stops[slot, position]]:
                 return math.inf
     cost = route_cost(instance, vehicle_type, distance) + charge_for_route(instance, routes, vehicle_type, slot)
-    return cost + time_cost_with(instance, route, vehicle_type) if is_scheduled(instance) else cost
+    return cost + time_cost_with(instance, route, vehicle_type, driving) if is_scheduled(instance) else cost
+
+
+@kernel
+def _way_with(instance: Instance, routes: Routes, slot: int, vehicle_type: int) -> tuple[float, float]:
+    """The route's distance with another type, which is infinite if a road is missing, and about its driving time."""
+    route, stops, vehicle = routes.info[slot], routes.stops[slot], instance.vehicles[vehicle_type]
+    own, end = instance.vehicles[route.vehicle], vehicle.end if uses(instance, BASES) else DEPOT
+    if uses(instance, PROFILES) and vehicle.first_row != own.first_row:
+        distance, driving, here = 0.0, 0.0, vehicle.start
+        for position in range(1, route.length + 2):
+            there = stops[position] if position <= route.length else end
+            length = leg(instance, vehicle_type, here, there)
+            distance += length if length < instance.no_road else math.inf
+            driving, here = driving + drive_to(instance, vehicle_type, here, there), there
+        return distance, driving
+    way_back = leg(instance, vehicle_type, stops[route.length], end)
+    distance = route.distance - routes.legs[slot, route.length] + way_back
+    if uses(instance, BASES):
+        distance += leg(instance, vehicle_type, vehicle.start, stops[1]) - routes.legs[slot, 0]
+    return distance if way_back < instance.no_road else math.inf, route.driving * vehicle.pace / own.pace

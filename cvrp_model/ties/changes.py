@@ -23,10 +23,10 @@ class Change(NamedTuple):
 
 
 class Legs:
-    """Those of some routes, in a row. Leg `at` of a route leads to its stop `at`, which may be a reload."""
+    """Those of some routes of one profile, in a row. Leg `at` of a route leads to its stop `at`, which may be a reload."""
 
     def __init__(self, problem: Problem, routes: Sequence[Route]) -> None:
-        self._distance, self.routes = problem.distance_with_places, routes
+        self._distance, self.routes = problem.roads_of(problem.vehicles[routes[0].vehicle_type]).distance, routes
         paths = [_path(problem, route) for route in routes]
         self.tail = np.array([node for path in paths for node in path[:-1]])
         self.head = np.array([node for path in paths for node in path[1:]])
@@ -50,6 +50,8 @@ def _path(problem: Problem, route: Route) -> list[int]:
 class Neighbourhood:
     def __init__(self, judge: Judge, route: Route, partners: Sequence[Route]) -> None:
         self._judge, self._route, self._stops = judge, route, route.stops
+        profile = [vehicle.profile for vehicle in judge.problem.vehicles]
+        partners = [each for each in partners if profile[each.vehicle_type] == profile[route.vehicle_type]]
         self._legs = Legs(judge.problem, [route, *partners])
         self._slack = OTHER_DRIFT * float(self._legs.length.sum())
         # Without windows, the order of the stops at one place changes nothing.

@@ -71,8 +71,8 @@ def test_a_home_and_another_depot_lie_on_the_roads_too(tmp_path, monaco):
     )
     day = day_of(tmp_path, roads=monaco, assign="best")
     problem, km = day.depots[0].problem, as_customers.distance[[4, 1, 2], [1, 2, 3]].sum()
-    assert np.allclose(problem.minutes_with_places[:3], as_customers.travel_minutes[:3])
-    assert np.allclose(problem.minutes_with_places[:, :3], as_customers.travel_minutes[:, :3])
+    assert np.allclose(problem.roads_of().minutes[:3], as_customers.travel_minutes[:3])
+    assert np.allclose(problem.roads_of().minutes[:, :3], as_customers.travel_minutes[:, :3])
     plan = with_streets(
         check_day(day, [Plan(Status.FEASIBLE, (Route(0, (1, 2)),), cost=km, distance=km)]), monaco, print
     )
