@@ -40,3 +40,24 @@ def browser():
     """For one test only: Playwright keeps an event loop running in this thread, which others must not find."""
     with chromium() as running:
         yield running
+
+
+@pytest.fixture(scope="session")
+def prepared_maps(tmp_path_factory):
+    """One folder for all workers. A map is prepared in it by the first test that needs it, while others wait."""
+    base = tmp_path_factory.getbasetemp()
+    folder = (base.parent if os.environ.get("PYTEST_XDIST_WORKER") else base) / "prepared-maps"
+    folder.mkdir(exist_ok=True)
+    return folder
+
+
+@pytest.fixture
+def monaco_file(shared_data, prepared_maps, tmp_path_factory, monkeypatch):
+    """The path to give as `roads`. What is made from it is made once a session, also by a test's child processes."""
+    from .osrm import find_osrm
+
+    find_osrm()
+    cache = tmp_path_factory.mktemp("cache")
+    (cache / "maps").symlink_to(prepared_maps)
+    monkeypatch.setenv("CVRP_CACHE_DIR", str(cache))
+    return str(shared_data / "roads" / "monaco.osm.pbf")

@@ -9,19 +9,20 @@ import threading
 import time
 from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from pathlib import Path
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
+from cvrp_flows.faults import ServiceError
+from cvrp_flows.maps import programs
 
 
 def find_osrm():
     """Where `CI` is set, a missing OSRM is a failure, so that the road tests cannot go unrun."""
-    named = os.environ.get("CVRP_OSRM")
-    if named and (Path(named) / "bin" / "osrm-routed").exists():
-        return Path(named)
-    give_up = pytest.fail if named or os.environ.get("CI") else pytest.skip
-    return give_up("CVRP_OSRM does not name a folder with OSRM's bin and share. .ci/run shows how to get one.")
+    try:
+        return programs.find_osrm().folder
+    except ServiceError as error:
+        give_up = pytest.fail if os.environ.get("CVRP_OSRM") or os.environ.get("CI") else pytest.skip
+        return give_up(str(error))
 
 
 def prepare_map(extract, folder):

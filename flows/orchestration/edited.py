@@ -55,7 +55,7 @@ def _pipeline(trail: Trail, plan_path: Path, options: Overrides) -> Outcome:
             day = trail.day = travel_matrix(valid, settings)
             baseline = baseline_of(valid, settings, day)
             plan = check(day, written, Source(valid, settings), run.out)
-            plan = streets(plan, settings.roads) if settings.roads else plan
+            plan = streets(plan, settings) if settings.roads else plan
             return publish(trail, occasion, plan, valid, settings, baseline)
 
 

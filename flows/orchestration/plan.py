@@ -38,7 +38,7 @@ from ..settings.options import Settings, Trigger
 from ..settings.overrides import Overrides, PlanOptions, webhook_url
 from ..solve.edits import for_the_solver, loosen_edits, settle_edits
 from ..solve.other_depots import suggesting_other_depots
-from ..travel import build_day, without_credentials
+from ..travel import build_day, own_servers, without_credentials
 from ..travel.osrm.streets import with_streets
 from ..validate import validate_input
 from .artifacts import attach_artifacts
@@ -87,7 +87,8 @@ def plan_routes(
 def carry_out(trail: Trail, options: Overrides, pipeline: Callable[[], Outcome]) -> State:
     """However the pipeline ends, the run leaves its folder, tells the webhook and reports."""
     try:
-        outcome = pipeline()
+        with own_servers():
+            outcome = pipeline()
     except Exception as error:
         outcome = trail.fail(error)
     outcome = _follow_up(trail, outcome, options)
@@ -115,7 +116,7 @@ def _pipeline(trail: Trail, options: Overrides, occasion: Occasion) -> Outcome:
             plans = solve_depots(for_the_solver(day), settings)
         with suggesting_other_depots(day, valid, settings, current_monitor.get() or Monitor()):
             plan = settle_edits(check(day, plans))
-        plan = streets(plan, settings.roads) if settings.roads else plan
+        plan = streets(plan, settings) if settings.roads else plan
         return publish(trail, occasion, plan, valid, settings, baseline)
 
 
@@ -154,8 +155,8 @@ def check(day: Day, plans: list[Plan]) -> DayPlan:
 
 
 @stage("streets")
-def streets(plan: DayPlan, url: str) -> DayPlan:
-    return with_streets(plan, url, say)
+def streets(plan: DayPlan, settings: Settings) -> DayPlan:
+    return with_streets(plan, settings, say)
 
 
 @stage("publish")

@@ -7,14 +7,18 @@ from enum import Enum, StrEnum, auto
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, SecretStr, field_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, SecretStr, field_validator
 from pydantic_core import PydanticCustomError
 
 from cvrp_model import DfjForm, Formulation, Options
 
 Fleet = Literal["max", "exact"]
 Rounding = Literal["nearest", "dimacs", "none", "thousandths"]
+Profile = Literal["car", "truck", "bicycle", "foot"]
 Trigger = Literal["manual", "schedule", "data"]
+
+_TRUCK = {"height": 4.0, "width": 2.55, "weight": 18.0}
+TRUCK_OPTIONS = tuple(f"truck_{measure}" for measure in _TRUCK)
 
 
 class Purpose(StrEnum):
@@ -75,6 +79,18 @@ def _as_text(given: object) -> object:
     if isinstance(given, list):
         return ", ".join(map(str, given))
     return str(given) if type(given) in (int, float) else given
+
+
+def _truck(measure: str, unit: str, most: float) -> Any:
+    def plausible(given: float | None) -> float | None:
+        if given is not None and not 0 < given <= most:
+            raise PydanticCustomError("truck", f"Give it in {unit}, such as {_TRUCK[measure]:g}")
+        return given
+
+    description = f"The {measure} of a loaded truck in {unit}, for the truck profile. Default: {_TRUCK[measure]:g}."
+    field = option(Purpose.EVERYDAY, Step.DAY, default=None, description=description)
+    field.metadata.append(AfterValidator(plausible))
+    return field
 
 
 class Settings(BaseModel):
@@ -200,8 +216,17 @@ class Settings(BaseModel):
         Purpose.EVERYDAY,
         Step.DAY,
         default=None,
-        description="The URL of an OSRM server, which gives distances and driving times along the roads.",
+        description="Plan on real roads: a map file such as area.osm.pbf, or the URL of an OSRM server.",
     )
+    profile: Profile | None = option(
+        Purpose.EVERYDAY,
+        Step.DAY,
+        default=None,
+        description="Whose roads and speeds a map file gives to vehicles without a profile. Default: car.",
+    )
+    truck_height: float | None = _truck("height", "metres", most=10)
+    truck_width: float | None = _truck("width", "metres", most=10)
+    truck_weight: float | None = _truck("weight", "tonnes", most=200)
     encoding: str | None = option(
         Purpose.READING,
         Step.DAY,
@@ -314,6 +339,15 @@ class Settings(BaseModel):
         if time and time.tzinfo:
             raise PydanticCustomError("freeze_at", "Give a time such as 05:00, which is read in the run's time zone")
         return time
+
+    @property
+    def map_path(self) -> Path | None:
+        return Path(self.roads) if self.roads and "://" not in self.roads else None
+
+    @property
+    def truck_size(self) -> tuple[float, ...]:
+        """Height, width and weight."""
+        return tuple(getattr(self, f"truck_{measure}") or usual for measure, usual in _TRUCK.items())
 
     def solver_options(self) -> Options:
         same_name = self.model_dump(include={field.name for field in fields(Options)}, exclude_none=True)

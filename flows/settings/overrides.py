@@ -16,7 +16,7 @@ from pydantic.fields import FieldInfo
 from cvrp_model import InvalidProblemError
 
 from ..faults import Fault, InvalidInputError
-from .options import Settings
+from .options import TRUCK_OPTIONS, Settings
 
 SETTINGS_FILE = "plan.toml"
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
@@ -72,9 +72,10 @@ def overrides_from_flags(flags: Mapping[str, Any]) -> Overrides:
     try:
         # A served run has another working folder.
         baseline = {"baseline": Path(flags["baseline"]).absolute()} if flags.get("baseline") else {}
+        roads = {"roads": _from_folder(Path(), flags["roads"])} if flags.get("roads") else {}
         # A repeatable flag that is not given overrides nothing.
         given = {name: value for name, value in flags.items() if value != ()}
-        return PlanOptions.model_validate(given | baseline)
+        return PlanOptions.model_validate(given | baseline | roads)
     except ValidationError as error:
         raise InvalidInputError(_faults(error, file=None)) from None
 
@@ -94,19 +95,46 @@ def resolve_settings(input_path: Path, overrides: Overrides) -> Settings:
         settings = Settings.model_validate_json(json.dumps(stored, default=str), strict=True)
         if settings.baseline:
             settings = settings.model_copy(update={"baseline": file.parent / settings.baseline})
+        if settings.roads:
+            settings = settings.model_copy(update={"roads": _from_folder(file.parent, settings.roads)})
+        if given.get("roads"):
+            given["roads"] = _from_folder(Path(), given["roads"])
         settings = _with_flags(settings, given)
         settings.solver_options()
     except ValidationError as error:
         raise InvalidInputError(_faults(error, file=SETTINGS_FILE)) from None
     except InvalidProblemError as error:
         raise InvalidInputError(Fault(fault, "") for fault in error.faults) from None
-    if settings.roads is not None and not _is_web_address(settings.roads) and not Path(settings.roads).is_file():
-        raise InvalidInputError([Fault("roads is not a URL.", "Give an OSRM server's, such as http://localhost:5000.")])
+    if faults := list(_road_faults(settings)):
+        raise InvalidInputError(faults)
     url = webhook_url(input_path, overrides)
     if url and not _is_web_address(url):
         remedy = f"Give one that starts with https:// or http://, best in {SETTINGS_FILE} or in {_WEBHOOK_VARIABLE}."
         raise InvalidInputError([Fault("webhook is not a URL.", remedy)])
     return settings.model_copy(update={"webhook": SecretStr(url) if url else None})
+
+
+def _from_folder(folder: Path, roads: str) -> str:
+    """A map file's whole path. A URL stays as it is."""
+    return roads if "://" in roads else str((folder / os.path.expanduser(roads)).absolute())  # noqa: PTH111
+
+
+def _road_faults(settings: Settings) -> Iterator[Fault]:
+    """A mistyped URL is not quoted, as it may hold a password."""
+    path, roads = settings.map_path, settings.roads
+    if path and path.suffix in (".pbf", ".osm"):
+        if not os.path.isfile(path):  # noqa: PTH113
+            yield Fault(f"The map file {path} is not there.", f"A path in {SETTINGS_FILE} starts from its folder.")
+    elif roads is not None and not (os.path.isfile(roads) if path else _is_web_address(roads)):  # noqa: PTH113
+        remedy = "Give a map such as area.osm.pbf, or an OSRM server such as http://localhost:5000."
+        yield Fault("roads is not a URL, and not a file.", remedy)
+    elif roads and not path and urlsplit(roads).path.endswith(".pbf"):
+        yield Fault("roads is the URL of a map file.", "Download it, and give its path.")
+    given = [name for name in ("profile", *TRUCK_OPTIONS) if getattr(settings, name)]
+    if given and not path:
+        why = "an OSRM server has one profile of its own" if roads else "straight lines are the same for all"
+        remedy = f"Give --roads area.osm.pbf, or leave out {' and '.join(given)}."
+        yield Fault(f"{given[0]} needs a map file: {why}.", remedy)
 
 
 def webhook_url(input_path: Path, overrides: Overrides) -> str | None:

@@ -50,7 +50,7 @@ def build_day(valid: ValidInput, settings: Settings, say: Callable[[str], None] 
     from .osrm.network import road_network  # Only a run on roads waits for httpx to be imported.
 
     findings = Findings()
-    with road_network(valid.parsed, settings.roads, findings, say) as network:
+    with road_network(valid.parsed, settings, findings, say) as network:
         stops, set_aside = network.near_roads(stops, findings, lenient=settings.allow_unserved)
         if findings.faults:
             raise InvalidInputError(findings.faults, (*valid.warnings, *findings.warnings), valid.checks)

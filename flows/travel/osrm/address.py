@@ -13,4 +13,6 @@ def public_address(url: str) -> str:
 
 def without_credentials(settings: Settings) -> Settings:
     """The settings as they may be stored."""
-    return settings.model_copy(update={"roads": public_address(settings.roads)}) if settings.roads else settings
+    if not settings.roads or settings.map_path:
+        return settings
+    return settings.model_copy(update={"roads": public_address(settings.roads)})

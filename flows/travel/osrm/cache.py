@@ -39,9 +39,9 @@ def cache_file(url: str) -> Path:
 class Cache:
     """Never raises: trouble becomes a warning, and the run goes on without what is affected."""
 
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str, file: Path | None = None) -> None:
         self.warnings: list[str] = []
-        self._file = cache_file(url)
+        self._file = file or cache_file(url)
         self._database: sqlite3.Connection | None = None
         self._writable = True
         self._open()

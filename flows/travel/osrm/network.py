@@ -11,13 +11,12 @@ from ...records.columns import LOCATED
 from ...records.day import Place, SetAside
 from ...records.geometry import rounded
 from ...records.tables import Findings, Table
-from ...settings.options import Rounding
+from ...settings.options import Rounding, Settings
 from ..network import Network, bases_in, points_of
 from ..stops import Stop
 from .block import keys_of
-from .cache import Cache
 from .roads import Roads
-from .server import Server
+from .source import server_for
 
 # A long drive or a large yard explains the first. Nothing but a wrong point or a wrong map explains the second.
 WARNING_METRES, FAULT_METRES = 250, 5000
@@ -66,9 +65,9 @@ class RoadNetwork(Network):
 
 @contextmanager
 def road_network(
-    tables: dict[str, Table], url: str, findings: Findings, say: Callable[[str], None]
+    tables: dict[str, Table], settings: Settings, findings: Findings, say: Callable[[str], None]
 ) -> Iterator[RoadNetwork]:
-    with Server(url, say) as server, closing(Cache(url)) as cache:
+    with server_for(settings, settings.profile, say) as server, closing(server.cache()) as cache:
         yield RoadNetwork(tables, Roads(server, cache, say))
         findings.warnings += cache.warnings
 

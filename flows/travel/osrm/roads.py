@@ -15,7 +15,6 @@ from .cache import Cache
 from .server import Server, TooBigError
 from .table import Table
 
-_USUAL_SIDE = 100  # osrm-routed's default --max-table-size
 _SECONDS_BETWEEN_LINES = 5.0
 _PATTERNS_APART = 8
 
@@ -23,7 +22,7 @@ _PATTERNS_APART = 8
 class Roads:
     def __init__(self, server: Server, cache: Cache, say: Callable[[str], None]) -> None:
         self._server, self._cache, self._say = server, cache, say
-        self._side = _USUAL_SIDE
+        self._side = server.side
 
     def between(self, origins: Keys, ends: Keys) -> tuple[Floats, Floats]:
         """Kilometres and minutes, a row for each origin, and infinite where there is no road."""

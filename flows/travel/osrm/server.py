@@ -2,7 +2,8 @@
 
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any, Self
 from urllib.parse import unquote, urlsplit
 
@@ -14,9 +15,11 @@ from ...records.arrays import Floats
 from ...records.day import LatLon
 from .address import public_address
 from .block import NO_ROAD, Block, Keys, keys_of, lon_lat
+from .cache import Cache
 
 RETRY_SECONDS: tuple[float, ...] = (0.5, 2.0)
 CONNECT_SECONDS, ANSWER_SECONDS = 5.0, 30.0
+_OWN_ANSWER_SECONDS = 600.0
 _LONGEST_WAIT_SECONDS = 30
 _BUSY = {408, 429}
 # A proxy refuses a long URL before OSRM sees it.
@@ -34,6 +37,8 @@ class TooBigError(ServiceError):
 
 
 class Server:
+    side = 100  # osrm-routed's default --max-table-size
+
     def __init__(self, url: str, say: Callable[[str], None]) -> None:
         parts = urlsplit(url)
         self.address, self._query, self._say = public_address(url), parts.query, say
@@ -41,6 +46,9 @@ class Server:
         timeout = httpx.Timeout(ANSWER_SECONDS, connect=CONNECT_SECONDS)
         self._client = httpx.Client(auth=login if any(login) else None, timeout=timeout)
         self._company = _FAR_APART
+
+    def cache(self) -> Cache:
+        return Cache(f"{self.address}?{self._query}")
 
     def __enter__(self) -> Self:
         return self
@@ -109,7 +117,7 @@ class Server:
         # A server may limit how far it snaps. Only without that limit can we name a far point and its distance.
         radiuses = f"radiuses={';'.join(['unlimited'] * len(points))}"
         query = "&".join(part for part in (options, "generate_hints=false", radiuses, self._query) if part)
-        response = self._get(f"{self.address}/{service}/v1/driving/{';'.join(map(lon_lat, points.tolist()))}?{query}")
+        response = self._get(f"/{service}/v1/driving/{';'.join(map(lon_lat, points.tolist()))}?{query}")
         answer = _json_object(response)
         code, status = answer.get("code"), response.status_code
         if code == "Ok" and response.is_success:
@@ -120,12 +128,12 @@ class Server:
         remedy = "Check the credentials in --roads." if status in (401, 403) else _CHECK_URL
         raise ServiceError(f"The road server {self.address} gave HTTP {status} ({said}). {remedy}")
 
-    def _get(self, url: str) -> httpx.Response:
+    def _get(self, path: str) -> httpx.Response:
         """httpx's own messages are left out, as they may quote the URL."""
         for wait in (*RETRY_SECONDS, None):
             asked_wait = 0
             try:
-                response = self._client.get(url)
+                response = self._client.get(self.address + path)
             except httpx.InvalidURL:
                 raise ServiceError(f"The road server {self.address} cannot be asked. {_CHECK_URL}") from None
             except httpx.TimeoutException:
@@ -148,6 +156,29 @@ class Server:
             yield
         except (LookupError, TypeError, ValueError, OverflowError):
             raise ServiceError(f"The road server {self.address} did not answer with {expected}. {_CHECK_URL}") from None
+
+
+class OwnServer(Server):
+    """One that we run on a prepared map. `start` gives its URL, and is called only when there is something to ask."""
+
+    def __init__(
+        self, map_name: str, start: Callable[[], str], folder: Path, side: int, say: Callable[[str], None]
+    ) -> None:
+        self.address, self._query, self._say, self._company = map_name, "", say, _FAR_APART
+        self._start, self._folder, self.side = start, folder, side
+        # No proxy is to see this, and plain HTTP need not wait for certificates to load.
+        self._client = httpx.Client(timeout=_OWN_ANSWER_SECONDS, trust_env=False, verify=False)
+
+    def cache(self) -> Cache:
+        return Cache(self.address, self._folder / "answers" / "table.sqlite")
+
+    def _get(self, path: str) -> httpx.Response:
+        for _ in range(2):
+            with suppress(httpx.HTTPError):
+                return self._client.get(self._start() + path)
+            time.sleep(RETRY_SECONDS[0])
+        remedy = f"If the machine has memory to spare, delete {self._folder}, and the map is prepared anew."
+        raise ServiceError(f"OSRM stopped answering on {self.address}. {remedy}")
 
 
 def _json_object(response: httpx.Response) -> dict[str, Any]:

@@ -9,16 +9,19 @@ import numpy as np
 from ...faults import ServiceError
 from ...records.day import LatLon
 from ...records.plan import DayPlan, Trip
+from ...settings.options import Settings
 from .block import keys_of
 from .server import Server, TooBigError
+from .source import server_for
 
 _LEGS_AT_ONCE = 100
 
 
-def with_streets(plan: DayPlan, url: str, say: Callable[[str], None]) -> DayPlan:
-    """The plan's figures are settled by now, so trouble here is a warning."""
+def with_streets(plan: DayPlan, roads: Settings | str, say: Callable[[str], None]) -> DayPlan:
+    """`roads` may be just a server's URL. The plan's figures are settled by now, so trouble here is a warning."""
+    settings = Settings(roads=roads) if isinstance(roads, str) else roads
     try:
-        with Server(url, say) as server:
+        with server_for(settings, settings.profile, say) as server:
             day = replace(plan.day, streets=dict(_legs(server, [_calls(trip) for trip in plan.trips()])))
     except ServiceError as error:
         warning = f"The maps show straight lines, though distances and times follow the roads. {error}"
