@@ -39,9 +39,10 @@ def cache_file(url: str) -> Path:
 class Cache:
     """Never raises: trouble becomes a warning, and the run goes on without what is affected."""
 
-    def __init__(self, url: str, file: Path | None = None) -> None:
+    def __init__(self, url: str, folder: Path | None = None) -> None:
+        """A prepared map has its answers in a `folder` of its own, so that they go when it does."""
         self.warnings: list[str] = []
-        self._file = file or cache_file(url)
+        self._file = folder / f"table-{_FORMAT}.sqlite" if folder else cache_file(url)
         self._database: sqlite3.Connection | None = None
         self._writable = True
         self._open()

@@ -170,7 +170,7 @@ class OwnServer(Server):
         self._client = httpx.Client(timeout=_OWN_ANSWER_SECONDS, trust_env=False, verify=False)
 
     def cache(self) -> Cache:
-        return Cache(self.address, self._folder / "answers" / "table.sqlite")
+        return Cache(self.address, self._folder / "answers")
 
     def _get(self, path: str) -> httpx.Response:
         for _ in range(2):
