@@ -23,7 +23,7 @@ class Change(NamedTuple):
 
 
 class Legs:
-    """Those of some routes of one profile, in a row. Leg `at` of a route leads to its stop `at`, which may be a reload."""
+    """Of some routes of one profile, in a row. Leg `at` of a route leads to its stop `at`, which may be a reload."""
 
     def __init__(self, problem: Problem, routes: Sequence[Route]) -> None:
         self._distance, self.routes = problem.roads_of(problem.vehicles[routes[0].vehicle_type]).distance, routes

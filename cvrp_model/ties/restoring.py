@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 
 import numpy as np
 
@@ -50,16 +51,18 @@ def _cost(judge: Judge, routes: Sequence[Route]) -> float:
 
 def _filled(judge: Judge, routes: list[Route], driver: dict[int, int], most_cost: float) -> list[Route] | None:
     """A customer who fits nowhere gets a vehicle like the one that serves it now. Gives up above `most_cost`."""
-    placed = {stop for route in routes for stop in route.customers}
+    placed, vehicles = {stop for route in routes for stop in route.customers}, judge.problem.vehicles
     for stop in (stop for stop in driver if stop not in placed):
         if _cost(judge, routes) > most_cost * (1 + COST_DRIFT):
             return None
-        legs = Legs(judge.problem, routes)
-        judge.spend(len(legs.length) / 4)
-        rates = [judge.problem.vehicles[route.vehicle_type].cost_per_distance for route, _ in legs.places]
-        detours = np.minimum(legs.detours(np.array(stop), np.array(stop)), 1e300)
+        alike = groupby(routes, lambda route: vehicles[route.vehicle_type].profile)
+        groups = [Legs(judge.problem, list(group)) for _, group in alike]
+        places = [place for legs in groups for place in legs.places]
+        judge.spend(len(places) / 4)
+        rates = [vehicles[route.vehicle_type].cost_per_distance for route, _ in places]
+        detours = np.minimum(np.concatenate([legs.detours(np.array(stop), np.array(stop)) for legs in groups]), 1e300)
         for leg in np.lexsort((detours, detours * rates))[:_PLACES_TRIED].tolist():
-            route, at = legs.places[leg]
+            route, at = places[leg]
             if judge.is_valid(
                 longer := Route.of_stops(route.vehicle_type, (*route.stops[:at], stop, *route.stops[at:]))
             ):
