@@ -34,6 +34,11 @@ class Column(NamedTuple):
     style: str
 
 
+class Link(NamedTuple):
+    text: str
+    url: str
+
+
 class Book:
     def __init__(self, workbook: Workbook, date: datetime.date) -> None:
         self.workbook, self.date = workbook, date
@@ -78,6 +83,8 @@ class Sheet:
         if value is None:
             if "bottom" in _STYLES[style]:
                 self.cells.write_blank(self.row, column, None, cell_format)
+        elif isinstance(value, Link):
+            self.cells.write_url(self.row, column, value.url, cell_format, value.text)
         elif isinstance(value, datetime.datetime):
             if style == "time" and value.date() != self.book.date:
                 cell_format = self.book.format("later time")

@@ -1,7 +1,7 @@
 """What every export is made from."""
 
 import datetime
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any
@@ -19,6 +19,7 @@ class PlanTables:
     """The rows of the Parquet files. A stop also has its `window_start`, `window_end` and `windows`.
 
     Where they apply, a stop has its `ready_at` and an unserved customer its `skip_cost`. `bases` are depots and homes.
+    `profiles` says how each vehicle travels, by its depot's id and its own.
     """
 
     run_id: str
@@ -30,6 +31,7 @@ class PlanTables:
     unserved: list[Row]
     edits: Edits = field(default_factory=Edits)
     bases: list[Row] = field(default_factory=list)
+    profiles: Mapping[tuple[str, str], str | None] = field(default_factory=dict)
 
     def is_edited(self, vehicle: Row) -> bool:
         return Vehicle(depot_id=vehicle["depot_id"], vehicle_id=vehicle["vehicle_id"]) in self.edits.held

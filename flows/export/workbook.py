@@ -11,7 +11,8 @@ from xlsxwriter import Workbook
 
 from ..records.edits import OVERVIEW_PROPERTY, STOPS_PROPERTY, fingerprint
 from ..records.visits import CARGO_COLUMNS, WrittenVisit, told_apart
-from .sheet import Book, Column, Sheet
+from .navigation import navigation_link
+from .sheet import Book, Column, Link, Sheet
 from .sheet_names import sheet_names
 from .tables import PlanTables, Row
 
@@ -133,7 +134,8 @@ def _driver(sheet: Sheet, plan: PlanTables, vehicle: Row, stops: list[Row]) -> N
         f"Distance: {vehicle['distance']:,.2f} {plan.distance_unit}{mark}",
         *_what_to_load(vehicle, stops),
     )
-    rows = [_as_driven(stop) for stop in stops]
+    profile = plan.profiles.get((vehicle["depot_id"], vehicle["vehicle_id"]))
+    rows = [{**_as_driven(stop), "way": _way_to(stop, profile)} for stop in stops]
     fields = [
         _field("Stop", 7, "number", "sequence"),
         _field("Customer", 16, "text", "customer_id"),
@@ -149,10 +151,18 @@ def _driver(sheet: Sheet, plan: PlanTables, vehicle: Row, stops: list[Row]) -> N
         *_load_fields(plan, demand="Deliver", pickup="Collect", load="On board"),
         _field(f"Drive ({plan.distance_unit})", 10, "decimal", "leg_distance"),
         _field("Orders", 24, "text", "order_ids"),
+        _field("Directions", 11, "link", "way"),
     ]
     filled = [(column, cell) for column, cell in fields if any(cell(row) is not None for row in rows)]
     _printed_table(sheet, plan, [*filled, (Column("Notes", 20, "text"), lambda _: None)], rows)
     sheet.tip(_TIP.format(", here or on another driver's sheet"), columns=2)
+
+
+def _way_to(stop: Row, profile: str | None) -> Link | None:
+    """None to the start, or to the end of an open route."""
+    if "lat" not in stop or (stop["stop_type"] in ("start", "end") and not stop["leg_distance"]):
+        return None
+    return Link("Navigate", navigation_link((stop["lat"], stop["lon"]), profile))
 
 
 def _as_driven(stop: Row) -> Row:

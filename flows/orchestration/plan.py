@@ -13,6 +13,7 @@ from cvrp_model import Plan
 from ..audit import Source
 from ..audit.baseline import CostedPlan, cost_baseline, with_baseline
 from ..audit.checking import check_day
+from ..maps.backdrop import with_backdrop
 from ..publish import (
     Run,
     Trail,
@@ -163,6 +164,7 @@ def streets(plan: DayPlan, settings: Settings) -> DayPlan:
 def publish(
     trail: Trail, occasion: Occasion, plan: DayPlan, valid: ValidInput, settings: Settings, baseline: CostedPlan | None
 ) -> Outcome:
+    plan = with_backdrop(plan, settings, say)
     if frozen := frozen_plan(trail.run, occasion, settings, valid.date):  # The time may have come during the solve.
         return with_baseline(frozen, baseline)
     trail.before = trail.before or plan_before(trail.run.out, valid.date)

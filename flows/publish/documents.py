@@ -5,10 +5,10 @@ from functools import partial
 
 from ..export.delimited import routes_csv
 from ..export.geojson import routes_geojson
+from ..export.gpx import gpx_files, trip_gpx
 from ..export.tables import PlanTables
 from ..export.workbook import routes_xlsx
 from ..faults import Check, Fault
-from ..records.day import Day
 from ..records.outcome import Outcome
 from ..records.plan import DayPlan
 from ..records.tables import RawInput
@@ -29,10 +29,12 @@ class Documents:
         self.outcome = outcome
         self.files: dict[str, bytes] = {}
 
-    def add_exports(self, tables: PlanTables, day: Day) -> None:
+    def add_exports(self, tables: PlanTables, plan: DayPlan) -> None:
         for name, export in EXPORTS.items():
             self._add(name, partial(export, tables))
-        self._add("routes.geojson", partial(routes_geojson, tables, day.streets))
+        self._add("routes.geojson", partial(routes_geojson, tables, plan.day.streets))
+        for name, trip in gpx_files(plan).items():
+            self._add(name, partial(trip_gpx, trip, plan.day))
 
     def add_report(
         self,
@@ -43,7 +45,9 @@ class Documents:
         raw: RawInput | None,
     ) -> None:
         def render() -> bytes:
-            return page.render_report(self.outcome, plan=plan, checks=checks, faults=faults, valid=valid, raw=raw)
+            return page.render_report(
+                self.outcome, plan=plan, checks=checks, faults=faults, valid=valid, raw=raw, beside=self.files
+            )
 
         self._add(REPORT, render)
 

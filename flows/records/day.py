@@ -12,6 +12,7 @@ from typing import Literal
 from cvrp_model import DEPOT, Previous, Problem, wording
 
 from ..settings.options import Rounding
+from .backdrop import Backdrop
 from .edits import Edits
 
 Coordinates = Literal["latlon", "xy"]
@@ -148,6 +149,7 @@ class Day:
     origin: Origin | None = None
     depots_chosen: int = 0
     edits: Edits = field(default_factory=Edits)
+    backdrop: Backdrop | None = None
 
     @property
     def depot_places(self) -> list[Place]:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ..records.backdrop import Backdrop
 from ..records.day import Day, Place, line_through
 from ..records.plan import DayPlan, Trip
 from .projection import Point, Projection, route_colour
@@ -48,6 +49,7 @@ class Layout:
     unit: str
     unplaced: int
     homes: list[Point] = field(default_factory=list)
+    backdrop: tuple[Backdrop, Projection] | None = None
 
     def points(self) -> list[Point]:
         lines = (line for route in self.routes for line in route.course)
@@ -108,4 +110,5 @@ def lay_out(plan: DayPlan) -> Layout | None:
         unserved=points(left.place for left in plan.missed),
         unit="km" if day.coordinates == "latlon" else "units",
         unplaced=len(places) - len(known),
+        backdrop=(day.backdrop, project) if day.backdrop else None,
     )

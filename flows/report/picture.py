@@ -3,10 +3,13 @@
 import io
 import math
 
+import numpy as np
 from PIL import Image, ImageColor, ImageDraw, ImageFont
 
+from ..records.backdrop import CREDIT, Backdrop, signed_area
+from .backdrop import LAND, LOOKS
 from .layout import Layout, RouteLine
-from .projection import Point
+from .projection import Point, Projection
 
 _WIDTH, _MOST_HEIGHT, _LEAST_HEIGHT, _MARGIN = 960, 720, 240, 40
 # Pillow draws hard edges. Drawing larger and shrinking smooths them.
@@ -15,11 +18,14 @@ _OVERSAMPLING = 2
 _COLOURS = 255
 _ROUTES_NUMBERED = 60
 _CROWDED_STOPS = 1500
+_TOWN_KM_A_PIXEL = 0.01
 _INK, _PAPER, _ALARM = "#111111", "#ffffff", "#e00000"
 
 
 def map_png(layout: Layout) -> bytes:
     sheet = _Sheet(layout.points())
+    if layout.backdrop:
+        sheet.backdrop(*layout.backdrop)
     crowded = sum(len(route.stops) for route in layout.routes) > _CROWDED_STOPS
     routes = [route for route in layout.routes if route.stops]
     # The legs from and to a depot are pale and go first: drawn in full, they would hide everything else.
@@ -40,6 +46,8 @@ def map_png(layout: Layout) -> bytes:
     for point in layout.depots:
         sheet.draw.regular_polygon((sheet.pixel(point), 10 * _OVERSAMPLING), 4, fill=_INK, outline=_PAPER, width=3)
     sheet.scale_bar(layout.unit)
+    if layout.backdrop:
+        sheet.credit()
     return sheet.png()
 
 
@@ -65,6 +73,26 @@ class _Sheet:
             self.image.width / 2 + (point[0] - self.centre[0]) / self.units_a_pixel * _OVERSAMPLING,
             self.image.height / 2 - (point[1] - self.centre[1]) / self.units_a_pixel * _OVERSAMPLING,
         )
+
+    def backdrop(self, backdrop: Backdrop, projection: Projection) -> None:
+        east, north = projection.grid(backdrop.frame)
+        xs, ys = np.array([self.pixel(point) for point in zip(east.tolist(), north.tolist(), strict=True)]).T
+        self.draw.rectangle((xs[0], ys[-1], xs[-1], ys[0]), LAND)
+        boldness = _OVERSAMPLING * (1.5 if self.units_a_pixel < _TOWN_KM_A_PIXEL else 0.7)
+        for layer, (colour, width) in LOOKS.items():
+            for shape in backdrop.layers.get(layer, ()):
+                pixels = np.column_stack((xs[shape[:, 0]], ys[shape[:, 1]])).ravel().tolist()
+                if layer == "water":
+                    self.draw.polygon(pixels, colour if signed_area(shape) > 0 else LAND)
+                else:
+                    self.draw.line(pixels, colour, round(width * boldness))
+
+    def credit(self) -> None:
+        room = 5 * _OVERSAMPLING
+        at = self.image.width - room, self.image.height - room
+        left, top, *_ = self.draw.textbbox(at, CREDIT, self.font, anchor="rd")
+        self.draw.rectangle((left - room, top - room, *self.image.size), _PAPER)
+        self.draw.text(at, CREDIT, _INK, self.font, anchor="rd")
 
     def line(self, points: list[Point], colour: str, width: float) -> None:
         self.draw.line([self.pixel(point) for point in points], colour, round(width * _OVERSAMPLING))

@@ -6,6 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
+import numpy as np
+
+from ..records.arrays import Floats
+from ..records.backdrop import STEPS, Frame
 from ..records.day import Coordinates
 
 Point = tuple[float, float]
@@ -50,9 +54,19 @@ class Projection:
     def __call__(self, point: Point) -> Point:
         if self.coordinates == "xy":
             return point
-        radius = _EARTH_RADIUS_KM * math.cos(math.radians(self.latitude))
+        radius = self._radius
         east, north = math.radians((point[1] - self.west) % 360), math.radians(_drawable(point[0]))
         return radius * east, radius * math.asinh(math.tan(north))
+
+    def grid(self, frame: Frame) -> tuple[Floats, Floats]:
+        """How far east, and how far north, each step of a backdrop's grid lies. It may begin before `west`."""
+        west, south, east, north = frame.near(self.west)
+        lon, lat = np.radians(np.linspace((west - self.west, south), (east - self.west, north), STEPS + 1)).T
+        return self._radius * lon, self._radius * np.arcsinh(np.tan(lat))
+
+    @property
+    def _radius(self) -> float:
+        return _EARTH_RADIUS_KM * math.cos(math.radians(self.latitude))
 
 
 def _drawable(latitude: float) -> float:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import base64
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cache
 from importlib.resources import files
 from typing import TYPE_CHECKING
@@ -13,6 +13,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from cvrp_model import wording as model_wording
 
+from ...export.gpx import gpx_files
 from ...faults import Check, Fault, by_cause
 from ...records.outcome import Outcome, columns_read
 from ...records.plan import DayPlan
@@ -38,8 +39,12 @@ def render_report(
     faults: Sequence[Fault] = (),
     valid: ValidInput | None = None,
     raw: RawInput | None = None,
+    beside: Collection[str] = (),
 ) -> bytes:
-    """A run that failed shows no routes, even if it has a `plan`. `raw` or `valid` give the failing rows' cells."""
+    """A run that failed shows no routes, even if it has a `plan`. `raw` or `valid` give the failing rows' cells.
+
+    `beside` names the files of the run's folder, to which the page may link.
+    """
     plan = None if outcome.exit_code else plan
     sheets = driver_sheets(plan) if plan else []
     geography = map_data(plan) if plan else None
@@ -48,7 +53,7 @@ def render_report(
         scripts += ["assets/picking.js"]
         styles += ["assets/routes.css", "assets/print.css"]
     if geography:
-        scripts += ["vendor/leaflet.js", "assets/map.js"]
+        scripts += ["vendor/leaflet.js", "assets/backdrop.js", "assets/map.js"]
         styles.insert(0, "vendor/leaflet.css")
     explained = {*map(str, faults), *by_cause(faults)}
     read = raw or valid
@@ -61,6 +66,7 @@ def render_report(
         several_depots=bool(plan and len(plan.day.depot_places) > 1),
         assumptions=wording.assumptions(plan) if plan else [],
         sheets=sheets,
+        gpx={trip.vehicle: name for name, trip in gpx_files(plan).items() if name in beside} if plan else {},
         sketches=sketches(plan) if plan else {},
         axis=time_axis(min(s.start for s in sheets), max(s.finish for s in sheets)) if sheets else None,
         unserved=left_out(plan, outcome) if plan else [],

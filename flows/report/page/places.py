@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from ...records.day import Place
 from ...records.plan import DayPlan
+from ..backdrop import packed
 from ..layout import RouteLine, coordinates_of, course_of, lay_out, places_of, street_points
 from ..projection import Point, Projection, route_colour
 
@@ -52,6 +53,7 @@ def map_data(plan: DayPlan) -> dict[str, Any] | None:
     ]
     return {
         "tiles": f"{TILE_SERVER}/{{z}}/{{x}}/{{y}}.png" if day.coordinates == "latlon" else None,
+        "backdrop": day.backdrop and packed(day.backdrop, west),
         "routes": routes,
         "depots": [{"id": place.id, "at": point(place)} for place in day.depot_places],
         "homes": [{"id": place.id, "at": point(place)} for place in day.other_bases],

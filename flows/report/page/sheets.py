@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 from cvrp_model import DEPOT, CostParts, Problem, VehicleType, Visit
 
-from ...records.day import DepotProblem, Place
+from ...export.navigation import navigation_link, profile_of
+from ...records.day import Day, DepotProblem, Place
+from ...records.edits import Vehicle
 from ...records.itinerary import Halt, StopType, fullest, windows_of
 from ...records.missed import Missed
 from ...records.outcome import Outcome
@@ -108,6 +110,12 @@ class Sheet:
     cargoes: list[Cargo]
     cost_parts: CostParts
     edited: bool
+    key: Vehicle
+    on_globe: bool
+    profile: str | None
+
+    def way_to(self, place: Place) -> str | None:
+        return navigation_link(place.coordinates, self.profile) if self.on_globe and place.coordinates else None
 
     @cached_property
     def stops(self) -> list[Stop]:
@@ -172,7 +180,7 @@ class Sheet:
 
 
 def driver_sheets(plan: DayPlan) -> list[Sheet]:
-    return [_sheet(index, trip, trip.vehicle in plan.day.edits.held) for index, trip in enumerate(plan.trips())]
+    return [_sheet(index, trip, plan.day) for index, trip in enumerate(plan.trips())]
 
 
 def left_out(plan: DayPlan, outcome: Outcome) -> list[LeftOut]:
@@ -182,7 +190,7 @@ def left_out(plan: DayPlan, outcome: Outcome) -> list[LeftOut]:
     return rows + [LeftOut(left.customer_id, left.reason, None, None) for left in others]
 
 
-def _sheet(index: int, trip: Trip, edited: bool) -> Sheet:
+def _sheet(index: int, trip: Trip, day: Day) -> Sheet:
     problem = trip.depot.problem
     vehicle = problem.vehicles[trip.route.vehicle_type]
     legs = [
@@ -203,7 +211,10 @@ def _sheet(index: int, trip: Trip, edited: bool) -> Sheet:
         legs=legs,
         cargoes=[_cargo(trip, list(halts)) for _, halts in groupby(trip.halts, lambda halt: halt.trip)],
         cost_parts=trip.cost_parts,
-        edited=edited,
+        edited=trip.vehicle in day.edits.held,
+        key=trip.vehicle,
+        on_globe=day.coordinates == "latlon",
+        profile=profile_of(trip, day),
     )
 
 

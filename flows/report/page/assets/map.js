@@ -2,7 +2,7 @@
 (() => {
   "use strict";
   if (!document.getElementById("map")) return;
-  const { routes, depots, homes, unserved, tiles } = JSON.parse(document.getElementById("geography").textContent);
+  const { routes, depots, homes, unserved, tiles, backdrop } = JSON.parse(document.getElementById("geography").textContent);
   const ARROW_SPACING = 90, LEAST_ARROW_LEG = 18, MOST_PINS = 150, CROWDED_STOPS = 1500;
   const everywhere = [...[...depots, ...homes].map((place) => place.at), ...unserved, ...routes.flatMap((route) => route.stops)];
   const bounds = L.latLngBounds([...everywhere, ...routes.flatMap(({ out, tour, back }) => [...out, ...tour, ...back])].filter(Boolean));
@@ -88,7 +88,7 @@
   const LOOKS = {
     plain: crowded
       ? { ends: { weight: 1, opacity: 0.07, arrow: 0 }, tour: { weight: 1.2, opacity: 1, arrow: 3 }, dot: [1.5, 1] }
-      : { ends: { weight: 1.3, opacity: 0.5, arrow: 3.5 }, tour: { weight: 2.2, opacity: 1, arrow: 5 }, dot: [3.6, 1] },
+      : { ends: { weight: 1.3, opacity: backdrop ? 0.85 : 0.5, arrow: 3.5 }, tour: { weight: 2.2, opacity: 1, arrow: 5 }, dot: [3.6, 1] },
     picked: { ends: { weight: 2, opacity: 1, arrow: 6 }, tour: { weight: 3.5, opacity: 1, arrow: 7 }, dot: [4.5, 1] },
     faded: { ends: { opacity: 0, arrow: 0 }, tour: { weight: 1.3, opacity: 0.22, arrow: 0 }, dot: [2.4, 0.3] },
   };
@@ -159,6 +159,7 @@
 
   if (tiles) {
     const attribution = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors';
+    if (backdrop) backdropLayer(map, backdrop, attribution).addTo(map);
     const streets = L.tileLayer(tiles, { attribution, maxZoom: 19 });
     const note = document.getElementById("tiles-note");
     streets.on("tileerror", () => (note.textContent = "(OpenStreetMap sent no tiles)"));
