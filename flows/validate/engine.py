@@ -1,18 +1,24 @@
 """The one place that talks to Great Expectations. Its context lives in memory: nothing is written or reported."""
 
+import hashlib
 import os
 import sys
 import threading
 from collections.abc import Sequence
+from functools import cache
 from importlib import import_module
 from typing import Any
 
+from ..records.columns import Column
 from ..records.tables import Table
 from .deferring import deferring
 from .suites import Rule
 
 # Great Expectations keeps its current context in a global.
 _ONE_AT_A_TIME = threading.Lock()
+_SMALL_ROWS = 1000
+_ANSWERS_KEPT = 5000
+_answers: dict[bytes, list[int]] = {}
 
 
 def load() -> Any:
@@ -26,41 +32,63 @@ def load() -> Any:
 
 
 def failing_rows(table: Table, rules: Sequence[Rule]) -> list[list[int]]:
-    """Runs the rules as one suite, and gives for each the indices of the rows that fail it."""
+    """Gives for each rule the indices of the rows that fail it.
+
+    An expectation costs as much on one row as on thousands, so one on a small table is not run twice on equal values.
+    """
     if not rules or not len(table):
         return [[] for _ in rules]
-    gx = load()
     with _ONE_AT_A_TIME:
-        context = gx.get_context(mode="ephemeral")
-        context.variables.progress_bars = gx.data_context.types.base.ProgressBarsConfig(globally=False)
-        asset = context.data_sources.add_pandas("input").add_dataframe_asset(table.name)
-        batch = asset.add_batch_definition_whole_dataframe("all").get_batch({"dataframe": _frame(table, rules)})
-        # Results come back in another order, so each expectation carries its position.
-        expectations = [
-            getattr(gx.expectations, rule.expectation)(**rule.arguments, meta={"position": position})
-            for position, rule in enumerate(rules)
-        ]
-        result_format = {
-            "result_format": "COMPLETE",
-            "partial_unexpected_count": 0,
-            "return_unexpected_index_query": False,
-        }
-        results = batch.validate(
-            gx.ExpectationSuite(table.name, expectations=expectations), result_format=result_format
-        )
+        if len(table) > _SMALL_ROWS:
+            failing = _run(table, rules)
+            _whole_frame.cache_clear()  # The context holds on to the last table.
+            return failing
+        if len(_answers) > _ANSWERS_KEPT:
+            _answers.clear()
+        questions = [_question(table, rule) for rule in rules]
+        if new := {each: rule for each, rule in zip(questions, rules, strict=True) if each not in _answers}:
+            _answers.update(zip(new, _run(table, list(new.values())), strict=True))
+        return [list(_answers[question]) for question in questions]
+
+
+def _question(table: Table, rule: Rule) -> bytes:
+    """A digest of all that the expectation's result depends on."""
+    read = [(each.name, _dtype(each), table.columns[each.name]) for each in table.declared if rule.reads(each)]
+    return hashlib.sha256(repr((rule.expectation, rule.arguments, rule.derived, read)).encode()).digest()
+
+
+@cache
+def _whole_frame() -> Any:
+    gx = load()
+    context = gx.get_context(mode="ephemeral")
+    context.variables.progress_bars = gx.data_context.types.base.ProgressBarsConfig(globally=False)
+    asset = context.data_sources.add_pandas("input").add_dataframe_asset("table")
+    return asset.add_batch_definition_whole_dataframe("all")
+
+
+def _run(table: Table, rules: Sequence[Rule]) -> list[list[int]]:
+    gx = load()
+    batch = _whole_frame().get_batch({"dataframe": _frame(table, rules)})
+    # Results come back in another order, so each expectation carries its position.
+    expectations = [
+        getattr(gx.expectations, rule.expectation)(**rule.arguments, meta={"position": position})
+        for position, rule in enumerate(rules)
+    ]
+    result_format = {"result_format": "COMPLETE", "partial_unexpected_count": 0, "return_unexpected_index_query": False}
+    results = batch.validate(gx.ExpectationSuite(table.name, expectations=expectations), result_format=result_format)
     by_position = {result.expectation_config.meta["position"]: _indices(result) for result in results.results}
     return [by_position[position] for position in range(len(rules))]
+
+
+def _dtype(column: Column) -> str:
+    return "object" if column.kind in ("text", "date", "flag", "list", "spans") else "float64"
 
 
 def _frame(table: Table, rules: Sequence[Rule]) -> Any:
     import pandas as pd
 
     columns: dict[str, Any] = {
-        column.name: pd.Series(
-            table.columns[column.name],
-            dtype=object if column.kind in ("text", "date", "flag", "list", "spans") else "float64",
-        )
-        for column in table.declared
+        column.name: pd.Series(table.columns[column.name], dtype=_dtype(column)) for column in table.declared
     }
     return pd.DataFrame(columns | {rule.arguments["column"]: rule.derived for rule in rules if rule.derived})
 

@@ -28,6 +28,10 @@ class Rule:
     explain: Callable[[int], tuple[str, str] | None]
     derived: list[bool] | None = None
 
+    def reads(self, column: Column) -> bool:
+        named = [self.arguments.get(key) for key in ("column", "column_A", "column_B")]
+        return column.name in (*named, *self.arguments.get("column_list", ()))
+
 
 def suite_for(table: Table, tables: dict[str, Table], filled: set[str], complete: set[str]) -> Iterator[Rule]:
     """`filled` names columns that this input needs in every row, and `complete` the tables whose ids are all known."""
