@@ -8,9 +8,11 @@ from ..audit import Source, judge, read_plan
 from ..intake import load_day
 from ..records.outcome import Outcome
 from ..settings.overrides import overrides_from_flags, resolve_settings
+from ..travel import own_servers
 from .console import Console
 
 
+@own_servers()
 def check(console: Console, input_path: Path, plan_path: Path, flags: Mapping[str, Any]) -> None:
     overrides = overrides_from_flags(flags)
     settings = resolve_settings(input_path, overrides)

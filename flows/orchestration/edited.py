@@ -49,7 +49,7 @@ def _pipeline(trail: Trail, plan_path: Path, options: Overrides) -> Outcome:
         valid = trail.valid = validate(snapshot, occasion)
         with day_lock(run.out, valid.date, say):
             # The run that held the lock may have planned a late order, which this plan must not drop unseen.
-            if input_digest(run.input_path, run.out) != snapshot.digest:
+            if input_digest(run.input_path, run.out, settings) != snapshot.digest:
                 say("The input has changed meanwhile, and is read again.")
                 continue
             day = trail.day = travel_matrix(valid, settings)

@@ -83,4 +83,4 @@ def _is_newer(summary: Row, run: Run, snapshot: Snapshot) -> bool:
     if read_at and snapshot.read_at < read_at <= datetime.datetime.now(datetime.UTC):
         return True
     # A change that was undone while this run waited.
-    return bool(digest != snapshot.digest and digest == input_digest(run.input_path, run.out))
+    return bool(digest != snapshot.digest and digest == input_digest(run.input_path, run.out, snapshot.settings))

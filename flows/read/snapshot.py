@@ -15,9 +15,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..faults import InvalidInputError, ServiceError
+from ..maps.file import map_of
 from ..records.tables import RawInput
 from ..settings.options import Settings
-from ..settings.overrides import SETTINGS_FILE, Overrides, resolve_settings, settings_file
+from ..settings.overrides import SETTINGS_FILE, Overrides, map_path_for, resolve_settings, settings_file
 from . import Names, names_for, read_input
 
 # No shorter than the coarsest file system clock (FAT's), so that any later write shows in the signature.
@@ -31,7 +32,7 @@ _DRAFT_SUFFIXES = ("~", ".tmp", ".temp", ".part", ".partial", ".filepart", ".crd
 
 @dataclass(frozen=True, repr=False)
 class Snapshot:
-    """The input as it stood at `read_at`. `digest` is of its tables' names and bytes."""
+    """The input as it stood at `read_at`. `digest` is of its tables' names and bytes, and of its map."""
 
     settings: Settings
     raw: RawInput
@@ -65,12 +66,12 @@ def _names(input_path: Path) -> Names:
         return Names()
 
 
-def input_signature(input_path: Path, out: Path) -> str:
-    """Changes whenever an input file is written, replaced, added or removed. Opens no table."""
-    return _signature(_input_files(input_path, out))
+def input_signature(input_path: Path, out: Path, options: Overrides | None = None) -> str:
+    """Changes whenever an input file or the map is written, replaced, added or removed. Opens no table."""
+    return _signature(_input_files(input_path, out, options))
 
 
-def input_digest(input_path: Path, out: Path) -> str:
+def input_digest(input_path: Path, out: Path, settings: Settings | None = None) -> str:
     """plan.toml is left out: what counts of it is the settings and the names that it gives."""
     names = _names(input_path)
     said = [names.files, names.columns, *([names.units, names.ignored] if names.units or names.ignored else [])]
@@ -80,6 +81,9 @@ def input_digest(input_path: Path, out: Path) -> str:
             # The reader explains these. Any other fault may pass, and is no fault of the data.
             with suppress(*_LASTING), path.open("rb") as file:
                 digest.update(os.fsencode(path.relative_to(input_path)) + hashlib.file_digest(file, "sha256").digest())
+    with suppress(InvalidInputError):  # The stage that needs the map explains this.
+        if settings and (map_file := map_of(settings)):
+            digest.update(map_file.digest.encode())
     return digest.hexdigest()
 
 
@@ -88,23 +92,24 @@ def take_snapshot(
 ) -> Snapshot:
     deadline = time.monotonic() + PATIENCE_SECONDS
     while True:
-        signature = _await_rest(input_path, out, deadline, say)
+        signature = _await_rest(input_path, out, options, deadline, say)
         read_at = datetime.datetime.now(datetime.UTC)
         try:
-            digest, settings = input_digest(input_path, out), resolve_settings(input_path, options)
+            settings = resolve_settings(input_path, options)
+            digest = input_digest(input_path, out, settings)
             snapshot = Snapshot(settings, read_input(input_path, settings), digest, read_at)
         except Exception:
-            if input_signature(input_path, out) == signature:
+            if input_signature(input_path, out, options) == signature:
                 raise
         else:
-            if input_signature(input_path, out) == signature:
+            if input_signature(input_path, out, options) == signature:
                 return snapshot
 
 
-def _await_rest(input_path: Path, out: Path, deadline: float, say: Callable[[str], None]) -> str:
+def _await_rest(input_path: Path, out: Path, options: Overrides, deadline: float, say: Callable[[str], None]) -> str:
     signature, began, said = None, time.monotonic(), False
     while True:
-        files, now = _input_files(input_path, out), time.monotonic()
+        files, now = _input_files(input_path, out, options), time.monotonic()
         if signature != (signature := _signature(files)):
             unchanged_since = now
         changed_at = {path: max(status.st_mtime, status.st_ctime) for path, status in files.items()}
@@ -122,10 +127,12 @@ def _await_rest(input_path: Path, out: Path, deadline: float, say: Callable[[str
         time.sleep(_POLL_SECONDS)
 
 
-def _input_files(input_path: Path, out: Path) -> dict[Path, os.stat_result]:
+def _input_files(input_path: Path, out: Path, options: Overrides | None = None) -> dict[Path, os.stat_result]:
+    """With the run's `options`, the map file is one of them."""
     files = {}
+    maps = [path] if options and (path := map_path_for(input_path, options)) else []
     with suppress(OSError):
-        for path in sorted(_candidates(input_path, out)):
+        for path in [*sorted(_candidates(input_path, out)), *maps]:
             with suppress(OSError):
                 if stat.S_ISREG((status := path.stat()).st_mode):
                     files[path] = status

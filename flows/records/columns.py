@@ -332,6 +332,14 @@ _VEHICLES = (
     _rule("max_distance", "number", f"max distance travel? {_A_DAY}, range max?", measure="distance", limit=True),
     _rule("max_stops", "count", f"max stops {_A_DAY}", limit=True),
     _rule("speed_factor", "number", "speed factor, speed multiplier, speed relative", above_least=True),
+    _column(
+        "profile",
+        "text",
+        synonyms=(
+            *(f"{kind}_profile" for kind in ("vehicle", "routing", "road", "osrm")),
+            *("travel_mode", "transport_mode", "mode_of_transport", "profil"),
+        ),
+    ),
     _rule("returns", "flag", "returns"),
     _rule("skills", "list", "skills"),
     _column("max_trips", "count", f"trips max? count? id? {_A_DAY}", least=1, rule=True),

@@ -13,6 +13,7 @@ from cvrp_model import DEPOT, Previous, Problem, wording
 
 from ..settings.options import Rounding
 from .backdrop import Backdrop
+from ..settings.options import Profile, Rounding
 from .edits import Edits
 
 Coordinates = Literal["latlon", "xy"]
@@ -131,6 +132,8 @@ class Day:
     """`distance_unit` is "km" or "units". `speed` is in those an hour, and unused with `travel_times_given`.
 
     `streets` is empty until a plan on roads has been made, and then holds that plan's legs.
+    With a map file, `profiles` goes by the name of a vehicle type, and so do `own_streets`: two profiles may drive one
+    leg on different streets.
     `depots_chosen` counts the customers whom we gave to one of several depots.
     """
 
@@ -150,6 +153,11 @@ class Day:
     depots_chosen: int = 0
     edits: Edits = field(default_factory=Edits)
     backdrop: Backdrop | None = None
+    profiles: Mapping[str, Profile] = field(default_factory=dict)
+    own_streets: Mapping[str, Streets] = field(default_factory=dict, repr=False)
+
+    def streets_of(self, vehicle_type: str) -> Streets:
+        return self.own_streets.get(vehicle_type, self.streets)
 
     @property
     def depot_places(self) -> list[Place]:

@@ -63,7 +63,7 @@ def course_of(trip: Trip, day: Day) -> Course:
     stops = coordinates_of(between)
     out = [start.coordinates, stops[0]] if start.coordinates and stops else []
     back = [stops[-1], end.coordinates] if end.coordinates and stops else []
-    return Course(*(line_through(places, day.streets) for places in (out, stops, back)))
+    return Course(*(line_through(places, day.streets_of(trip.vehicle_type)) for places in (out, stops, back)))
 
 
 def coordinates_of(places: Iterable[Place]) -> list[Point]:

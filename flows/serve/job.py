@@ -8,6 +8,9 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
+from ..read.snapshot import input_signature
+from ..settings.overrides import PlanOptions
+
 INPUT_CHANGED = "cvrp.input.changed"
 
 
@@ -32,6 +35,11 @@ class Job(BaseModel):
     @property
     def resource_id(self) -> str:
         return f"cvrp.input.{self.name}"
+
+    def signature(self) -> str:
+        """Changes with the input and with its map."""
+        roads = {name: value for name, value in self.options.items() if name in ("roads", "unset")}
+        return input_signature(self.input_path, self.out, PlanOptions.model_validate(roads))
 
     def own_file(self, suffix: str) -> Path:
         return self.out / ".serve" / f"{self.name}{suffix}"

@@ -13,7 +13,6 @@ from prefect.client.schemas.objects import StateType
 from prefect.runner import Runner
 from prefect.states import Scheduled
 
-from ..read.snapshot import input_signature
 from .catch_up import change_is_unplanned, missed_night
 from .cron import next_time
 from .deployment import deployment_of
@@ -36,7 +35,7 @@ class Service:
         self._runner = Runner(
             job.name, query_seconds=_QUERY_SECONDS, prefetch_seconds=0, limit=1, pause_on_shutdown=False
         )
-        self._memory = Memory.recall(job, input_signature(job.input_path, job.out), datetime.now(UTC))
+        self._memory = Memory.recall(job, job.signature(), datetime.now(UTC))
         self._switches = Switches.read(client, job)
         self._watcher = Watcher(self._runs, self._memory, event_is_owed=False)
 

@@ -9,7 +9,6 @@ from uuid import UUID
 
 from prefect.events import Event, Resource
 
-from ..read.snapshot import input_signature
 from .job import INPUT_CHANGED
 from .memory import Memory
 from .runs import Runs, trigger_of
@@ -30,7 +29,7 @@ class Watcher:
     def look(self, clock: float, *, silent: bool = False) -> None:
         """If `silent`, a change is only remembered."""
         job = self._runs.job
-        if (signature := input_signature(job.input_path, job.out)) != self._memory.signature:
+        if (signature := job.signature()) != self._memory.signature:
             self._memory.signature, self._memory.changed_at = signature, datetime.now(UTC)
             self._memory.store(job)
             if not silent:

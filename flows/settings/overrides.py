@@ -114,6 +114,14 @@ def resolve_settings(input_path: Path, overrides: Overrides) -> Settings:
     return settings.model_copy(update={"webhook": SecretStr(url) if url else None})
 
 
+def map_path_for(input_path: Path, overrides: Overrides) -> Path | None:
+    """Faulty settings are for the run to report."""
+    try:
+        return resolve_settings(input_path, overrides).map_path
+    except (InvalidInputError, OSError):
+        return None
+
+
 def _from_folder(folder: Path, roads: str) -> str:
     """A map file's whole path. A URL stays as it is."""
     return roads if "://" in roads else str((folder / os.path.expanduser(roads)).absolute())  # noqa: PTH111

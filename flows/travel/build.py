@@ -9,21 +9,22 @@ from typing import Any
 import numpy as np
 
 from cvrp_model import Place as Base
-from cvrp_model import Problem
+from cvrp_model import Problem, Profile
 
 from ..faults import InvalidInputError
 from ..records.arrays import Ints
 from ..records.columns import SCHEMAS
 from ..records.day import Coordinates, Day, DepotProblem, Place
 from ..records.monitor import tell_watcher
-from ..records.tables import Findings, Table
+from ..records.tables import Table
 from ..records.valid import ValidInput
 from ..records.visits import division_warning
 from ..settings.options import Rounding, Settings
 from .division import share_of
 from .fleet import fleet_of
 from .network import Network, bases_in, by_number, network_of
-from .request import are_one_problem, require_roads_possible, shares_of
+from .profiles import profile_warnings, profiles_of
+from .request import are_one_problem, shares_of, sites_on_map
 from .stops import Stop, further_loads, stops_of
 
 _CITY_SPEED = 30.0
@@ -46,16 +47,15 @@ def build_day(valid: ValidInput, settings: Settings, say: Callable[[str], None] 
     stops = stops_of(valid.parsed, valid.date)
     if not settings.roads:
         return _day_on(network_of(valid.parsed, valid.matrix), stops, valid, settings)
-    require_roads_possible(valid, settings)
+    sites = sites_on_map(valid, stops, settings)
     from .osrm.network import road_network  # Only a run on roads waits for httpx to be imported.
 
-    findings = Findings()
-    with road_network(valid.parsed, settings, findings, say) as network:
-        stops, set_aside = network.near_roads(stops, findings, lenient=settings.allow_unserved)
+    findings = sites.findings
+    with road_network(valid.parsed, sites, settings, say) as network:
         if findings.faults:
             raise InvalidInputError(findings.faults, (*valid.warnings, *findings.warnings), valid.checks)
-        day = _day_on(network, stops, valid, settings)
-    return replace(day, warnings=(*day.warnings, *findings.warnings), set_aside=(*day.set_aside, *set_aside))
+        day = _day_on(network, sites.stops, valid, settings)
+    return replace(day, warnings=(*day.warnings, *findings.warnings), set_aside=(*day.set_aside, *sites.set_aside))
 
 
 def _day_on(network: Network, stops: list[Stop], valid: ValidInput, settings: Settings) -> Day:
@@ -72,8 +72,10 @@ def _day_on(network: Network, stops: list[Stop], valid: ValidInput, settings: Se
     ]
     warnings += division_warning(Counter(place.id for depot in depots for place in depot.customers))
     if settings.speed and network.minutes:
-        source = "the road server" if settings.roads else tables["distances"].file
+        roads = "the map" if settings.map_path else "the road server"
+        source = roads if settings.roads else tables["distances"].file
         warnings.append(f"--speed is ignored, because {source} gives the minutes.")
+    warnings += profile_warnings(tables["vehicles"], settings)
     homes = tables["customers"].values("depot_id")
     return Day(
         date=valid.date,
@@ -87,6 +89,7 @@ def _day_on(network: Network, stops: list[Stop], valid: ValidInput, settings: Se
         distance_source=network.source,
         travel_times_given=network.minutes is not None,
         set_aside=valid.set_aside,
+        profiles=profiles_of(tables["vehicles"], settings),
         depots_chosen=sum(not homes[stop.customer] for stop in stops) if len(depots) > 1 else 0,
     )
 
@@ -118,7 +121,9 @@ def _depot_problem(
     named = {name for vehicle, _ in fleet for name in (vehicle.start_id, vehicle.end_id)}
     named.update(tables["depots"].values("id") if together else ())
     bases = [number for name, number in bases_in(tables).items() if name in named and number != depot]
-    distance, minutes = travel.network.among(np.array(numbers), travel.rounding)
+    (network, _), *others = travel.network.by_profile(vehicle for vehicle, _ in fleet)
+    travel, profile_of = replace(travel, network=network), {v.name: own.profile for own, some in others for v in some}
+    distance, minutes = network.among(np.array(numbers), travel.rounding)
     rules: dict[str, Any] = {each.name: at(numbers, each.name, each.default) for each in SCHEMAS["customers"].rules}
     for name in ("skip_cost", "priority"):
         rules[name][1:] = map(share_of, rules[name][1:], stops)
@@ -127,7 +132,7 @@ def _depot_problem(
     problem = Problem(
         distance,
         [nothing, *(stop.demand for stop in stops)],
-        [vehicle for vehicle, _ in fleet],
+        [replace(vehicle, profile=profile_of.get(vehicle.name)) for vehicle, _ in fleet],
         pickup=[nothing, *(stop.pickup for stop in stops)],
         travel_minutes=minutes,
         speed=travel.speed,
@@ -137,6 +142,7 @@ def _depot_problem(
         load_names=["load", *loads],
         depot_id=at(numbers, "depot_id") if together else None,
         places=list(_bases(np.array(bases), np.array(numbers), tables, travel)) if bases else (),
+        profiles=[Profile(own.profile, *own.among(np.array(numbers + bases), travel.rounding)) for own, _ in others],
         **rules,
     )
     shown, axes = [*numbers, *bases], ("lat", "lon") if _coordinates(tables) == "latlon" else ("x", "y")

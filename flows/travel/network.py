@@ -1,10 +1,12 @@
 """Where distances come from. The rows of depots, customers and places are numbered in this order."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+
+from cvrp_model import VehicleType
 
 from ..records.arrays import Floats, Ints, read_only
 from ..records.columns import LOCATED
@@ -22,9 +24,22 @@ Measure = Callable[[Ints, Ints], Floats]
 
 @dataclass
 class Network:
+    """`others` are for the vehicle types, by name, that drive on the roads of another `profile`."""
+
     source: DistanceSource
     distance: Measure
     minutes: Measure | None = None
+    profile: str = ""
+    others: Mapping[str, "Network"] = field(default_factory=dict, repr=False)
+
+    def by_profile(self, vehicles: Iterable[VehicleType]) -> list[tuple["Network", list[VehicleType]]]:
+        """The networks that these drive on, each with its vehicles. There is always one."""
+        groups: dict[str, tuple[Network, list[VehicleType]]] = {}
+        for vehicle in vehicles:
+            if vehicle.count != 0:
+                own = self.others.get(vehicle.name, self)
+                groups.setdefault(own.profile, (own, []))[1].append(vehicle)
+        return list(groups.values()) or [(self, [])]
 
     def matrices(self, places: Ints, rounding: Rounding) -> tuple[Floats, Floats | None]:
         """The distances among these places, and the minutes if the network has any."""

@@ -1,6 +1,7 @@
-"""Whether an input can go on a server's roads, and is within the limit on stops."""
+"""Whether an input can go on roads, and is within the limit on stops."""
 
 from ..faults import Fault, InvalidInputError
+from ..maps.file import map_of
 from ..records.columns import BASES, MAX_STOPS
 from ..records.day import InputKind
 from ..records.tables import Table
@@ -9,12 +10,19 @@ from ..settings.options import Settings
 from .division import divide
 from .fleet import fleet_of
 from .network import Network, network_of
+from .profiles import profile_faults
+from .sites import Sites
 from .stops import Stop, further_loads, stops_by_depot, stops_of
 
 
-def require_roads_possible(valid: ValidInput, settings: Settings) -> None:
-    if settings.roads and (fault := _obstacle(valid)):
+def sites_on_map(valid: ValidInput, stops: list[Stop], settings: Settings) -> Sites:
+    """Raises InvalidInputError for all that shows without OSRM."""
+    if fault := _obstacle(valid):
         raise InvalidInputError([fault], valid.warnings, valid.checks)
+    sites = Sites(valid.parsed, stops, map_of(settings), lenient=settings.allow_unserved)
+    if faults := [*profile_faults(valid.parsed["vehicles"], settings), *sites.findings.faults]:
+        raise InvalidInputError(faults, valid.warnings, valid.checks)
+    return sites
 
 
 def _obstacle(valid: ValidInput) -> Fault | None:
@@ -31,8 +39,9 @@ def _obstacle(valid: ValidInput) -> Fault | None:
 
 def require_travel_possible(valid: ValidInput, settings: Settings) -> None:
     """All that this stage would refuse, as far as that shows without a matrix or a road server."""
-    require_roads_possible(valid, settings)
     tables = valid.parsed
+    if settings.roads:
+        sites_on_map(valid, stops_of(tables, valid.date), settings)
     shared_by_road = settings.roads and len(tables["depots"]) > 1 and not are_one_problem(valid.kind, tables, settings)
     if (len(tables["customers"]) > MAX_STOPS or settings.split_orders) and not shared_by_road:
         shares_of(stops_of(tables, valid.date), valid, network_of(tables, valid.matrix), settings)

@@ -8,6 +8,8 @@ from fractions import Fraction
 
 import numpy as np
 
+from cvrp_model import VehicleType
+
 from ..records.arrays import Flags, Ints
 from ..records.columns import AMOUNTS
 from ..records.tables import Table
@@ -80,7 +82,7 @@ def stops_by_depot(stops: list[Stop], tables: dict[str, Table], network: Network
     free = [stop for stop in stops if not chosen[stop.customer]]
     step = max(1, _PAIRS_AT_ONCE // len(depots))
     parts = (free[start : start + step] for start in range(0, len(free), step))
-    nearest = (depot for part in parts for depot in _nearest_depots(part, _able_depots(part, tables), network))
+    nearest = (depot for part in parts for depot in _nearest_depots(part, tables, network))
     shares: list[list[Stop]] = [[] for _ in depots]
     for stop in stops:
         name = chosen[stop.customer]
@@ -88,33 +90,37 @@ def stops_by_depot(stops: list[Stop], tables: dict[str, Table], network: Network
     return shares
 
 
-def _able_depots(stops: list[Stop], tables: dict[str, Table]) -> Flags:
-    """[stop, depot]: one of the depot's vehicles has both the skills and the room.
-
-    Where no depot has, the skills and room for a part will do, as the load may then be divided.
-    """
+def able_vehicles(stops: list[Stop], tables: dict[str, Table], vehicles: list[VehicleType]) -> tuple[Flags, Flags]:
+    """For each stop, whether one of these has the skills and the room, and whether it has them for a part at least."""
+    able, in_part = np.zeros((2, len(stops)), np.bool_)
+    if not stops:
+        return able, in_part
     requires = tables["customers"].values("requires", ())
     demand = np.array([(stop.demand, stop.pickup) for stop in stops]).max(axis=1)
-    needs = [requires[stop.customer] for stop in stops]
-    able, in_part = np.zeros((2, len(stops), len(tables["depots"])), np.bool_)
-    for depot, name in enumerate(tables["depots"].values("id")):
-        fleet = fleet_of(tables["vehicles"], name, further_loads(tables), benchmark=False, size=None)
-        for capacity, skills in {(each.capacities, frozenset(each.skills)) for each, _ in fleet if each.count != 0}:
-            skilled = np.array([skills.issuperset(need) for need in needs])
-            able[:, depot] |= skilled & (demand <= capacity).all(axis=1)
-            in_part[:, depot] |= skilled & (np.sign(demand) <= np.sign(capacity)).all(axis=1)
-    return np.where(able.any(axis=1, keepdims=True), able, in_part)
+    for capacity, skills in {(each.capacities, frozenset(each.skills)) for each in vehicles}:
+        skilled = np.array([skills.issuperset(requires[stop.customer]) for stop in stops])
+        able |= skilled & (demand <= capacity).all(axis=1)
+        in_part |= skilled & (np.sign(demand) <= np.sign(capacity)).all(axis=1)
+    return able, in_part
 
 
-def _nearest_depots(stops: list[Stop], able: Flags, network: Network) -> Ints:
+def _nearest_depots(stops: list[Stop], tables: dict[str, Table], network: Network) -> Ints:
     """By the way there and back, the first on a tie. Where no depot has both roads, by the one that there is.
 
-    A stop that no depot can serve goes to the nearest of all, where the diagnosis says why.
+    A depot counts once for each profile of its vehicles. Where none has room for the load, room for a part will do, as
+    it may then be divided. A stop that no depot can serve goes to the nearest of all, where the diagnosis says why.
     """
-    candidates = np.arange(able.shape[1])
-    places = np.array([len(candidates) + stop.customer for stop in stops])
-    there, back = network.distance(candidates, places).T, network.distance(places, candidates)
+    ids, loads = tables["depots"].values("id"), further_loads(tables)
+    fleets = (fleet_of(tables["vehicles"], name, loads, benchmark=False, size=None) for name in ids)
+    crews = [(at, *crew) for at, fleet in enumerate(fleets) for crew in network.by_profile(each for each, _ in fleet)]
+    whole, in_part = np.array([able_vehicles(stops, tables, vehicles) for *_, vehicles in crews]).transpose(1, 2, 0)
+    able = np.where(whole.any(axis=1, keepdims=True), whole, in_part)
+    depots, places = np.array([at for at, *_ in crews]), np.array([len(ids) + stop.customer for stop in stops])
     ruled_out = np.where(~able & able.any(axis=1, keepdims=True), np.inf, 0)
-    there, back = there + ruled_out, back + ruled_out
+    there, back = ruled_out.copy(), ruled_out.copy()
+    for profile, roads in {roads.profile: roads for _, roads, _ in crews}.items():
+        own = np.array([each.profile == profile for _, each, _ in crews])
+        there[:, own] += roads.distance(depots[own], places).T
+        back[:, own] += roads.distance(places, depots[own])
     has_both = np.isfinite(there + back).any(axis=1, keepdims=True)
-    return np.lexsort((np.where(has_both, there + back, np.minimum(there, back)), ruled_out))[:, 0]
+    return depots[np.lexsort((np.where(has_both, there + back, np.minimum(there, back)), ruled_out))[:, 0]]

@@ -6,21 +6,27 @@ from collections.abc import Sequence
 from cvrp_model import CostParts, Problem, VehicleType
 from cvrp_model import wording as model_wording
 
-from ...records.day import depots_caveat
+from ...maps.routing import TRAVELLERS
+from ...records.day import Day, depots_caveat
 from ...records.plan import DayPlan
 
 _DISTANCES = {
     "great-circle": "Distances are straight lines over the globe, not roads: real driving is longer.",
     "euclidean": "Distances are straight lines on a plane, not roads.",
     "given": "Distances are those given in the input. Lines on a map show the order of stops, not the roads.",
-    "roads": "Distances follow the roads, as an OSRM server gives them for each direction.",
+    "roads": "Distances follow the roads, as OSRM gives them for each direction.",
 }
-_ROAD_TIMES = "Driving times are the road server's, and hold all day: they know nothing of the day's traffic."
 _ROUNDING = {
     "nearest": "Each leg is rounded to a whole number.",
     "dimacs": "Each leg is cut to one decimal.",
     "thousandths": "Each leg is rounded to three decimals.",
 }
+
+
+def _road_times(day: Day) -> str:
+    whose = model_wording.listed([TRAVELLERS[profile] for profile in dict.fromkeys(day.profiles.values())] or [""])
+    times = f"Roads and times are the map's for {whose}" if whose else "Driving times are the road server's"
+    return f"{times}, and hold all day: they know nothing of the day's traffic."
 
 
 def assumptions(plan: DayPlan) -> list[str]:
@@ -29,7 +35,7 @@ def assumptions(plan: DayPlan) -> list[str]:
     vehicles = [vehicle for problem in problems for vehicle in problem.vehicles]
     speed = f"Vehicles drive at {amount(day.speed)} {day.distance_unit} an hour, all day."
     on_roads = day.distance_source == "roads"
-    given = _ROAD_TIMES if on_roads else "Driving times are given for each leg, and hold all day."
+    given = _road_times(day) if on_roads else "Driving times are given for each leg, and hold all day."
     lines = [
         _DISTANCES[day.distance_source],
         on_roads and not day.streets and "Lines on a map show the order of stops, not the roads.",

@@ -13,14 +13,14 @@ from .server import OwnServer, Server
 
 
 @contextmanager
-def server_for(settings: Settings, profile: Profile | None, say: Callable[[str], None]) -> Iterator[Server]:
+def server_for(settings: Settings, profile: Profile, say: Callable[[str], None]) -> Iterator[Server]:
     if not (map_file := map_of(settings)):
         with Server(str(settings.roads), say) as server:
             yield server
         return
     osrm = find_osrm()
-    base = prepared(map_file, profile or "car", settings, osrm, say)
+    base = prepared(map_file, profile, settings, osrm, say)
     with own_servers() as servers:
         start = partial(servers.url_of, osrm, base)
-        with OwnServer(map_file.path.name, start, base.parent, LARGEST_SIDE, say) as server:
+        with OwnServer(f"{map_file.path.name} ({profile})", start, base.parent, LARGEST_SIDE, say) as server:
             yield server

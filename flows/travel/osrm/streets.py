@@ -1,12 +1,13 @@
 """The streets that a plan's routes follow, for its maps."""
 
+from collections import ChainMap, defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import groupby, pairwise
 
 import numpy as np
 
-from ...faults import ServiceError
+from ...faults import InvalidInputError, ServiceError
 from ...records.day import LatLon
 from ...records.plan import DayPlan, Trip
 from ...settings.options import Settings
@@ -20,10 +21,16 @@ _LEGS_AT_ONCE = 100
 def with_streets(plan: DayPlan, roads: Settings | str, say: Callable[[str], None]) -> DayPlan:
     """`roads` may be just a server's URL. The plan's figures are settled by now, so trouble here is a warning."""
     settings = Settings(roads=roads) if isinstance(roads, str) else roads
+    profiles, routes, streets = plan.day.profiles, defaultdict(list), {}
+    for trip in plan.trips():
+        routes[profiles.get(trip.vehicle_type, "car")].append(_calls(trip))
     try:
-        with server_for(settings, settings.profile, say) as server:
-            day = replace(plan.day, streets=dict(_legs(server, [_calls(trip) for trip in plan.trips()])))
-    except ServiceError as error:
+        for profile, calls in routes.items():
+            with server_for(settings, profile, say) as server:
+                streets[profile] = dict(_legs(server, calls))
+        own = {name: streets[profile] for name, profile in profiles.items() if profile in streets}
+        day = replace(plan.day, streets=dict(ChainMap(*streets.values())), own_streets=own)
+    except (ServiceError, InvalidInputError) as error:
         warning = f"The maps show straight lines, though distances and times follow the roads. {error}"
         day = replace(plan.day, warnings=(*plan.day.warnings, warning))
     return replace(plan, day=day)
