@@ -15,9 +15,8 @@ from ..records.day import Place, SetAside
 from ..records.geometry import great_circle_km
 from ..records.tables import Findings, Table
 from ..settings.options import Profile
-from .fleet import fleet_of
 from .network import bases_in, points_of
-from .stops import Stop, able_vehicles, further_loads
+from .stops import Stop, able_vehicles, vehicles_at
 
 # A long drive or a large yard explains the first. Nothing but a wrong point or a wrong map explains the second.
 WARNING_METRES, FAULT_METRES = 250, 5000
@@ -81,9 +80,7 @@ class Sites:
         if len(names) > 1:
             homes = np.array(tables["customers"].values("depot_id", ""))[[stop.customer for stop in self.stops]]
             for depot in tables["depots"].values("id"):
-                for vehicle, _ in fleet_of(
-                    tables["vehicles"], depot, further_loads(tables), benchmark=False, size=None
-                ):
+                for vehicle in vehicles_at(depot, tables):
                     if vehicle.name in profiles and vehicle.count != 0:
                         own = users[names.index(profiles[vehicle.name])]
                         own[[self._bases[name] for name in (depot, vehicle.start_id, vehicle.end_id) if name]] = True

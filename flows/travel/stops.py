@@ -90,6 +90,11 @@ def stops_by_depot(stops: list[Stop], tables: dict[str, Table], network: Network
     return shares
 
 
+def vehicles_at(depot_id: str, tables: dict[str, Table]) -> list[VehicleType]:
+    fleet = fleet_of(tables["vehicles"], depot_id, further_loads(tables), benchmark=False, size=None)
+    return [vehicle for vehicle, _ in fleet]
+
+
 def able_vehicles(stops: list[Stop], tables: dict[str, Table], vehicles: list[VehicleType]) -> tuple[Flags, Flags]:
     """For each stop, whether one of these has the skills and the room, and whether it has them for a part at least."""
     able, in_part = np.zeros((2, len(stops)), np.bool_)
@@ -110,9 +115,8 @@ def _nearest_depots(stops: list[Stop], tables: dict[str, Table], network: Networ
     A depot counts once for each profile of its vehicles. Where none has room for the load, room for a part will do, as
     it may then be divided. A stop that no depot can serve goes to the nearest of all, where the diagnosis says why.
     """
-    ids, loads = tables["depots"].values("id"), further_loads(tables)
-    fleets = (fleet_of(tables["vehicles"], name, loads, benchmark=False, size=None) for name in ids)
-    crews = [(at, *crew) for at, fleet in enumerate(fleets) for crew in network.by_profile(each for each, _ in fleet)]
+    ids = tables["depots"].values("id")
+    crews = [(at, *crew) for at, name in enumerate(ids) for crew in network.by_profile(vehicles_at(name, tables))]
     whole, in_part = np.array([able_vehicles(stops, tables, vehicles) for *_, vehicles in crews]).transpose(1, 2, 0)
     able = np.where(whole.any(axis=1, keepdims=True), whole, in_part)
     depots, places = np.array([at for at, *_ in crews]), np.array([len(ids) + stop.customer for stop in stops])
