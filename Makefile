@@ -33,6 +33,6 @@ $(CAN_PLAN): pyproject.toml constraints.txt
 	@$(PYTHON) scripts/install.py $(VENV)
 	@touch $@
 
-$(READY): pyproject.toml constraints.txt
+$(READY): pyproject.toml constraints.txt scripts/install.py
 	@$(PYTHON) scripts/install.py $(VENV) dev
 	@touch $@ $(CAN_PLAN)

@@ -12,6 +12,7 @@ from pathlib import Path
 
 PINNED = ["--quiet", "--constraint", "constraints.txt"]
 PIP_INSTALL = ["install", "--disable-pip-version-check", *PINNED]
+FIND_OSRM = "from cvrp_flows.maps.programs import find_osrm; find_osrm().version()"
 
 
 def succeeds(*command, **options):
@@ -50,10 +51,26 @@ def pip_has_its_own_index():
     return any(f".{name}=" in settings for name in ("index-url", "no-index"))
 
 
+def add_osrm(python):
+    """Its wheel is for Python 3.12 and later, but the programs in it run beside any."""
+    if succeeds(python, "-c", FIND_OSRM, capture_output=True):
+        return
+    print("Fetching the router OSRM.", flush=True)
+    wheel = ["--no-deps", "--only-binary", ":all:", "--python-version", "3.12", "osrm-bindings"]
+    if not succeeds(*pip_for(python), *PIP_INSTALL, "--upgrade", "--target", python.parent.parent / "osrm", *wheel):
+        print("OSRM could not be fetched. All else works, and docs/planning/roads.md shows other ways to get it.")
+
+
 def main(folder, extra=None):
     python = Path(folder).absolute() / "bin" / "python"
     if not python.exists():
         venv.create(folder, symlinks=True)
+    install(python, folder, extra)
+    if extra:
+        add_osrm(python)
+
+
+def install(python, folder, extra):
     project = ["--editable", f".[{extra}]" if extra else "."]
     what = "the planner and the tools that test it" if extra else "the planner"
     if not pip_has_its_own_index() and (uv := find_uv(python)):

@@ -25,10 +25,10 @@ def find_osrm():
         return give_up(str(error))
 
 
-def prepare_map(extract, folder):
+def prepare_map(extract, folder, profile="car"):
     osrm, copy = find_osrm(), shutil.copyfile(extract, folder / "map.osm.pbf")
-    profile = osrm / "share" / "profiles" / "car.lua"
-    subprocess.run([osrm / "bin" / "osrm-extract", "-p", profile, copy], check=True, capture_output=True)
+    rules = programs.find_osrm().profiles / f"{profile}.lua"
+    subprocess.run([osrm / "bin" / "osrm-extract", "-p", rules, copy], check=True, capture_output=True)
     subprocess.run([osrm / "bin" / "osrm-contract", folder / "map.osrm"], check=True, capture_output=True)
     return folder / "map.osrm"
 

@@ -23,7 +23,7 @@ from ..solve.ahead import compiling_for
 from ..solve.depots import solve_day
 from ..solve.other_depots import suggesting_other_depots
 from ..solve.starting import start_afresh
-from ..travel import require_travel_possible
+from ..travel import own_servers, profile_warnings, require_travel_possible
 from ..validate import validate_input
 from .console import Console
 from .samples import write_sample, write_settings
@@ -61,6 +61,7 @@ def solve(console: Console, input_path: Path, sol: Path | None, flags: Flags) ->
         _solve(console, input_path, sol, resolve_settings(input_path, options))
 
 
+@own_servers()
 def _solve(console: Console, input_path: Path, sol: Path | None, settings: Settings) -> None:
     valid, day = load_day(input_path, settings, console.say)
     day = start_afresh(day, settings, "cvrp solve has no plan in force")
@@ -90,7 +91,8 @@ def validate(console: Console, input_path: Path, flags: Flags) -> None:
     try:
         valid = validate_input(raw, settings)
         require_travel_possible(valid, settings)
-        outcome = Outcome(status="valid", date=valid.date, warnings=list(valid.warnings))
+        warnings = [*valid.warnings, *profile_warnings(valid.parsed["vehicles"], settings)]
+        outcome = Outcome(status="valid", date=valid.date, warnings=warnings)
     except InvalidInputError as error:
         outcome = failure_outcome(error)
     console.finish(outcome.with_values(columns=columns_read(raw.readings)))

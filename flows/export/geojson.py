@@ -3,7 +3,7 @@
 import datetime
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 from ..records.day import Streets, line_through
@@ -16,23 +16,23 @@ _AXIS_NAMES = {axis for pair in AXES.values() for axis in pair}
 _MARKUP = str.maketrans({char: f"\\u{ord(char):04x}" for char in "<>&"})
 
 
-def routes_geojson(plan: PlanTables, streets: Streets | None = None) -> bytes:
+def routes_geojson(plan: PlanTables, streets_of: Callable[[str], Streets] = lambda vehicle_type: {}) -> bytes:
     collection = {
         "type": "FeatureCollection",
         "run_id": plan.run_id,
         "plan_date": plan.date,
         "distance_unit": plan.distance_unit,
         "coordinate_system": {"latlon": "wgs84", "xy": "xy", None: None}[plan.coordinates],
-        "features": list(_features(plan, streets)),
+        "features": list(_features(plan, streets_of)),
     }
     text = json.dumps(collection, ensure_ascii=False, allow_nan=False, separators=(",", ":"), default=_moment)
     return text.translate(_MARKUP).encode()
 
 
-def _features(plan: PlanTables, streets: Streets | None) -> Iterator[Row]:
+def _features(plan: PlanTables, streets_of: Callable[[str], Streets]) -> Iterator[Row]:
     for vehicle, stops in plan.routes():
         path = [at for stop in stops if (at := _position(stop))]
-        if streets:
+        if streets := streets_of(vehicle["vehicle_type"]):
             path = [(lon, lat) for lat, lon in line_through([(lat, lon) for lon, lat in path], streets)]
         line = _line(path, on_globe=plan.coordinates == "latlon")
         yield _feature("route", line, {**vehicle, "path": "roads" if streets else "straight"})

@@ -51,7 +51,7 @@ def trip_gpx(trip: Trip, day: Day) -> bytes:
     route = _add(gpx, "rte", name=title)
     for call in calls:
         _add(route, "rtept", call.at, name=call.name)
-    places, streets = [call.at for call in calls], day.streets
+    places, streets = [call.at for call in calls], day.streets_of(trip.vehicle_type)
     if any(leg in streets for leg in pairwise(places)):
         credit = SubElement(metadata, "copyright", author="OpenStreetMap contributors")
         _add(credit, "license").text = "https://www.openstreetmap.org/copyright"

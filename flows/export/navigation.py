@@ -10,7 +10,7 @@ _MODES = {"car": "driving", "truck": "driving", "bicycle": "bicycling", "foot": 
 
 def profile_of(trip: Trip, day: Day) -> str | None:
     """None where nothing says how the vehicle travels."""
-    return trip.depot.problem.vehicles[trip.route.vehicle_type].profile
+    return day.profiles.get(trip.vehicle_type)
 
 
 def navigation_link(to: LatLon, profile: str | None) -> str:

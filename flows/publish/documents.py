@@ -32,7 +32,7 @@ class Documents:
     def add_exports(self, tables: PlanTables, plan: DayPlan) -> None:
         for name, export in EXPORTS.items():
             self._add(name, partial(export, tables))
-        self._add("routes.geojson", partial(routes_geojson, tables, plan.day.streets))
+        self._add("routes.geojson", partial(routes_geojson, tables, plan.day.streets_of))
         for name, trip in gpx_files(plan).items():
             self._add(name, partial(trip_gpx, trip, plan.day))
 

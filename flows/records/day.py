@@ -11,9 +11,8 @@ from typing import Literal
 
 from cvrp_model import DEPOT, Previous, Problem, wording
 
-from ..settings.options import Rounding
-from .backdrop import Backdrop
 from ..settings.options import Profile, Rounding
+from .backdrop import Backdrop
 from .edits import Edits
 
 Coordinates = Literal["latlon", "xy"]

@@ -24,8 +24,9 @@ _ROUNDING = {
 
 
 def _road_times(day: Day) -> str:
-    whose = model_wording.listed([TRAVELLERS[profile] for profile in dict.fromkeys(day.profiles.values())] or [""])
-    times = f"Roads and times are the map's for {whose}" if whose else "Driving times are the road server's"
+    times = "Driving times are the road server's"
+    if whose := [TRAVELLERS[profile] for profile in dict.fromkeys(day.profiles.values())]:
+        times = f"Roads and times are the map's for {model_wording.listed(whose)}"
     return f"{times}, and hold all day: they know nothing of the day's traffic."
 
 

@@ -11,8 +11,8 @@ from pathlib import Path
 from ...faults import ServiceError
 from ...maps.programs import Osrm
 
-# About the most that fits a URL.
-LARGEST_SIDE = 700
+_LONGEST_URL = 65_536  # That httpx sends
+LARGEST_SIDE = 700  # Of a table whose points fit that
 
 
 class OwnServers:
@@ -27,7 +27,8 @@ class OwnServers:
 
     def _start(self, osrm: Osrm, prepared: Path) -> tuple[str, Callable[[], int | None]]:
         # The system chooses the port. OSRM would share one that we chose with another run's, which has another map.
-        options = ["--ip", "127.0.0.1", "--port", "0", "--mmap=1", "--max-table-size", str(LARGEST_SIDE + 2)]
+        options = ["--ip", "127.0.0.1", "--port", "0", "--mmap=1"]
+        options += ["--max-table-size", str(LARGEST_SIDE), "--max-header-size", str(2 * _LONGEST_URL)]
         process, line = self._stack.enter_context(osrm.running("routed", *options, prepared)), ""
         for line in process.stdout or ():
             if address := re.search(r"Listening on:? (127\.0\.0\.1:\d+)", line):

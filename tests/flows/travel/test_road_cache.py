@@ -6,7 +6,7 @@ from contextlib import closing
 import numpy as np
 import pytest
 from cvrp_flows.faults import ServiceError
-from cvrp_flows.travel.osrm import cache, roads
+from cvrp_flows.travel.osrm import cache, roads, server
 from cvrp_flows.travel.osrm.block import keys_of
 
 from ...osrm import MockServer
@@ -35,7 +35,7 @@ def test_only_new_and_moved_customers_are_asked_for(tmp_path, mock):
 
 
 def test_any_run_of_days_gets_the_right_distances(tmp_path, mock, monkeypatch):
-    monkeypatch.setattr(roads, "_USUAL_SIDE", 7)
+    monkeypatch.setattr(server.Server, "side", 7)
     rng, customers = random.Random(0), in_monaco(40)
     days = [rng.choices(customers, k=20) for _ in range(6)]
     assert all(planned(tmp_path, mock, points)[1] for points in days)
@@ -51,7 +51,7 @@ def test_other_servers_and_old_answers_do_not_count(tmp_path, mock, monkeypatch)
 
 
 def test_a_failed_run_keeps_what_it_got(tmp_path, mock, monkeypatch):
-    monkeypatch.setattr(roads, "_USUAL_SIDE", 5)
+    monkeypatch.setattr(server.Server, "side", 5)
     mock.mishaps = [None] * 6 + [500] * 3
     with pytest.raises(ServiceError):
         planned(tmp_path, mock)
@@ -61,7 +61,7 @@ def test_a_failed_run_keeps_what_it_got(tmp_path, mock, monkeypatch):
 
 
 def test_runs_at_once_share_the_cache(tmp_path, mock, monkeypatch):
-    monkeypatch.setattr(roads, "_USUAL_SIDE", 4)
+    monkeypatch.setattr(server.Server, "side", 4)
     keys = np.array([HUB, *POINTS])
 
     def fetch(_):
