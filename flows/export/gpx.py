@@ -76,8 +76,8 @@ def _calls(trip: Trip) -> Iterator[_Call]:
 def _when(halt: Halt) -> str:
     """In words, as GPX's own times are in UTC, and a plan knows only the local clock."""
     if halt.kind == "start":
-        return f"leave {wording.clock(halt.visit.departure)}"
-    return f"at {wording.clock(halt.visit.service_start)}"
+        return f"leave {wording.clock(round(halt.visit.departure))}"
+    return f"at {wording.clock(round(halt.visit.service_start))}"
 
 
 def _add(parent: Element, tag: str, at: LatLon | None = None, **texts: str) -> Element:

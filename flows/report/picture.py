@@ -29,9 +29,10 @@ def map_png(layout: Layout) -> bytes:
     crowded = sum(len(route.stops) for route in layout.routes) > _CROWDED_STOPS
     routes = [route for route in layout.routes if route.stops]
     # The legs from and to a depot are pale and go first: drawn in full, they would hide everything else.
+    strength = 0.2 if crowded else 0.65 if layout.backdrop else 0.5
     for route in routes:
         for leg in filter(None, (route.course.out, route.course.back[::-1])):
-            sheet.line(leg, _pale(route.colour, 0.2 if crowded else 0.5), 0.5 if crowded else 1.5)
+            sheet.line(leg, _pale(route.colour, strength), 0.5 if crowded else 1.5)
     for route in routes:
         sheet.line(route.course.tour, route.colour, 1 if crowded else 2)
         for stop in route.stops:
