@@ -1,16 +1,10 @@
 """A link that starts a phone's navigation."""
 
-from ..records.day import Day, LatLon
-from ..records.plan import Trip
+from ..records.day import LatLon
 
 # Neither a geo: link nor Apple's works on both Android and iPhone. This one opens the app, or else the browser.
 _DIRECTIONS = "https://www.google.com/maps/dir/?api=1&dir_action=navigate"
 _MODES = {"car": "driving", "truck": "driving", "bicycle": "bicycling", "foot": "walking"}
-
-
-def profile_of(trip: Trip, day: Day) -> str | None:
-    """None where nothing says how the vehicle travels."""
-    return day.profiles.get(trip.vehicle_type)
 
 
 def navigation_link(to: LatLon, profile: str | None) -> str:

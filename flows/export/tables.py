@@ -19,7 +19,7 @@ class PlanTables:
     """The rows of the Parquet files. A stop also has its `window_start`, `window_end` and `windows`.
 
     Where they apply, a stop has its `ready_at` and an unserved customer its `skip_cost`. `bases` are depots and homes.
-    `profiles` says how each vehicle travels, by its depot's id and its own.
+    `profiles` says how each type of vehicle travels, where that is known.
     """
 
     run_id: str
@@ -31,7 +31,7 @@ class PlanTables:
     unserved: list[Row]
     edits: Edits = field(default_factory=Edits)
     bases: list[Row] = field(default_factory=list)
-    profiles: Mapping[tuple[str, str], str | None] = field(default_factory=dict)
+    profiles: Mapping[str, str] = field(default_factory=dict)
 
     def is_edited(self, vehicle: Row) -> bool:
         return Vehicle(depot_id=vehicle["depot_id"], vehicle_id=vehicle["vehicle_id"]) in self.edits.held

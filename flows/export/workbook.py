@@ -134,7 +134,7 @@ def _driver(sheet: Sheet, plan: PlanTables, vehicle: Row, stops: list[Row]) -> N
         f"Distance: {vehicle['distance']:,.2f} {plan.distance_unit}{mark}",
         *_what_to_load(vehicle, stops),
     )
-    profile = plan.profiles.get((vehicle["depot_id"], vehicle["vehicle_id"]))
+    profile = plan.profiles.get(vehicle["vehicle_type"])
     rows = [{**_as_driven(stop), "way": _way_to(stop, profile)} for stop in stops]
     fields = [
         _field("Stop", 7, "number", "sequence"),

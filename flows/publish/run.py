@@ -13,7 +13,6 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ..audit.baseline import CostedPlan, with_baseline
-from ..export.navigation import profile_of
 from ..export.rows import Row, base_rows, route_rows, unserved_rows, vehicle_rows
 from ..export.tables import PlanTables
 from ..faults import Check, Fault, InvalidInputError
@@ -69,8 +68,8 @@ def publish_plan(
             f"The plan in force for {plan.day.date} has routes, and stays. Use --force to replace it with an empty one."
         )
     day, rows = plan.day, (list(route_rows(plan)), list(vehicle_rows(plan)), list(unserved_rows(plan)))
-    bases, profiles = list(base_rows(plan)), {(t.depot_id, t.vehicle_id): profile_of(t, day) for t in plan.trips()}
-    tables = PlanTables(run.id, day.date, day.distance_unit, day.coordinates, *rows, day.edits, bases, profiles)
+    bases = list(base_rows(plan))
+    tables = PlanTables(run.id, day.date, day.distance_unit, day.coordinates, *rows, day.edits, bases, day.profiles)
     documents = Documents(outcome)
     documents.add_exports(tables, plan)
     documents.add_report(plan, *findings(valid, None), valid, None)

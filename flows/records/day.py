@@ -159,6 +159,12 @@ class Day:
         return self.own_streets.get(vehicle_type, self.streets)
 
     @property
+    def street_points(self) -> list[LatLon]:
+        """A map must span these too, or it would cut the globe between a place and the street to its west."""
+        distinct = {id(line): line for each in (self.streets, *self.own_streets.values()) for line in each.values()}
+        return [point for line in distinct.values() for point in line]
+
+    @property
     def depot_places(self) -> list[Place]:
         return [place for depot in self.depots for place in depot.bases if place.id in depot.depot_ids]
 

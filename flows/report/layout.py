@@ -74,11 +74,6 @@ def places_of(day: Day) -> list[Place]:
     return [*day.depot_places, *day.other_bases, *(place for depot in day.depots for place in depot.customers)]
 
 
-def street_points(day: Day) -> list[Point]:
-    """A projection must span these too, or it would cut the globe between a place and the street to its west."""
-    return [point for line in day.streets.values() for point in line]
-
-
 def lay_out(plan: DayPlan) -> Layout | None:
     """None where the input has no coordinates, or a depot lacks them."""
     day = plan.day
@@ -86,7 +81,7 @@ def lay_out(plan: DayPlan) -> Layout | None:
     known = coordinates_of(places)
     if not (day.coordinates and known and all(depot.coordinates for depot in day.depot_places)):
         return None
-    project = Projection.around(day.coordinates, known + street_points(day))
+    project = Projection.around(day.coordinates, known + day.street_points)
 
     def points(places: Iterable[Place]) -> list[Point]:
         return list(map(project, coordinates_of(places)))

@@ -22,7 +22,7 @@ def with_backdrop(plan: DayPlan, settings: Settings, say: Callable[[str], None])
         from .cutting import cut, frame_around
         from .store import Store, extract
 
-        points += (point for line in day.streets.values() for point in line)
+        points += day.street_points
         folder = file.product(_PRODUCT, lambda draft: extract(file.path, draft, say), say)
         with Store(folder) as store:
             return replace(plan, day=replace(day, backdrop=cut(store, frame_around(points))))

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from ...records.day import Place
 from ...records.plan import DayPlan
 from ..backdrop import packed
-from ..layout import RouteLine, coordinates_of, course_of, lay_out, places_of, street_points
+from ..layout import RouteLine, coordinates_of, course_of, lay_out, places_of
 from ..projection import Point, Projection, route_colour
 
 TILE_SERVER = "https://tile.openstreetmap.org"
@@ -33,7 +33,7 @@ def map_data(plan: DayPlan) -> dict[str, Any] | None:
     known = coordinates_of(places)
     if not (day.coordinates and known):
         return None
-    west = Projection.around(day.coordinates, known + street_points(day)).west
+    west = Projection.around(day.coordinates, known + day.street_points).west
 
     def north_east(at: Point) -> Point:
         first, second = at

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from cvrp_model import DEPOT, CostParts, Problem, VehicleType, Visit
 
-from ...export.navigation import navigation_link, profile_of
+from ...export.navigation import navigation_link
 from ...records.day import Day, DepotProblem, Place
 from ...records.edits import Vehicle
 from ...records.itinerary import Halt, StopType, fullest, windows_of
@@ -214,7 +214,7 @@ def _sheet(index: int, trip: Trip, day: Day) -> Sheet:
         edited=trip.vehicle in day.edits.held,
         key=trip.vehicle,
         on_globe=day.coordinates == "latlon",
-        profile=profile_of(trip, day),
+        profile=day.profiles.get(trip.vehicle_type),
     )
 
 

@@ -67,6 +67,15 @@ def test_each_stop_has_a_link_in_the_report_and_in_the_workbook(tmp_path):
     assert not any("travelmode" in each for each in asked)
 
 
+def test_each_vehicle_goes_its_own_way(tmp_path):
+    leg, lane = (POINTS[0], POINTS[3]), (50.05, 4)
+    day = replace(placed("latlon", POINTS), profiles={"van": "truck", "bike": "bicycle"}, streets={leg: [(51, 5)]})
+    folder = publish(tmp_path, replace(day, own_streets={"bike": {leg: [lane]}}))
+    for found in links(folder):
+        assert [parse_qs(urlsplit(link).query)["travelmode"][0] for link in found] == [*["driving"] * 3, "bicycling"]
+    assert positions(ElementTree.parse(folder / "gpx/2-bike.gpx"), "trk/trkseg/trkpt") == [leg[0], lane, leg[1]]
+
+
 @pytest.mark.parametrize(("coordinates", "points"), [("xy", POINTS), (None, [None] * 5)])
 def test_neither_without_latitudes_and_longitudes(tmp_path, coordinates, points):
     folder = publish(tmp_path, placed(coordinates, points))
