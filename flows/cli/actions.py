@@ -13,6 +13,7 @@ from ..audit.checking import check_day
 from ..export.sol import sol_text
 from ..faults import Fault, InvalidInputError
 from ..intake import load_day
+from ..locate import locate
 from ..read import read_input
 from ..read.draft_settings import draft_settings
 from ..records.outcome import Outcome, columns_read, failure_outcome, plan_outcome
@@ -89,7 +90,7 @@ def validate(console: Console, input_path: Path, flags: Flags) -> None:
     settings = resolve_settings(input_path, overrides_from_flags(flags))
     raw = read_input(input_path, settings)
     try:
-        valid = validate_input(raw, settings)
+        valid = validate_input(locate(raw, settings, console.say), settings)
         require_travel_possible(valid, settings)
         warnings = [*valid.warnings, *profile_warnings(valid.parsed["vehicles"], settings)]
         outcome = Outcome(status="valid", date=valid.date, warnings=warnings)

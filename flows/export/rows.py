@@ -111,7 +111,7 @@ def _vehicle(trip: Trip) -> Row:
 
 
 def _place(day: Day, place: Place) -> Row:
-    row: Row = {"name": place.name, "order_ids": place.order_ids}
+    row: Row = {"name": place.name, "address": place.address, "order_ids": place.order_ids}
     if day.coordinates and place.coordinates:
         row.update(zip(AXES[day.coordinates], place.coordinates, strict=True))
     return row

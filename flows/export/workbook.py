@@ -140,6 +140,7 @@ def _driver(sheet: Sheet, plan: PlanTables, vehicle: Row, stops: list[Row]) -> N
         _field("Stop", 7, "number", "sequence"),
         _field("Customer", 16, "text", "customer_id"),
         _field("Name", 32, "text", "name"),
+        _field("Address", 32, "text", "address"),
         _field("Arrive", 9, "time", "arrival"),
         _field("Serve", 9, "time", "service_start"),
         _field("Leave", 9, "time", "departure"),

@@ -15,7 +15,7 @@ from ..records.plan import DayPlan
 from ..settings.overrides import Overrides, PlanOptions, resolve_settings
 from .ending import keeps_its_ending
 from .notices import notify_of_lost_run, say
-from .plan import baseline_of, carry_out, publish, read, streets, travel_matrix, validate
+from .plan import baseline_of, carry_out, located, publish, read, streets, travel_matrix, validate
 from .stage import stage
 
 
@@ -44,7 +44,7 @@ def _pipeline(trail: Trail, plan_path: Path, options: Overrides) -> Outcome:
     written = read_plan(run, plan_path, options)
     options = options.model_copy(update={"date": options.model_dump()["date"] or written.date})
     while True:
-        snapshot = trail.has_read(read(run, options, occasion, "edited"))
+        snapshot = located(trail, read(run, options, occasion, "edited"))
         settings = snapshot.settings
         valid = trail.valid = validate(snapshot, occasion)
         with day_lock(run.out, valid.date, say):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from prefect import State, flow, get_run_logger
@@ -13,6 +14,7 @@ from cvrp_model import Plan
 from ..audit import Source
 from ..audit.baseline import CostedPlan, cost_baseline, with_baseline
 from ..audit.checking import check_day
+from ..locate import locate, needs_locating
 from ..maps.backdrop import with_backdrop
 from ..publish import (
     Run,
@@ -101,7 +103,7 @@ def carry_out(trail: Trail, options: Overrides, pipeline: Callable[[], Outcome])
 
 
 def _pipeline(trail: Trail, options: Overrides, occasion: Occasion) -> Outcome:
-    snapshot = trail.has_read(read(trail.run, options, occasion))
+    snapshot = located(trail, read(trail.run, options, occasion))
     settings = snapshot.settings
     valid = trail.valid = validate(snapshot, occasion)
     with day_lock(trail.run.out, valid.date, say):
@@ -132,6 +134,17 @@ def read(run: Run, options: Overrides, occasion: Occasion, run_name: str = "plan
     finally:
         name_run(run.flow_run_id, run_name, date)
     return snapshot
+
+
+def located(trail: Trail, snapshot: Snapshot) -> Snapshot:
+    """The trail learns of the input first, for the record of a run that fails here."""
+    trail.has_read(snapshot)
+    return trail.has_read(look_up_addresses(snapshot)) if needs_locating(snapshot.raw) else snapshot
+
+
+@stage("addresses")
+def look_up_addresses(snapshot: Snapshot) -> Snapshot:
+    return replace(snapshot, raw=locate(snapshot.raw, snapshot.settings, say))
 
 
 @stage("validate")

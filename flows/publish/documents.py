@@ -3,12 +3,14 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
+from ..export.addresses import addresses_csv
 from ..export.delimited import routes_csv
 from ..export.geojson import routes_geojson
 from ..export.gpx import gpx_files, trip_gpx
 from ..export.tables import PlanTables
 from ..export.workbook import routes_xlsx
 from ..faults import Check, Fault
+from ..records.addresses import LocatedRow
 from ..records.outcome import Outcome
 from ..records.plan import DayPlan
 from ..records.tables import RawInput
@@ -35,6 +37,10 @@ class Documents:
         self._add("routes.geojson", partial(routes_geojson, tables, plan.day.streets_of))
         for name, trip in gpx_files(plan).items():
             self._add(name, partial(trip_gpx, trip, plan.day))
+
+    def add_addresses(self, located: Sequence[LocatedRow]) -> None:
+        if located:
+            self._add("addresses.csv", partial(addresses_csv, located))
 
     def add_report(
         self,

@@ -72,6 +72,7 @@ def publish_plan(
     tables = PlanTables(run.id, day.date, day.distance_unit, day.coordinates, *rows, day.edits, bases, day.profiles)
     documents = Documents(outcome)
     documents.add_exports(tables, plan)
+    documents.add_addresses(valid.located)
     documents.add_report(plan, *findings(valid, None), valid, None)
     outcome = documents.outcome
     files = {
@@ -111,6 +112,7 @@ def keep_failure(
     try:
         if not run.folder.exists():
             documents = Documents(outcome)
+            documents.add_addresses(raw.located if raw else ())
             documents.add_report(None, *findings(valid, error), valid, raw)
             outcome = documents.outcome
             files = _records(run, outcome, settings, valid, error) | documents.files

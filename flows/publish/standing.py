@@ -6,6 +6,7 @@ from pydantic import ValidationError
 
 from ..export.rows import Row
 from ..read.snapshot import Snapshot, input_digest
+from ..records.columns import ADDRESS_COLUMNS
 from ..records.edits import LEFT_OUT_BY_HAND, NOT_YET_PLANNED
 from ..records.occasion import Occasion
 from ..records.outcome import Outcome
@@ -71,7 +72,7 @@ def _ignored_a_column(stored: StoredPlan, snapshot: Snapshot) -> bool:
     """The same files say more to us than to an earlier release, if they fill in a column that it did not know."""
     return not stored.is_of_format_2 and any(
         {name for name, cells in table.columns.items() if any(cell is not None for cell in cells)}
-        - stored.columns_read(table.name)
+        - {*stored.columns_read(table.name), *ADDRESS_COLUMNS}
         for table in snapshot.raw.tables.values()
     )
 

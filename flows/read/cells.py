@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ..faults import Fault
-from ..records.columns import Column, Kind, TableSchema
+from ..records.columns import ADDRESS_COLUMNS, Column, Kind, TableSchema
 from ..records.tables import Findings, Reading, Table
 from ..settings.options import Settings
 from .columns.headers import Meaning
@@ -24,6 +24,7 @@ from .values.times import Dated, date_parser, time_parser
 from .values.words import duration_parser, parse_flag, parse_list, rank_parser
 
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|NAME\?|(DIV/0|NULL|NUM|REF|VALUE|SPILL|CALC|WERT|BEZUG)!|#{2,})")
+_FAILED_FORMULA = re.compile(f"{UNCOMPUTED}|{_SPREADSHEET_ERROR.pattern}")
 _SHORTENED_NUMBER = re.compile(r"\d[.,]\d+E\+\d\d")
 _TOTALS = {"total", "totals", "grand_total", "sum"}
 _DAY = 24 * 60
@@ -113,6 +114,10 @@ def _parse_column(table: Table, source: _Source, notation: Notation, findings: F
     column, cells = source.meaning.column, source.cells
     texts = {cell: text for cell in set(cells) - source.errors.keys() if (text := tidy(cell))}
     parse = _parse_id if column.is_id else _PARSERS[column.kind](set(texts.values()), notation)
+    if column.name in ADDRESS_COLUMNS:
+        # Beside coordinates nothing depends on it, so a formula that failed is an empty cell and no fault.
+        texts = {cell: text for cell, text in texts.items() if not _FAILED_FORMULA.fullmatch(text)}
+        parse = plain_id
     values, errors = {}, dict(source.errors)
     for cell, text in texts.items():
         try:

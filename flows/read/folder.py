@@ -93,16 +93,17 @@ def _with_lone_sheet(names: Names, book: Workbook) -> Names:
         return names
     schema = names.schema("orders", alone=True)
 
-    def has_places(sheet: str) -> bool:
+    def has_places(sheet: str, telling: tuple[str, ...] = ("lat", "x")) -> bool:
         with suppress(InvalidInputError):
             columns = (column_for(header, schema) for header in book.grid(sheet, sheet, schema, Findings()).header)
-            return any(column and column.fills[0] in ("lat", "x") for column in columns)
+            return any(column and column.fills[0] in telling for column in columns)
         return False
 
     others = [sheet for sheet in others if not names.table_in(sheet)]
     if not any(map(has_places, others)):  # A sheet named places then holds the stops.
         others = [sheet for sheet in book.sheets if names.table_in(sheet) == "places"] or others
-    others = others if len(others) == 1 else list(filter(has_places, others))
+    by_address = [sheet for sheet in others if has_places(sheet, ("address", "street"))]
+    others = others if len(others) == 1 else list(filter(has_places, others)) or by_address
     return replace(names, files=names.files | {"orders": others[0]}) if len(others) == 1 else names
 
 

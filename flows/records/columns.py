@@ -177,6 +177,45 @@ _COORDINATES = (
     _column("x", "number", "x coordinates?", synonyms=("x_coord", "x_coordinate")),
     _column("y", "number", "y coordinates?", synonyms=("y_coord", "y_coordinate")),
 )
+
+
+def _part_of_address(name: str, synonyms: str, phrases: str) -> Column:
+    return _column(
+        name, "text", phrases.replace(",", " ship?,") + " ship?", synonyms=tuple(synonyms.casefold().split())
+    )
+
+
+_ADDRESS = (
+    _part_of_address(
+        "address",
+        "addr address1 adresse adresse1 anschrift lieferadresse lieferanschrift adressedelivraison adres afleveradres "
+        "dirección direccion domicilio indirizzo endereço morada",
+        "address full? street? line? 1?",
+    ),
+    _part_of_address(
+        "address_2", "addr2 street2 adresse2 adresszusatz complément complémentdadresse", "address line? 2"
+    ),
+    _part_of_address(
+        "street",
+        "street1 road straße str straßenr straßehausnummer straßeundhausnummer rue voie straat calle via rua",
+        "street name?",
+    ),
+    _part_of_address(
+        "house_number", "hausnummer hausnr hnr huisnummer huisnr numéroderue civico", "house id, street id"
+    ),
+    _part_of_address(
+        "postcode",
+        "zipcode plz postleitzahl codepostal cp códigopostal codigopostal cap cep npa",
+        "postcode, zip postal? id?, postal id, post id",
+    ),
+    _part_of_address(
+        "town",
+        "ort stadt ville commune localité plaats woonplaats ciudad localidad población città comune cidade",
+        "town city?, city",
+    ),
+    _part_of_address("country", "land pays país pais paese", "country"),
+)
+ADDRESS_COLUMNS = tuple(column.name for column in _ADDRESS)
 _NAME = _column("name", "text", "name company?, customer, stop, company", synonyms=("customer_name", "client_name"))
 _DEMAND = _column(
     "demand",
@@ -249,6 +288,7 @@ _STOP_RULES = (
 _CUSTOMERS = (
     _id(*_CUSTOMER_IDS, phrases="id, customer, order id"),
     *_COORDINATES,
+    *_ADDRESS,
     _NAME,
     _DEMAND,
     _PICKUP,
@@ -352,10 +392,11 @@ _VEHICLES = (
 _DEPOTS = (
     _id("depot_id", "depot", "warehouse_id", phrases="id, depot"),
     *_COORDINATES,
+    *_ADDRESS,
     replace(_NAME, synonyms=("depot_name",)),
     *_WINDOW,
 )
-_PLACES = (_id("place_id", phrases="id, stop"), *_COORDINATES, replace(_NAME, synonyms=("place_name",)))
+_PLACES = (_id("place_id", phrases="id, stop"), *_COORDINATES, *_ADDRESS, replace(_NAME, synonyms=("place_name",)))
 _DISTANCES = (
     _reference("from", "start id? stop?", "customers", *BASES, synonyms=("from_id", "origin", "origin_id", "source")),
     _reference(

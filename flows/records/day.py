@@ -38,6 +38,7 @@ class Place:
     order_ids: tuple[str, ...] = ()
     visit: int = 1
     visits: int = 1
+    address: str | None = None
 
 
 @dataclass(frozen=True)

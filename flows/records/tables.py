@@ -7,6 +7,7 @@ from typing import Any
 
 from ..faults import Fault
 from ..settings.options import Rounding
+from .addresses import Address, LocatedRow
 from .arrays import Floats
 from .columns import COORDINATE_PAIRS, SCHEMAS, Column
 from .day import InputKind
@@ -17,6 +18,7 @@ class Reading:
     """What one column of a file was taken for, or None if it is ignored. Later steps of reading may amend it.
 
     An ignored column that `may_matter` is no known bystander, and a `doubted` one looks like a rule: like its `guess`.
+    `rivalry` is the fault of a second column for a part of the address, which counts only if that is looked up.
     """
 
     file: str
@@ -30,6 +32,7 @@ class Reading:
     may_matter: bool = False
     doubted: bool = False
     guess: str | None = None
+    rivalry: Fault | None = None
 
 
 @dataclass
@@ -79,6 +82,13 @@ class Table:
     def coordinate_pairs(self) -> list[tuple[str, str]]:
         return [pair for pair in COORDINATE_PAIRS if all(name in self for name in pair)]
 
+    @property
+    def has_addresses(self) -> bool:
+        return "address" in self or "street" in self
+
+    def addresses(self) -> list[Address]:
+        return list(map(Address, *(self.values(name, "") for name in Address._fields)))
+
     def loads(self, column: str) -> list[str]:
         """The further kinds of load: the NAME of each `demand_NAME` or `capacity_NAME`."""
         return [name.removeprefix(f"{column}_") for name in self.columns if name.startswith(f"{column}_")]
@@ -93,7 +103,7 @@ class RawInput:
     """`broken` names the tables that are there but could not be read.
 
     `matrix` holds a benchmark file's explicit distances: the depots first, then the customers in their table's order.
-    `rounding` is what is usual for this kind of input.
+    `rounding` is what is usual for this kind of input. `located` says what became of its addresses.
     """
 
     kind: InputKind
@@ -104,3 +114,4 @@ class RawInput:
     matrix: Floats | None = None
     readings: tuple[Reading, ...] = ()
     rounding: Rounding = "none"
+    located: tuple[LocatedRow, ...] = ()

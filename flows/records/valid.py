@@ -9,6 +9,7 @@ import numpy as np
 
 from ..faults import Check, Fault
 from ..settings.options import Rounding
+from .addresses import LocatedRow
 from .arrays import Floats
 from .day import InputKind, SetAside
 from .tables import Reading, Table
@@ -34,6 +35,7 @@ class ValidInput:
     faults: tuple[Fault, ...] = ()
     readings: tuple[Reading, ...] = ()
     rounding: Rounding = "none"
+    located: tuple[LocatedRow, ...] = ()
 
     @cached_property
     def tables(self) -> dict[str, "pa.Table"]:

@@ -12,6 +12,8 @@ from pydantic_core import PydanticCustomError
 
 from cvrp_model import DfjForm, Formulation, Options
 
+from .geocoder import checked_geocoder
+
 Fleet = Literal["max", "exact"]
 Rounding = Literal["nearest", "dimacs", "none", "thousandths"]
 Profile = Literal["car", "truck", "bicycle", "foot"]
@@ -190,7 +192,7 @@ class Settings(BaseModel):
         Purpose.EVERYDAY,
         Step.DAY,
         default=None,
-        description="Where the vehicles start, if the input does not say: LAT,LON or the id of a row.",
+        description="Where the vehicles start, if the input does not say: LAT,LON, an address or the id of a row.",
     )
     rounding: Rounding | None = option(
         Purpose.READING,
@@ -227,6 +229,15 @@ class Settings(BaseModel):
     truck_height: float | None = _truck("height", "metres", most=10)
     truck_width: float | None = _truck("width", "metres", most=10)
     truck_weight: float | None = _truck("weight", "tonnes", most=200)
+    geocoder: Annotated[str, AfterValidator(checked_geocoder)] | None = option(
+        Purpose.READING,
+        Step.DAY,
+        default=None,
+        description="A service that is sent the addresses which the map file lacks: its name, or a Nominatim's URL.",
+    )
+    geocoder_rate: float = option(
+        Purpose.READING, Step.DAY, default=1, ge=0.001, description="The most questions a second to the geocoder."
+    )
     encoding: str | None = option(
         Purpose.READING,
         Step.DAY,

@@ -209,7 +209,8 @@ def _faults(error: ValidationError, file: str | None) -> Iterator[Fault]:
         if detail["type"] != "extra_forbidden":
             label = name if file else "--" + name.replace("_", "-")
             remedy = detail["msg"].replace("Input should be", "Make it").rstrip(".")
-            yield Fault(f"{label} is {'not text' if name == 'webhook' else repr(value)}.", f"{remedy}.", file)
+            shown = {"webhook": "not text", "geocoder": "of no use"}.get(name, repr(value))  # These may hold a key.
+            yield Fault(f"{label} is {shown}.", f"{remedy}.", file)
         elif isinstance(value, dict):
             yield Fault(
                 f"[{name}] is a section, and only [files], [columns] and [units] are.",

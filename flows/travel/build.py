@@ -12,6 +12,7 @@ from cvrp_model import Place as Base
 from cvrp_model import Problem, Profile
 
 from ..faults import InvalidInputError
+from ..records.addresses import Address
 from ..records.arrays import Ints
 from ..records.columns import SCHEMAS
 from ..records.day import Coordinates, Day, DepotProblem, Place
@@ -148,7 +149,9 @@ def _depot_problem(
     shown, axes = [*numbers, *bases], ("lat", "lon") if _coordinates(tables) == "latlon" else ("x", "y")
     points = [None if None in point else point for point in zip(at(shown, axes[0]), at(shown, axes[1]), strict=True)]
     orders = [(), *(stop.order_ids for stop in stops), *[()] * len(bases)]
-    places = map(Place, at(shown, "id"), at(shown, "name"), points, orders, *zip(*visits, strict=True))
+    addresses = map(Address, *(at(shown, part, "") for part in Address._fields))
+    written = (str(each) if each.lines else None for each in addresses)
+    places = map(Place, at(shown, "id"), at(shown, "name"), points, orders, *zip(*visits, strict=True), written)
     return DepotProblem(ids[0], problem, tuple(places), tuple(name for _, name in fleet))
 
 

@@ -58,6 +58,7 @@ def validate_input(raw: RawInput, settings: Settings, occasion: Occasion | None 
         tuple(checks),
         readings=raw.readings,
         rounding=raw.rounding,
+        located=raw.located,
     )
     if findings.faults:
         in_order = sorted(findings.faults, key=lambda fault: (fault.file or "", fault.row or 0))
@@ -96,6 +97,9 @@ def _run_suite(table: Table, raw: RawInput, findings: Findings) -> list[Check]:
     # A cell may hold two columns, so it is known by its header.
     header = {name: reading.header for name, reading in table.readings.items()}
     unparsed = {(fault.row, header.get(fault.column or "")) for fault in raw.faults if fault.file == table.file}
+    # A row whose address was not found has its fault already.
+    unplaced = {each.row for each in raw.located if each.file == table.file and each.found.is_lacking}
+    unparsed |= {(row, header.get(axis, axis)) for row in unplaced for axis in ("lat", "lon")}
     rules = list(suite_for(table, raw.tables, _needed_columns(table, raw), complete))
     checks = []
     for rule, indices in zip(rules, engine.failing_rows(table, rules), strict=True):
@@ -103,7 +107,8 @@ def _run_suite(table: Table, raw: RawInput, findings: Findings) -> list[Check]:
         findings.faults.extend(
             table.fault(index, rule.column, *words)
             for index in indices
-            if (table.rows[index], header.get(rule.column, "")) not in unparsed and (words := rule.explain(index))
+            if (table.rows[index], header.get(rule.column, rule.column)) not in unparsed
+            and (words := rule.explain(index))
         )
     return checks
 

@@ -76,7 +76,8 @@ def _coordinate_faults(raw: RawInput, places: list[Table]) -> Iterator[Fault]:
             missing = next(name for name in started[0] if name not in table)
             yield from _lacking(raw, table, missing, f"the column {missing} is missing.", "Add it")
         elif not started and not has_distances(raw):
-            advice = "Addresses are not looked up. Add lat and lon, or x and y, or a distances table"
+            advice = "Add lat and lon, or x and y, or an address column, or a distances table"
+            advice = "Beside x and y, addresses are not looked up. Add x and y" if table.has_addresses else advice
             yield from _lacking(raw, table, "lat", "has no coordinates.", advice)
     pairs = [(each.file, "/".join(each.coordinate_pairs[0])) for each in places if len(each.coordinate_pairs) == 1]
     for file, pair in pairs[1:]:

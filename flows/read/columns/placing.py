@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ...faults import Fault
-from ...records.columns import TableSchema
+from ...records.columns import ADDRESS_COLUMNS, TableSchema
 from ...records.tables import Findings
 from ..raw import Grid
 from ..values.looks import is_plain_date, looks_like, mostly, sample_of
@@ -12,6 +12,7 @@ from ..values.text import tidy
 from ..values.words import is_depot_type, is_pickup_type
 from .headers import MAPPED, OWN_NAME, PHRASE, Meaning, meanings, unit_for
 from .hints import hints_of, words
+from .house_numbers import with_house_numbers
 from .parts import parts_of, squeeze
 from .strangers import quoted, report_strangers
 from .suspects import Stranger, is_bystander
@@ -30,7 +31,9 @@ def place_columns(grid: Grid, schema: TableSchema, findings: Findings) -> dict[i
     samples = dict(enumerate(map(sample_of, grid.cells)))
     wanted = [at for at in samples if squeeze(header_at(grid, at)) not in ignored]
     options = {at: list(_likely(header_at(grid, at), grid.cells[at], samples[at], schema)) for at in wanted}
+    options = with_house_numbers(options, grid.header, samples, schema)
     placed: dict[int, Meaning] = {}
+    rivalries: dict[str, Fault] = {}
     taken: dict[str, int] = {}
     excused = set(samples) - set(wanted)
     for at in sorted(filter(options.__getitem__, wanted), key=lambda at: options[at][0].rank):
@@ -44,16 +47,25 @@ def place_columns(grid: Grid, schema: TableSchema, findings: Findings) -> dict[i
         excused.add(at)
         surest = options[at][0]
         rival = next((taken[name] for name in surest.column.fills if name in taken), None)
-        if rival is not None and placed[rival].rank != MAPPED and _must_choose(surest, placed[rival], samples[at]):
+        if rival is None or placed[rival].rank == MAPPED:
+            continue
+        if surest.column.name in ADDRESS_COLUMNS:
+            rivalries[header_at(grid, at)] = _two_for_one(grid, schema, surest.column.name, rival, at)
+        elif _must_choose(surest, placed[rival], samples[at]):
             findings.faults.append(_two_for_one(grid, schema, surest.column.name, rival, at))
     for name, given in schema.headers:
         if not any(at in placed and squeeze(header_at(grid, at)) == squeeze(given) for at in samples):
             problem = f"has no column {given!r}, which [columns.{schema.name}] in plan.toml names for {name}."
             findings.faults.append(Fault(problem, "Correct the name, or remove the line.", grid.file, column=name))
+    if not {"address", "street"} & taken.keys():  # A town or a postcode alone is no address.
+        placed = {at: meaning for at, meaning in placed.items() if meaning.column.name not in ADDRESS_COLUMNS}
+        excused |= {at for name, at in taken.items() if name in ADDRESS_COLUMNS}
     left = [
         Stranger(header_at(grid, at), samples[at], at in excused) for at in samples if at not in placed and samples[at]
     ]
     report_strangers(left, set(taken), grid.file, schema, findings)
+    for reading in findings.readings[len(findings.readings) - len(left) :]:
+        reading.rivalry = rivalries.get(reading.header)
     return placed
 
 

@@ -24,9 +24,9 @@ def assemble(
         name_lone_loads(tables, findings)
         return
     if "depots" not in broken:
-        stops = tables[stops.name] = take_out_depots(stops, tables, settings, findings)
+        stops = tables[stops.name] = take_out_depots(stops, tables, settings, findings, by_address=not has_distances)
         # Where the places are not known yet, neither is a row that may be the depot.
-        if "depots" not in tables and (stops.coordinate_pairs or has_distances):
+        if "depots" not in tables and (stops.coordinate_pairs or stops.has_addresses or has_distances):
             findings.faults.append(no_depot(stops, settings.depot))
             for load in loads_in(stops, "demand") if len(stops) else ():
                 # The first row is likely the depot, and its empty load no second fault.
@@ -42,7 +42,7 @@ def assemble(
         source.days.extend([*days] * len(source))
     _take_dates_from_times(source, findings)
     if flat:
-        tables["customers"], tables["orders"] = split_sheet(source, findings)
+        tables["customers"], tables["orders"] = split_sheet(source, findings, by_address=not has_distances)
     elif source is stops and "date" in stops:
         tables["customers"], tables["orders"] = orders_of(stops)
 

@@ -3,6 +3,7 @@
 import re
 import shlex
 from dataclasses import replace
+from typing import Any
 
 from ...faults import Fault
 from ...records.columns import AMOUNTS, SCHEMAS
@@ -13,6 +14,7 @@ from ..columns.strangers import quoted
 from ..values.numbers import readings
 from ..values.pairs import split_point
 from ..values.words import DEPOT_WORDS, is_depot_type, is_pickup_type
+from .flat import places_of
 
 MARKERS = ("is_depot", "type")
 # Home Depot is a customer, and Main Depot is not.
@@ -22,17 +24,19 @@ _ENDS = ("window_start", "window_end")
 _SETTING = "the setting depot"
 
 
-def take_out_depots(stops: Table, tables: dict[str, Table], settings: Settings, findings: Findings) -> Table:
+def take_out_depots(
+    stops: Table, tables: dict[str, Table], settings: Settings, findings: Findings, *, by_address: bool
+) -> Table:
     """`stops` without its depot rows. They become the depots table of `tables`, unless there is one already."""
-    given = _given_point(settings.depot) if settings.depot else None
+    may_be_address = by_address and bool(stops.has_addresses or settings.map_path or settings.geocoder)
+    given = _given_place(settings.depot, stops, may_be_address) if settings.depot else None
     if settings.depot and "depots" in tables:
         remedy = "Leave it out, or remove that table."
         findings.faults.append(Fault(f"--depot and {tables['depots'].file} both give the depot.", remedy))
     elif given:
-        axes = ("x", "y") if "x" in stops else ("lat", "lon")
         named = set(stops.values("depot_id")) - {None}
         name = named.pop() if len(named) == 1 else "depot"
-        tables["depots"] = Table("depots", _SETTING, [1], {"id": [name], axes[0]: [given[0]], axes[1]: [given[1]]})
+        tables["depots"] = Table("depots", _SETTING, [1], {"id": [name], **given})
     if "depots" in tables:
         rows = [
             row for row in _rows_like_a_depot(stops, tables) if _is_left_out(stops, row, tables["depots"], findings)
@@ -41,7 +45,7 @@ def take_out_depots(stops: Table, tables: dict[str, Table], settings: Settings, 
         _take_opening_hours(stops, rows, tables["depots"])
     elif rows := _depot_rows(stops, settings.depot):
         _settle_opening_hours(stops, rows, findings)
-        tables["depots"] = _as_depots(stops, rows)
+        tables["depots"] = _as_depots(stops, rows, by_address)
     for row in rows:
         if _has_load(stops, row):
             fault = stops.fault(row, None, "this row is the depot, and has a load.", "Give it 0, or mark another row.")
@@ -54,10 +58,15 @@ def take_out_depots(stops: Table, tables: dict[str, Table], settings: Settings, 
     return replace(rest, columns={name: cells for name, cells in rest.columns.items() if name not in MARKERS})
 
 
-def _given_point(text: str) -> tuple[float, float] | None:
+def _given_place(text: str, stops: Table, by_address: bool) -> dict[str, list[Any]] | None:
+    """As columns: two numbers, or an address. One word, or a row's name, is neither."""
     pair = split_point(text) or [part.strip() for part in text.split(",")]
     numbers = [min(values.values(), key=abs) for part in pair if (values := readings(part))]
-    return (numbers[0], numbers[1]) if len(numbers) == len(pair) == 2 else None
+    if len(numbers) == len(pair) == 2:
+        axes = ("x", "y") if "x" in stops else ("lat", "lon")
+        return {axis: [number] for axis, number in zip(axes, numbers, strict=True)}
+    is_address = by_address and "x" not in stops and len(text.split()) > 1 and not _called(stops, {text})
+    return {"address": [text]} if is_address else None
 
 
 def _names(stops: Table) -> list[list[str | None]]:
@@ -81,7 +90,7 @@ def _rows_like_a_depot(stops: Table, tables: dict[str, Table]) -> list[int]:
     depots = tables["depots"]
     rows = _named_as_depots(stops)[0] | _called(stops, set(filter(None, depots.values("id"))))
     if depots.file == _SETTING and _has_loads(stops):
-        rows |= {row for row in range(min(len(stops), 1)) if _point(stops, row) == _point(depots, 0)}
+        rows |= {row for row in range(min(len(stops), 1)) if _place(stops, row) == _place(depots, 0)}
     served = set(tables["orders"].values("customer_id")) if stops.name == "customers" and "orders" in tables else set()
     return sorted(
         _marked(stops) | {row for row in rows if not _has_load(stops, row) and _label(stops, row) not in served}
@@ -123,12 +132,18 @@ def _point(table: Table, row: int) -> tuple[object, ...]:
     return tuple(table.columns[axis][row] for pair in table.coordinate_pairs[:1] for axis in pair)
 
 
+def _place(table: Table, row: int, by_address: bool = True) -> tuple[object, ...]:
+    return places_of(table.only([row]), by_address=by_address)[0]
+
+
 def _depot_at(stops: Table, row: int, depots: Table) -> int | None:
     """The depot that the row repeats: by its place, or by its id where a place is lacking."""
     point, ids = _point(stops, row), depots.values("id")
     if point and None not in point and depots.coordinate_pairs:
         return next((at for at in range(len(depots)) if _point(depots, at) == point), None)
-    return ids.index(label) if (label := _label(stops, row)) in ids else 0
+    if (label := _label(stops, row)) in ids:
+        return ids.index(label)
+    return next((at for at in range(len(depots)) if _place(depots, at) == _place(stops, row)), 0)
 
 
 def _is_left_out(stops: Table, row: int, depots: Table, findings: Findings) -> bool:
@@ -169,9 +184,9 @@ def _take_opening_hours(stops: Table, rows: list[int], depots: Table) -> None:
                 cells[at] = time if cells[at] is None else column.combine([cells[at], time])
 
 
-def _as_depots(stops: Table, rows: list[int]) -> Table:
+def _as_depots(stops: Table, rows: list[int], by_address: bool) -> Table:
     """A route sheet names its depot twice, as its first row and as its last."""
-    first_at = {_point(stops, row) or _label(stops, row): row for row in reversed(rows)}
+    first_at = {_place(stops, row, by_address) or _label(stops, row): row for row in reversed(rows)}
     own = stops.only(sorted(first_at.values()))
     columns = {name: cells for name, cells in own.columns.items() if SCHEMAS["depots"].column(name)}
     columns["id"] = [_label(own, row) or "depot" for row in range(len(own))]
@@ -180,11 +195,14 @@ def _as_depots(stops: Table, rows: list[int]) -> Table:
 
 def no_depot(stops: Table, chosen: str | None) -> Fault:
     if chosen:
-        return Fault(f"--depot is {chosen!r}, which is no row's id.", "Give LAT,LON, such as 45.715,4.86, or an id.")
+        return Fault(
+            f"--depot is {chosen!r}, which is no row's id.", "Give LAT,LON, such as 45.715,4.86, an address, or an id."
+        )
     first = _label(stops, 0) if len(stops) and not _has_load(stops, 0) else None
     return Fault(
         "there is no depots table, and no row is the depot.",
-        "Give --depot LAT,LON, add a row with the id Depot, or mark one in a column is_depot."
+        f"Give --depot {'ADDRESS or ' * stops.has_addresses}LAT,LON, add a row with the id Depot, "
+        "or mark one in a column is_depot."
         + (f" If the first row is the depot, give --depot {shlex.quote(first)}." if first else ""),
         stops.file,
     )

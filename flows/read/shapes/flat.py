@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Hashable
 from dataclasses import replace
 
-from ...records.columns import AMOUNTS, COORDINATE_PAIRS
+from ...maps.spelling import key_of
+from ...records.columns import ADDRESS_COLUMNS, AMOUNTS, COORDINATE_PAIRS
 from ...records.tables import Findings, Table
 from ..columns.parts import parts_of
 
@@ -12,15 +13,30 @@ _AXES = [axis for pair in COORDINATE_PAIRS for axis in pair]
 _OF_THE_PLACE = ("name", *_AXES, "skip_cost")
 
 
-def split_sheet(sheet: Table, findings: Findings) -> tuple[Table, Table]:
+def places_of(table: Table, *, by_address: bool) -> list[tuple[object, ...]]:
+    """Equal for rows at the same place: their coordinates, or else their address, where that says where they are."""
+    points = list(zip(*(table.columns[axis] for axis in _AXES if axis in table), strict=True)) or [()] * len(table)
+    if not (by_address and table.has_addresses):
+        return points
+    return [
+        (key_of(str(address)),) if address.lines and set(point) <= {None} else point
+        for point, address in zip(points, table.addresses(), strict=True)
+    ]
+
+
+def split_sheet(sheet: Table, findings: Findings, *, by_address: bool) -> tuple[Table, Table]:
     """The customers, each with the number of its first row, and the orders."""
-    owners = _owners(sheet)
+    owners = _owners(sheet, places_of(sheet, by_address=by_address))
     first_rows: dict[str, int] = {}
     for row, owner in enumerate(owners):
         first_rows.setdefault(owner, row)
-    columns = {name: cells for name, cells in sheet.columns.items() if name not in _OF_THE_PLACE}
+    columns = {name: cells for name, cells in sheet.columns.items() if name not in (*_OF_THE_PLACE, *ADDRESS_COLUMNS)}
     orders = replace(sheet, columns=columns | {"customer_id": owners})
     places = {name: _agreed(sheet, orders, name, findings) for name in _OF_THE_PLACE if name in sheet}
+    placed = {owner for axis in _AXES for owner in places.get(axis, ())} if by_address else set(owners)
+    addressed = _agreed_addresses(sheet, orders, placed, findings)
+    for name in filter(sheet.__contains__, ADDRESS_COLUMNS):
+        places[name] = {owner: sheet.columns[name][addressed.get(owner, row)] for owner, row in first_rows.items()}
     columns = {name: [values.get(owner) for owner in first_rows] for name, values in places.items()}
     rows = [sheet.rows[row] for row in first_rows.values()]
     return Table("customers", sheet.file, rows, {"id": list(first_rows), **columns}, sheet.readings), orders
@@ -34,10 +50,9 @@ def orders_of(customers: Table) -> tuple[Table, Table]:
     return replace(customers, columns=rest), orders
 
 
-def _owners(sheet: Table) -> list[str]:
+def _owners(sheet: Table, points: list[tuple[object, ...]]) -> list[str]:
     """The id of each row's stop: its customer's, else that of the first order for the same name and place."""
     ids, names, dates = sheet.values("id"), sheet.values("name"), sheet.values("date")
-    points = list(zip(*(sheet.columns[axis] for axis in _AXES if axis in sheet), strict=True)) or [()] * len(sheet)
     # Under a plain `id` each row is a stop of its own, whatever it is called.
     by_name = "id" not in sheet or bool(parts_of(sheet.readings["id"].header).ideas - {"id"})
     known: dict[Hashable, str] = {}
@@ -54,6 +69,21 @@ def _owners(sheet: Table) -> list[str]:
             known.setdefault(key, owner)
         owners.append(owner)
     return owners
+
+
+def _agreed_addresses(sheet: Table, orders: Table, placed: set[str], findings: Findings) -> dict[str, int]:
+    """Each stop's first row with an address. The others must agree, unless the stop is `placed` without it."""
+    first: dict[str, int] = {}
+    addresses = [str(each) if each.lines else "" for each in sheet.addresses()] if sheet.has_addresses else []
+    for row, (owner, address) in enumerate(zip(orders.columns["customer_id"], addresses, strict=False)):
+        if (
+            address
+            and key_of(other := addresses[first.setdefault(owner, row)]) != key_of(address)
+            and owner not in placed
+        ):
+            problem = f"the address is {address!r}, but row {sheet.rows[first[owner]]} has {other!r} for it."
+            findings.faults.append(orders.fault(row, None, problem, "Correct one, or give each place its own id."))
+    return first
 
 
 def _agreed(sheet: Table, orders: Table, column: str, findings: Findings) -> dict[str, object]:
