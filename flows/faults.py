@@ -78,3 +78,7 @@ class InvalidInputError(Exception):
 
 class ServiceError(Exception):
     """Something that a run relies on is not working. The message says what to do."""
+
+
+class SetupError(ServiceError):
+    """Trying again will not help until someone has done what the message says."""

@@ -11,10 +11,11 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from filelock import FileLock, Timeout
+from filelock import FileLock
 
 from ..faults import Fault, InvalidInputError, ServiceError
 from ..records.cache import cache_folder
+from ..records.waiting import waiting_for
 from ..settings.options import Settings
 from .pbf import Area, area_of
 from .refusals import require_usable
@@ -54,13 +55,7 @@ class MapFile:
 
     def _make(self, folder: Path, make: Callable[[Path], None], say: Callable[[str], None]) -> None:
         folder.parent.mkdir(parents=True, exist_ok=True)
-        lock = FileLock(f"{folder}.lock")
-        try:
-            held = lock.acquire(blocking=False)
-        except Timeout:
-            say(f"Waiting for another run that is preparing {self.path.name}.")
-            held = lock.acquire()
-        with held:
+        with waiting_for(FileLock(f"{folder}.lock"), f"preparing {self.path.name}", say):
             if folder.exists():
                 return
             _prune(folder)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
 
-from ..faults import ServiceError
+from ..faults import SetupError
 
 _PROGRAMS = ("extract", "contract", "routed")
 # `make setup` unpacks the wheel here, where this Python is too old to install it.
@@ -32,14 +32,18 @@ class Osrm:
         except (OSError, subprocess.CalledProcessError) as error:
             cause = str(getattr(error, "output", None) or error).strip()
             remedy = "Install one that does, and name its folder in CVRP_OSRM."
-            raise ServiceError(f"The OSRM in {self.folder} does not run here ({cause}). {remedy}") from None
+            raise SetupError(f"The OSRM in {self.folder} does not run here ({cause}). {remedy}") from None
 
     @contextmanager
-    def running(self, name: str, *arguments: str | Path) -> Iterator["subprocess.Popen[str]"]:
-        """All that it prints comes as `stdout`. Ctrl-C does not reach it, as a stopped search still needs it."""
+    def running(self, folder: Path, name: str, *arguments: str) -> Iterator["subprocess.Popen[str]"]:
+        """All that it prints comes as `stdout`. Ctrl-C does not reach it, as a stopped search still needs it.
+
+        It takes no path with a space in it, so it works in the `folder` of its files.
+        """
         tether = [sys.executable, "-I", "-S", Path(__file__).with_name("tether.py")]
         process = subprocess.Popen(
             [*map(str, (*tether, self.program(name), *arguments))],
+            cwd=folder,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
@@ -63,8 +67,8 @@ def find_osrm() -> Osrm:
             if profiles.is_dir() and all(osrm.program(name).is_file() for name in _PROGRAMS):
                 return osrm
     if named:
-        raise ServiceError(f"CVRP_OSRM names {named}, which lacks OSRM's bin and share folders. Correct or unset it.")
-    raise ServiceError(f"A map file needs OSRM, which is not installed. Run: {_installation()}")
+        raise SetupError(f"CVRP_OSRM names {named}, which lacks OSRM's bin and share folders. Correct or unset it.")
+    raise SetupError(f"A map file needs OSRM, which is not installed. Run: {_installation()}")
 
 
 def _usual_folders() -> Iterator[Path]:

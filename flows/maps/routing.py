@@ -6,16 +6,17 @@ import signal
 import threading
 import time
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
+from subprocess import Popen
 
-from ..faults import ServiceError
+from ..faults import SetupError
 from ..settings.options import Profile, Settings
 from .file import MapFile
 from .programs import Osrm
 from .refusals import refusal
 
 TRAVELLERS: dict[Profile, str] = {"car": "cars", "truck": "trucks", "bicycle": "bicycles", "foot": "walkers"}
+_BASE = "map.osrm"
 _SECONDS_BETWEEN_LINES = 15.0
 _TRUCK = """
 local car = require('car')
@@ -47,29 +48,34 @@ def prepared(map_file: MapFile, profile: Profile, settings: Settings, osrm: Osrm
     def make(folder: Path) -> None:
         what = f"{map_file.path.name} for {TRAVELLERS[profile]}"
         say(f"Preparing {what}. This is done once, and kept for later runs.")
-        (rules := folder / "profile.lua").write_text(script)
-        step, base = partial(_run, osrm, map_file, profile), folder / "map.osrm"
-        reading = f"Preparing {what}, step 1 of 2: reading the roads"
-        step(reading, say, "extract", "--profile", rules, "--output", base, map_file.path.absolute())
-        step(f"Preparing {what}, step 2 of 2: finding the fast ways", say, "contract", base)
+        (folder / "profile.lua").write_text(script)
+        (link := folder / f"map.osm{map_file.path.suffix.removeprefix('.osm')}").symlink_to(map_file.path.absolute())
+        steps = {
+            "step 1 of 2: reading the roads": ("extract", "--profile", "profile.lua", link.name),
+            "step 2 of 2: finding the fast ways": ("contract", _BASE),
+        }
+        for step, command in steps.items():
+            with osrm.running(folder, *command) as process:
+                printed = _followed(process, f"Preparing {what}, {step}", say)
+                if code := process.wait():
+                    raise _failure(map_file.path, profile, code, printed)
+        link.unlink()
 
-    return map_file.product(f"{profile}-{recipe.hexdigest()[:12]}", make, say) / "map.osrm"
+    return map_file.product(f"{profile}-{recipe.hexdigest()[:12]}", make, say) / _BASE
 
 
-def _run(
-    osrm: Osrm, map_file: MapFile, profile: Profile, doing: str, say: Callable[[str], None], *command: str | Path
-) -> None:
+def _followed(process: "Popen[str]", doing: str, say: Callable[[str], None]) -> str:
+    """All that it prints. Meanwhile this says that it is still at work."""
     say(f"{doing}.")
     began, printed = time.monotonic(), list[str]()
-    with osrm.running(str(command[0]), *command[1:]) as process:
-        reader = threading.Thread(target=printed.extend, args=[process.stdout], daemon=True)
-        reader.start()
-        while reader.join(_SECONDS_BETWEEN_LINES) or reader.is_alive():
-            minutes, seconds = divmod(round(time.monotonic() - began), 60)
-            say(f"{doing}, {minutes}:{seconds:02} so far.")
-        code = process.wait()
-    if code:
-        raise _failure(map_file.path, profile, code, "".join(printed))
+    reader = threading.Thread(target=printed.extend, args=[process.stdout], daemon=True)
+    reader.start()
+    while True:
+        reader.join(_SECONDS_BETWEEN_LINES)
+        if not reader.is_alive():
+            return "".join(printed)
+        minutes, seconds = divmod(round(time.monotonic() - began), 60)
+        say(f"{doing}, {minutes}:{seconds:02} so far.")
 
 
 def _failure(path: Path, profile: Profile, code: int, printed: str) -> Exception:
@@ -81,4 +87,4 @@ def _failure(path: Path, profile: Profile, code: int, printed: str) -> Exception
         return refusal(path, "it is damaged.")
     last = re.sub(r"\x1b\[\d*m|\[\d{4}-[^]]*]", "", " ".join(printed.strip().splitlines()[-2:])).strip()
     remedy = "Check that the file is whole, and that the disk of CVRP_CACHE_DIR has room."
-    return ServiceError(f"OSRM could not prepare {path.name} (exit code {code}: {last[-300:]}). {remedy}")
+    return SetupError(f"OSRM could not prepare {path.name} (exit code {code}: {last[-300:]}). {remedy}")

@@ -10,7 +10,7 @@ from prefect import State, get_run_logger, task
 from prefect.cache_policies import NO_CACHE
 from prefect.utilities.annotations import opaque
 
-from ..faults import ServiceError
+from ..faults import ServiceError, SetupError
 from ..records.outcome import failure_outcome
 from .notices import say
 
@@ -54,7 +54,7 @@ def stage(name: str, *, retried: bool = True) -> Callable[[Callable[P, R]], Call
 def is_passing(error: BaseException) -> bool:
     """Whether the same step could succeed a little later. Bad data, a missing permission and a bug would not."""
     if isinstance(error, ServiceError | ConnectionError | TimeoutError | httpx.TransportError):
-        return True
+        return not isinstance(error, SetupError)
     return isinstance(error, OSError) and error.errno in _PASSING_ERRNOS
 
 

@@ -5,19 +5,15 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
-from filelock import FileLock, Timeout
+from filelock import FileLock
+
+from ..records.waiting import waiting_for
 
 
 @contextmanager
 def day_lock(out: Path, date: datetime.date, say: Callable[[str], None] = lambda line: None) -> Iterator[None]:
     """Held from the look at the day's plan in force until it is replaced."""
-    lock = _lock(out, str(date))
-    try:
-        held = lock.acquire(blocking=False)
-    except Timeout:
-        say(f"Waiting for another run that is planning {date}.")
-        held = lock.acquire()
-    with held:
+    with waiting_for(_lock(out, str(date)), f"planning {date}", say):
         yield
 
 

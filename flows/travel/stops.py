@@ -117,8 +117,9 @@ def _nearest_depots(stops: list[Stop], tables: dict[str, Table], network: Networ
     """
     ids = tables["depots"].values("id")
     crews = [(at, *crew) for at, name in enumerate(ids) for crew in network.by_profile(vehicles_at(name, tables))]
-    whole, in_part = np.array([able_vehicles(stops, tables, vehicles) for *_, vehicles in crews]).transpose(1, 2, 0)
-    able = np.where(whole.any(axis=1, keepdims=True), whole, in_part)
+    abilities: Flags = np.array([able_vehicles(stops, tables, vehicles) for *_, vehicles in crews])
+    whole, in_part = abilities[:, 0].T, abilities[:, 1].T
+    able: Flags = np.where(whole.any(axis=1, keepdims=True), whole, in_part)
     depots, places = np.array([at for at, *_ in crews]), np.array([len(ids) + stop.customer for stop in stops])
     ruled_out = np.where(~able & able.any(axis=1, keepdims=True), np.inf, 0)
     there, back = ruled_out.copy(), ruled_out.copy()

@@ -29,7 +29,8 @@ class OwnServers:
         # The system chooses the port. OSRM would share one that we chose with another run's, which has another map.
         options = ["--ip", "127.0.0.1", "--port", "0", "--mmap=1"]
         options += ["--max-table-size", str(LARGEST_SIDE), "--max-header-size", str(2 * _LONGEST_URL)]
-        process, line = self._stack.enter_context(osrm.running("routed", *options, prepared)), ""
+        process = self._stack.enter_context(osrm.running(prepared.parent, "routed", *options, prepared.name))
+        line = ""
         for line in process.stdout or ():
             if address := re.search(r"Listening on:? (127\.0\.0\.1:\d+)", line):
                 # A pipe that nobody reads would fill, and halt the server.

@@ -1,6 +1,6 @@
 """The streets that a plan's routes follow, for its maps."""
 
-from collections import ChainMap, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import groupby, pairwise
@@ -29,7 +29,8 @@ def with_streets(plan: DayPlan, roads: Settings | str, say: Callable[[str], None
             with server_for(settings, profile, say) as server:
                 streets[profile] = dict(_legs(server, calls))
         own = {name: streets[profile] for name, profile in profiles.items() if profile in streets}
-        day = replace(plan.day, streets=dict(ChainMap(*streets.values())), own_streets=own)
+        legs = {leg: line for lines in streets.values() for leg, line in lines.items()}
+        day = replace(plan.day, streets=legs, own_streets=own)
     except (ServiceError, InvalidInputError) as error:
         warning = f"The maps show straight lines, though distances and times follow the roads. {error}"
         day = replace(plan.day, warnings=(*plan.day.warnings, warning))

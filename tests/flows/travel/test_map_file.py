@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 import pytest
-from cvrp_flows.faults import ServiceError
+from cvrp_flows.faults import ServiceError, SetupError
 from cvrp_flows.maps import file, programs, refusals
 from cvrp_flows.maps.file import map_of
 from cvrp_flows.read import snapshot
@@ -75,6 +75,13 @@ def test_a_new_map_is_a_new_input_and_gets_its_own_answers(tmp_path, village, mo
     after = state()
     assert (before[0], after[0]) == (1, 2)
     assert len({without_map, *before[1:], *after[1:]}) == 5
+
+
+def test_paths_may_have_spaces(tmp_path, monkeypatch):
+    find_osrm()
+    monkeypatch.setenv("CVRP_CACHE_DIR", str(tmp_path / "my cache"))
+    day = day_of(write_village(tmp_path / "in"), roads=write_map(tmp_path / "Köln #1 (2).osm"))
+    assert (round(day.depots[0].problem.distance[0, 1], 1), day.warnings) == (1, ())
 
 
 def test_a_flags_path_starts_from_the_working_folder(tmp_path, village, monkeypatch):
@@ -203,10 +210,5 @@ def test_a_missing_map_and_a_missing_osrm_are_explained(tmp_path, village, monke
     assert "area.osm.pbf is not there" in command("validate", town, "--roads", "area.osm.pbf")[1]["errors"][0]
     monkeypatch.delenv("CVRP_OSRM", raising=False)
     monkeypatch.setattr(programs, "_usual_folders", list)
-    code, result, _ = command("check", town, _one_route(tmp_path), "--roads", village.roads)
-    assert (code, "pip install" in result["errors"][0], "osrm-bindings" in result["errors"][0]) == (1, True, True)
-
-
-def _one_route(folder):
-    (folder / "mine.csv").write_text("vehicle_id,customer_id\nvan,east\n")
-    return folder / "mine.csv"
+    with pytest.raises(SetupError, match=r"Run: .* pip install .* osrm-bindings$"):
+        day_of(town, roads=village.roads)
