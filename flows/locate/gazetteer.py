@@ -4,6 +4,7 @@ import math
 import re
 import sqlite3
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from difflib import get_close_matches
 from functools import cache, lru_cache
 from pathlib import Path
@@ -75,7 +76,12 @@ class Gazetteer:
         rows = self._ask("select street, number, kind, postcode, town, country, lat, lon from spots where key = ?", key)
         if len(rows) > _MANY_SPOTS:
             rows = self._near(rows, towns, postcode)
-        return [self._spot(*row) for row in rows]
+        spots = [self._spot(*row) for row in rows]
+        # An extract seldom has a country's whole border, so one house speaks for its street.
+        countries = {spot.around.town: spot.around.country for spot in spots if spot.around.country}
+        return [
+            replace(spot, around=replace(spot.around, country=countries.get(spot.around.town, ""))) for spot in spots
+        ]
 
     def streets_like(self, words: Sequence[str]) -> list[str]:
         own = max((word for word in words if word not in KINDS_OF_STREET), key=len, default="")
@@ -151,7 +157,8 @@ class Gazetteer:
         about = (
             area for points in (True, False) for area in self._areas_about(*middle, _AROUND_A_POINT, points=points)
         )
-        inside = (area for area in about if area.level > TOWN_LEVEL and town.holds(*area.point))
+        parts = (area for area in about if area.level > TOWN_LEVEL or area.edges is None)
+        inside = (area for area in parts if town.holds(*area.point))
         return frozenset().union(*(area.keys for area in inside)) if town.level == TOWN_LEVEL else frozenset()
 
     def _postcodes_near(self, lat: float, lon: float) -> frozenset[str]:

@@ -92,7 +92,8 @@ class Locality:
             if around.postcodes:
                 alike = any(_begin_alike(postcode, each) for each in around.postcodes)
                 return Fit.NEARLY if in_town and alike else Fit.ELSEWHERE
-            if not in_town and not _among(postcode, around.postcodes_near):
+            near = around.postcodes_near
+            if not in_town and not (_among(postcode, near) and all(_begin_alike(postcode, each) for each in near)):
                 return Fit.ELSEWHERE
         if in_town or has_postcode:
             return Fit.NEARLY if named & (around.districts - around.towns) else Fit.FULLY

@@ -36,7 +36,10 @@ def find(address: Address, directory: Directory) -> Found:
         locality = Locality(address, parse, directory.has_town)
         fit, spots = cache(locality.fit), directory.spots(parse.street, locality.names, parse.postcode)
         elsewhere += spots
+        misfits = [spot for spot in spots if parse.number in spot.numbers and not fit(spot.around)]
         for street in _streets([spot for spot in spots if fit(spot.around)]):
+            if _has_only(misfits, street, parse.number):
+                continue
             best = max(fit(spot.around) for spot in street)
             streets.setdefault((parse.street, parse.number), []).append((best, street))
     if not streets:
@@ -54,6 +57,15 @@ def find(address: Address, directory: Directory) -> Found:
         doubt = f"names no town that is known, and is taken for {found.label}."
         return Found(found.match, found.point, found.label, found.metres, doubt)
     return found
+
+
+def _has_only(misfits: Sequence[Spot], street: Sequence[Spot], number: str) -> bool:
+    """Whether the street has that house, but with another postcode. A point beside it would hide the mistake."""
+    points = [spot.point for spot in street]
+    return not any(number in spot.numbers for spot in street) and any(
+        house.around.town == street[0].around.town and metres_from(house.point, points).min() <= _ONE_HOUSE_METRES
+        for house in misfits
+    )
 
 
 def _streets(spots: Sequence[Spot]) -> list[list[Spot]]:

@@ -32,7 +32,7 @@ HOUSES = {
     (710, 120): ["Flat 3, 1 Saint Johns Rd", "1 St John's Road Apt 4B, Altdorf", "1 St Johns Rd #4"],
     (910, 210): ["21 Mill St", "Acme Ltd 21 Mill St, 2nd floor, Altdorf", "Unit 2 21 Mill Street"],
     (910, 300): ["6 Mill Street"],
-    (2000, 2000): ["Einöd 4, Altdorf"],
+    (2000, 2000): ["Einöd 4, Altdorf", "Einöd 4, Oberried"],
     (1110, 100): ["Rue de la Porte 5", "5 r. de la Porte"],
     (9110, 50): ["Kirchgasse 2, Fernau", "2 Kirchgasse sw1a1aa"],
 }
@@ -58,6 +58,8 @@ def test_a_house_is_found_however_it_is_written(towns, address, place):
         ("Müllerweg 12, 99999", "none", "Müllerweg, Altdorf"),
         ("Hauptstraße 5, 56789 Altdorf", "none", "Hauptstraße, Altdorf"),
         (Address("Müllerweg 12", town="Ay"), "none", "Müllerweg, Altdorf"),
+        ("2 Kirchgasse, Fernau, N1 9GU", "none", "Kirchgasse, SW1A 1AA Fernau"),
+        ("4 Kirchgasse, France", "none", "Kirchgasse, SW1A 1AA Fernau"),
         ("Millerweg 12, Altdorf", "none", "Müllerweg"),
         ("21 Old Mill Street, Altdorf", "none", "Mill Street"),
         ("21 Mill Street North, Altdorf", "none", "Mill Street"),

@@ -63,7 +63,8 @@ def write_map(path):
     house("Rue de la Porte", "5", 1110, 100)
     node(9000, 0, place="village", name="Fernau")
     street("Kirchgasse", 9100, 0)
-    house("Kirchgasse", "2", 9110, 50, addr_postcode="SW1A 1AA")
+    house("Kirchgasse", "2", 9110, 50, addr_postcode="SW1A 1AA", addr_country="GB")
+    node(3000, 3000, place="village", name="Oberried")
     with osmium.SimpleWriter(path) as writer:
         for each in (*nodes, *ways, *relations):
             writer.add(each)
