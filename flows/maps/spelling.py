@@ -116,8 +116,9 @@ def key_of(name: str) -> str:
 
 
 def number_key(number: str) -> str:
-    """`12 Bis` and `No. 012bis` give `12bis`."""
-    return "".join(words_of(re.sub(r"^\D*0*(?=\d)", "", number)))
+    """`12 Bis` and `No. 012bis` give `12bis`, and `12 & 14` gives `12-14`."""
+    words = " ".join(words_of(re.sub(r"^\D*0*(?=\d)", "", number)))
+    return re.sub(r"(?<=\d) (?=\d)", "-", words).replace(" ", "")
 
 
 def postcode_key(postcode: str) -> str:

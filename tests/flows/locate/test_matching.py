@@ -77,7 +77,9 @@ def test_nothing_is_guessed(towns, address, match, candidate):
     assert candidate in "; ".join(found.candidates)
 
 
-@pytest.mark.parametrize("address", ["Müllerweg 99", "Müllerweg 3b", "Müllerweg, Altdorf"])
+@pytest.mark.parametrize(
+    "address", [Address(street="Müllerweg", house_number="1 2"), "Müllerweg 99", "Müllerweg 3b", "Müllerweg, Altdorf"]
+)
 def test_without_the_number_the_point_is_on_the_street_and_says_how_far_off(towns, address):
     found = look_up(address, towns)
     assert found.match == "street"
