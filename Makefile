@@ -15,8 +15,9 @@ unexport PYTHONDONTWRITEBYTECODE
 plan: $(CAN_PLAN)
 	$(BIN)/cvrp plan "$(INPUT)" --out "$(OUT)"
 
+# Many tests wait for a server or a compiler, so three workers suit two cores. tests/conftest.py gives the order.
 test: $(READY)
-	$(BIN)/pytest --numprocesses 2 --dist loadfile -m "not drill"
+	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder -m "not drill"
 
 drills: $(READY)
 	$(BIN)/pytest -m drill

@@ -10,6 +10,24 @@ import pytest
 
 from .browser import chromium
 
+# Workers take the files in this order, and then the rest, so that the last are short and all end together.
+FIRST = (
+    # These two compile different kernels, and the next two have work that needs none.
+    "model/test_working_days.py",
+    "model/test_solve.py",
+    "flows/validate/",
+    "model/engine/",
+    # Those that wait for processes take turns with those that compute.
+    "model/formulations/test_formulations.py",
+    "flows/serve/test_serving.py",
+    "model/bounds/test_claims.py",
+    "flows/orchestration/",
+    "flows/cli/test_signals.py",
+    "flows/travel/",
+    "flows/report/",
+    "model/search/",
+)
+
 
 def pytest_configure(config):
     """No test may reach the developer's own Prefect server or database."""
@@ -19,6 +37,13 @@ def pytest_configure(config):
         del os.environ[name]
     os.environ["PREFECT_HOME"] = home
     gc.set_threshold(50_000)  # With all these libraries loaded, a collection has millions of objects to go through.
+
+
+def pytest_collection_modifyitems(items):
+    def rank(item):
+        return next((at for at, path in enumerate(FIRST) if item.nodeid.startswith(f"tests/{path}")), len(FIRST))
+
+    items.sort(key=rank)
 
 
 def pytest_sessionstart():

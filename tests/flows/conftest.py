@@ -52,13 +52,22 @@ def prefect_url():
         yield url
 
 
+@pytest.fixture(scope="session")
+def prefect_settings(prefect_url):
+    """Made once, because Prefect takes a tenth of a second over it."""
+    from prefect.settings import PREFECT_API_URL, get_current_settings
+
+    return get_current_settings().copy_with_update({PREFECT_API_URL: prefect_url})
+
+
 @pytest.fixture
-def prefect_client(prefect_url):
+def prefect_client(prefect_settings):
     """Makes the session's server the configured one."""
     from prefect import get_client
-    from prefect.settings import PREFECT_API_URL, temporary_settings
+    from prefect.context import SettingsContext, get_settings_context
 
-    with temporary_settings({PREFECT_API_URL: prefect_url}), get_client(sync_client=True) as client:
+    configured = SettingsContext(profile=get_settings_context().profile, settings=prefect_settings)
+    with configured, get_client(sync_client=True) as client:
         yield client
 
 
@@ -77,6 +86,6 @@ def webhook(monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
         server.messages, server.status, server.url = [], 204, f"http://127.0.0.1:{server.server_port}/{SECRET}"
-        threading.Thread(target=server.serve_forever, daemon=True).start()
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         yield server
         server.shutdown()

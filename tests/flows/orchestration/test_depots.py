@@ -23,10 +23,12 @@ from cvrp_flows.travel import build_day
 from cvrp_flows.validate import validate_input
 from prefect.client.schemas.filters import FlowRunFilter, LogFilter
 from prefect.client.schemas.sorting import LogSort
+from prefect.settings import PREFECT_LOGGING_TO_API_BATCH_INTERVAL, temporary_settings
 
 from ..inputs import write_files
 
 DEPOTS, EACH = 3, 50
+LOG_SECONDS = 0.1  # How long a worker holds back its logs, which tell the tests when to act
 
 
 @pytest.fixture
@@ -53,7 +55,12 @@ def day(three_towns):
 @pytest.fixture(scope="module")
 def cluster():
     with distributed.LocalCluster(
-        n_workers=2, threads_per_worker=1, processes=True, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+        n_workers=2,
+        threads_per_worker=1,
+        processes=True,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        env={"PREFECT_LOGGING_TO_API_BATCH_INTERVAL": str(LOG_SECONDS)},
     ) as cluster:
         yield cluster
 
@@ -109,12 +116,15 @@ def test_threads_a_local_cluster_and_solve_give_one_answer(cvrp, prefect_client,
         assert done >= {"solve D0", "solve D1", "solve D2"}
 
 
-@pytest.mark.drill
 def test_a_killed_worker_loses_no_depot(prefect_client, cluster, three_towns, tmp_path):
-    victim = next(iter(cluster.workers.values())).pid
-    with ThreadPoolExecutor(1) as thread:
-        kill = thread.submit(when_solving, prefect_client, "Doomed", lambda: os.kill(victim, signal.SIGKILL))
-        options = {"dask": cluster.scheduler_address, "iterations": 700_000, "no_bound": True}
+    def kill_a_worker_that_has_begun():
+        """Either each has begun a depot, or one is at its second and holds the plan of its first."""
+        ahead = max(cluster.scheduler.workers.values(), key=lambda worker: len(worker.has_what))
+        os.kill(cluster.workers[ahead.name].pid, signal.SIGKILL)
+
+    with ThreadPoolExecutor(1) as thread, temporary_settings({PREFECT_LOGGING_TO_API_BATCH_INTERVAL: LOG_SECONDS}):
+        kill = thread.submit(when_solving, prefect_client, "Doomed", kill_a_worker_that_has_begun)
+        options = {"dask": cluster.scheduler_address, "iterations": 250_000, "no_bound": True}
         outcome = plan_routes(renamed(three_towns, "Doomed"), tmp_path / "out", options)
         kill.result()
     assert pd.read_parquet(tmp_path / "out/routes").customer_id.nunique() == DEPOTS * EACH

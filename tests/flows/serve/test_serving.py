@@ -25,8 +25,12 @@ def host(tmp_path_factory):
     folder = tmp_path_factory.mktemp("host")
     source = write_two_depots(folder / "input")
     arguments = ("--port", "0", "--date", "2031-03-04", "--iterations", "50", *RARELY)
-    home = str(folder / "home")
-    serve = Serve(source, source / "out", *arguments, PREFECT_HOME=home, PREFECT_SERVER_API_AUTH_STRING=PASSWORD)
+    environment = {
+        "PREFECT_HOME": str(folder / "home"),
+        "PREFECT_SERVER_API_AUTH_STRING": PASSWORD,
+        "PREFECT_SERVER_EVENTS_PROACTIVE_GRANULARITY": "PT1S",  # How often it looks whether a trigger's quiet is over
+    }
+    serve = Serve(source, source / "out", *arguments, **environment)
     try:
         yield serve.ready()
         family = serve.family()
@@ -111,7 +115,6 @@ def test_the_schedule_fires_and_a_killed_night_is_made_up_once(host, join, webho
     assert not serve.runs("RUNNING", "PENDING")
 
 
-@pytest.mark.drill
 def test_a_process_worker_runs_the_deployment_file_on_an_event(host, joining, tmp_path):
     source, out = write_two_depots(tmp_path / "input"), tmp_path / "out"
     environment = os.environ | joining | {"CVRP_INPUT": str(source), "CVRP_OUT": str(out), "CVRP_TIMEZONE": ZONE}
