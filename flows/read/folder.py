@@ -43,7 +43,7 @@ def read_folder(folder: Path, names: Names, settings: Settings) -> RawInput:
             continue
         if table := names.table_in(path.stem, path.suffix):
             files.setdefault(table, []).append(path.name)
-        elif not (settings.baseline and path.resolve() == settings.baseline.resolve()):
+        elif path.resolve() not in [named.resolve() for named in (settings.baseline, settings.map_path) if named]:
             hint = _hint(path.stem, path.suffix) if path.suffix.lower() in _READABLE else ""
             findings.warnings.append(f"The file {path.name} is ignored.{hint}")
 

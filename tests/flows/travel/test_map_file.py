@@ -80,7 +80,7 @@ def test_a_new_map_is_a_new_input_and_gets_its_own_answers(tmp_path, village, mo
 def test_paths_may_have_spaces(tmp_path, monkeypatch):
     find_osrm()
     monkeypatch.setenv("CVRP_CACHE_DIR", str(tmp_path / "my cache"))
-    day = day_of(write_village(tmp_path / "in"), roads=write_map(tmp_path / "Köln #1 (2).osm"))
+    day = day_of(write_village(tmp_path / "in"), roads=write_map(tmp_path / "in" / "Köln #1 (2).osm"))
     assert (round(day.depots[0].problem.distance[0, 1], 1), day.warnings) == (1, ())
 
 
