@@ -4,7 +4,6 @@ import math
 
 import pytest
 from cvrp_flows.audit.checking import check_day
-from cvrp_flows.export.navigation import profile_of
 from cvrp_flows.report.layout import course_of
 from cvrp_flows.report.page.wording import assumptions
 from cvrp_flows.settings.options import Settings
@@ -53,7 +52,7 @@ def test_each_vehicle_is_measured_and_drawn_on_its_own_roads(tmp_path, roads):
     both = Plan(Status.FEASIBLE, (Route(0, (1,)), Route(1, (2,))), cost=km, distance=km)
     plan = with_streets(check_day(day, [both]), Settings(roads=roads), print)
     assert [NORTH_WEST in course_of(trip, plan.day).out for trip in plan.trips()] == [True, False]
-    assert [profile_of(trip, day) for trip in plan.trips()] == ["truck", "bicycle"]
+    assert [day.profiles[trip.vehicle_type] for trip in plan.trips()] == ["truck", "bicycle"]
     assert "the map's for trucks and bicycles" in " ".join(assumptions(plan))
 
 
