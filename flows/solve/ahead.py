@@ -3,12 +3,13 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from cvrp_model import Place, Problem, compile_ahead
+from cvrp_model import Place, Problem, Profile, compile_ahead
 
 from ..faults import InvalidInputError
 from ..read import read_input
@@ -17,6 +18,7 @@ from ..records.tables import Table
 from ..settings.options import Settings
 from ..settings.overrides import Overrides, resolve_settings
 from ..travel.fleet import fleet_of
+from ..travel.profiles import profiles_of
 from ..travel.request import are_one_problem
 from ..travel.stops import further_loads
 
@@ -55,6 +57,10 @@ def sketch(input_path: Path, settings: Settings) -> Problem | None:
         named = {name for each in vehicles for name in (each.depot_id, each.start_id, each.end_id) if name}
         closes = dict(zip(depots.values("id"), depots.values("window_end", math.inf), strict=True))
         rules["places"] = [Place(name, [1, 1], [1, 1], closes=closes.get(name, math.inf)) for name in named - {first}]
+        profile_of = profiles_of(raw.tables["vehicles"], settings)
+        vehicles = [replace(vehicle, profile=profile_of.get(vehicle.name)) for vehicle in vehicles]
+        legs = np.ones((2 + len(rules["places"]),) * 2)
+        rules["profiles"] = [Profile(name, legs) for name in set(profile_of.values())]
         rules |= {"ids": [first, ""], "pickup": demand * _collects(raw.tables)}
         return Problem(np.ones((2, 2)), demand, vehicles, exact_fleet=settings.fleet == "exact", **rules)
     return None

@@ -62,3 +62,10 @@ def test_the_sketch_has_the_goods_and_places_of_the_day(tmp_path, tables):
 def test_the_sample_is_sketched_and_a_broken_input_is_not(tmp_path):
     assert sketch(Path(__file__).parents[3] / "data" / "city-day", Settings()).has_time_limits
     assert sketch(tmp_path, Settings()) is None
+
+
+@pytest.mark.parametrize(("second", "form"), [("lorry", 0), ("bike", 2)])
+def test_only_several_profiles_need_the_last_form(tmp_path, second, form):
+    for name, text in (PLAIN | {"vehicles": f"id,capacity,profile\nv1,5,truck\nv2,5,{second}\n"}).items():
+        (tmp_path / f"{name}.csv").write_text(text)
+    assert form_of(sketch(tmp_path, Settings(roads="area.osm.pbf"))) == form
