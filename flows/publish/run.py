@@ -58,7 +58,7 @@ class Run:
 
 
 def publish_plan(
-    run: Run, plan: DayPlan, valid: ValidInput, settings: Settings, baseline: CostedPlan | None = None
+    run: Run, plan: DayPlan, valid: ValidInput | None, settings: Settings, baseline: CostedPlan | None = None
 ) -> Outcome:
     """Safe to repeat after a fault: the run's folder is written once. Call it while holding the day's lock."""
     outcome = plan_outcome(plan, settings).with_values(run_id=run.id, run_folder=str(run.folder))
@@ -72,7 +72,7 @@ def publish_plan(
     tables = PlanTables(run.id, day.date, day.distance_unit, day.coordinates, *rows, day.edits, bases, day.profiles)
     documents = Documents(outcome)
     documents.add_exports(tables, plan)
-    documents.add_addresses(valid.located)
+    documents.add_addresses(valid.located if valid else ())
     documents.add_report(plan, *findings(valid, None), valid, None)
     outcome = documents.outcome
     files = {

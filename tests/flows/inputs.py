@@ -82,6 +82,7 @@ SMALL_PLAN = Plan(
 
 def publish_small(out, flow_run_id, date=DATE):
     valid = SimpleNamespace(
+        located=(),
         tables={"customers": pa.table({"id": ["007"]})},
         checks=(Check("customers", "id", "unique", True, 0),),
         faults=(),

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from cvrp_flows.audit.checking import check_day
 from cvrp_flows.publish import Run, publish_plan
-from cvrp_flows.records.valid import ValidInput
 from cvrp_flows.settings.options import Settings
 
 from cvrp_model import Problem, Route, Status, VehicleType
@@ -33,8 +32,7 @@ AWKWARD = [
 
 
 def publish(out, day, plan=SMALL_PLAN):
-    checked, no_input = check_day(day, [plan] if day.depots else []), ValidInput("tables", day.date, {}, None, (), ())
-    outcome = publish_plan(Run(out, out, "0000c0de"), checked, no_input, Settings())
+    outcome = publish_plan(Run(out, out, "0000c0de"), check_day(day, [plan] if day.depots else []), None, Settings())
     assert not [warning for warning in outcome.warnings if warning.startswith("routes.")]
     return Path(outcome.run_folder)
 
