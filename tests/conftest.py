@@ -9,6 +9,7 @@ import cvrp_flows  # noqa: F401  Turns usage reports off before any test imports
 import pytest
 
 from .browser import chromium
+from .servers import bucket, keep_clients_on_loopback, postgres, postgres_port, s3_port  # noqa: F401  Fixtures.
 
 # Workers take the files in this order, and then the rest, so that the last are short and all end together.
 FIRST = (
@@ -30,12 +31,13 @@ FIRST = (
 
 
 def pytest_configure(config):
-    """No test may reach the developer's own Prefect server or database."""
+    """No test may reach the developer's own Prefect server, database or object store."""
     home = tempfile.mkdtemp(prefix="cvrp-prefect-")
     config.add_cleanup(lambda: shutil.rmtree(home, ignore_errors=True))
     for name in [name for name in os.environ if name.startswith("PREFECT_")]:
         del os.environ[name]
     os.environ["PREFECT_HOME"] = home
+    keep_clients_on_loopback()
     gc.set_threshold(50_000)  # With all these libraries loaded, a collection has millions of objects to go through.
 
 
