@@ -1,0 +1,112 @@
+"""A URL as the user wrote it, as it may be shown, and as a driver needs it."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Self
+from urllib.parse import quote, quote_plus, unquote
+
+from ..faults import ServiceError, SetupError
+from .secrets import PLACEHOLDER, value_of
+
+_DATABASES = ("postgresql", "postgres", "sqlite", "mysql", "mariadb", "mssql", "oracle")
+_SCHEME = re.compile(r"([A-Za-z][\w+.-]*)://(.*)", re.DOTALL)
+# Up to the last @, because people do not escape their passwords.
+_LOGIN = re.compile(r"([^:/]*):(.*)@|([^:/?]*)@", re.DOTALL)
+_SECRET_OPTION = re.compile(r"(?<=[?&;])(\w*(?:pass|pwd|secret|token|key|sig|credential|odbc)\w*)=([^&]*)&?", re.I)
+
+
+class RefusedError(SetupError):
+    """The other side works, and turns down this statement or lacks this file. `reason` is in its own words."""
+
+    def __init__(self, message: str, reason: str = "") -> None:
+        super().__init__(message)
+        self.reason = reason
+
+
+@dataclass(frozen=True, repr=False)
+class Address:
+    """`place` is the host and the path. Only `public` may be shown or stored."""
+
+    public: str
+    scheme: str
+    place: str
+    user: str = ""
+    password: str = ""
+    options: dict[str, str] = field(default_factory=dict)
+    folder: Path = Path()
+
+    @classmethod
+    def of(cls, url: str, folder: Path = Path()) -> Self:
+        """Looks up the URL's secrets. The path of a SQLite file starts from `folder`."""
+        whole = PLACEHOLDER.fullmatch(url.strip())
+        written = value_of(whole[1]) if whole else url
+        if not (parts := _split(written)):
+            what = f"What {url} holds" if whole else "A source or a target"
+            raise SetupError(f"{what} is not a URL. Write one such as postgresql://user@host/name or s3://bucket/path.")
+        scheme, user, password, place, options = parts
+
+        def filled(text: str) -> str:
+            return text if whole else PLACEHOLDER.sub(lambda found: value_of(found[1]), text)
+
+        options = {name: filled(unquote(value)) for name, value in options.items()}
+        login = filled(unquote(user)), filled(unquote(password))
+        return cls(public_url(written), scheme, filled(place), *login, options, folder)
+
+    def __repr__(self) -> str:
+        return self.public
+
+    @property
+    def is_database(self) -> bool:
+        return _is_database(self.scheme)
+
+    def scrub(self, message: object) -> str:
+        """A driver's words on one line, without this address's secrets."""
+        secrets = [self.password, "" if self.is_database else self.user]
+        secrets += [value for name, value in self.options.items() if _SECRET_OPTION.search(f"?{name}=")]
+        spellings = {each for secret in secrets if secret for each in (secret, quote(secret, ""), quote_plus(secret))}
+        text = str(message)
+        for spelling in sorted(spellings, key=len, reverse=True):
+            text = text.replace(spelling, "***")
+        return " ".join(text.split()).rstrip(".")
+
+    def down(self, reason: object) -> ServiceError:
+        return ServiceError(f"{self} does not answer: {self.scrub(reason)}. Check that it runs and can be reached.")
+
+    def shut(self, reason: object) -> SetupError:
+        return SetupError(f"{self} cannot be opened: {self.scrub(reason)}. Check the URL, the login and its rights.")
+
+    def refused(self, reason: object) -> RefusedError:
+        return RefusedError(f"{self} refuses: {self.scrub(reason)}.", self.scrub(reason))
+
+    def lacks(self, package: str, extra: str | None = None) -> SetupError:
+        wanted = f"'cvrp-planner[{extra}]'" if extra else package
+        return SetupError(f"{self} needs the driver {package}, which is not installed. Run: pip install {wanted}")
+
+
+def public_url(url: str) -> str:
+    """Without a password, a store's keys or a secret option. It looks nothing up, and quotes nothing that is no URL."""
+    if not (parts := _split(url)):
+        return url.strip() if PLACEHOLDER.fullmatch(url.strip()) else "(not a URL)"
+    scheme, user, _, place, options = parts
+    shown = "&".join(f"{name}={value}" for name, value in options.items() if not _SECRET_OPTION.search(f"?{name}="))
+    shown = re.sub(r"://[^/&]*@", "://", shown)  # An endpoint is a URL too.
+    return f"{scheme}://{f'{user}@' if user and _is_database(scheme) else ''}{place}{f'?{shown}' if shown else ''}"
+
+
+def _is_database(scheme: str) -> bool:
+    """SQLAlchemy's other dialects are told by the driver behind a plus."""
+    return scheme in _DATABASES or "+" in scheme
+
+
+def _split(url: str) -> tuple[str, str, str, str, dict[str, str]] | None:
+    """Scheme, user, password, place and options."""
+    if not (found := _SCHEME.fullmatch(url.strip())):
+        return None
+    secret_options, rest = dict(_SECRET_OPTION.findall(found[2])), _SECRET_OPTION.sub("", found[2])
+    user = password = ""
+    if login := _LOGIN.match(rest):
+        user, password, rest = login[1] or login[3] or "", login[2] or "", rest[login.end() :]
+    place, _, query = rest.partition("?")
+    options = {name: value for name, _, value in (pair.partition("=") for pair in query.split("&") if pair)}
+    return found[1].lower(), user, password, place, options | secret_options
