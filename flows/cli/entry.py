@@ -12,6 +12,8 @@ from typing import NoReturn, TextIO
 
 import click
 
+from ..orchestration.blocks import read_secret_block
+from ..remote.secrets import read_blocks_with
 from .commands import cvrp
 from .console import Console
 
@@ -20,6 +22,7 @@ _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def run(arguments: Sequence[str], stdout: TextIO, stderr: TextIO) -> int:
+    read_blocks_with(read_secret_block)
     # Read here and not by click, so that a usage error is JSON too.
     console = Console(stdout, stderr, as_json="--json" in arguments)
     try:

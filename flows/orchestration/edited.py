@@ -6,8 +6,8 @@ from prefect import State, flow
 from prefect.runtime import flow_run
 
 from ..audit import Source, WrittenPlan, read_edited_plan
+from ..faults import ServiceError
 from ..publish import Run, Trail, day_lock, edited_plan
-from ..read.snapshot import input_digest
 from ..records.day import Day
 from ..records.occasion import Occasion
 from ..records.outcome import Outcome
@@ -17,6 +17,8 @@ from .ending import keeps_its_ending
 from .notices import notify_of_lost_run, say
 from .plan import baseline_of, carry_out, located, publish, read, streets, travel_matrix, validate
 from .stage import stage
+
+_MOST_READS = 5
 
 
 @flow(name="cvrp-publish", persist_result=False, on_crashed=[notify_of_lost_run], on_cancellation=[notify_of_lost_run])
@@ -43,13 +45,13 @@ def _pipeline(trail: Trail, plan_path: Path, options: Overrides) -> Outcome:
     run, occasion = trail.run, Occasion.of("manual", flow_run.scheduled_start_time, None)
     written = read_plan(run, plan_path, options)
     options = options.model_copy(update={"date": options.model_dump()["date"] or written.date})
-    while True:
+    for _ in range(_MOST_READS):
         snapshot = located(trail, read(run, options, occasion, "edited"))
         settings = snapshot.settings
         valid = trail.valid = validate(snapshot, occasion)
         with day_lock(run.out, valid.date, say):
             # The run that held the lock may have planned a late order, which this plan must not drop unseen.
-            if input_digest(run.input_path, run.out, settings) != snapshot.digest:
+            if snapshot.digest_now(run.input_path, run.out) != snapshot.digest:
                 say("The input has changed meanwhile, and is read again.")
                 continue
             day = trail.day = travel_matrix(valid, settings)
@@ -57,6 +59,9 @@ def _pipeline(trail: Trail, plan_path: Path, options: Overrides) -> Outcome:
             plan = check(day, written, Source(valid, settings), run.out)
             plan = streets(plan, settings) if settings.roads else plan
             return publish(trail, occasion, plan, valid, settings, baseline)
+    raise ServiceError(
+        "The input changes with every read. Try again, and take any clock or random value out of a query."
+    )
 
 
 @stage("read the edited plan")

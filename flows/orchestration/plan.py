@@ -129,8 +129,10 @@ def read(run: Run, options: Overrides, occasion: Occasion, run_name: str = "plan
     try:
         run.require_writable()
         sweep_drafts(run.out)
-        snapshot = take_snapshot(run.input_path, run.out, options, say)
-        date = occasion.planned_day(snapshot.raw.tables.get("orders"), snapshot.settings.date)
+        snapshot = take_snapshot(run.input_path, run.out, options, say, occasion)
+        date = occasion.planned_day(
+            snapshot.raw.tables.get("orders"), snapshot.settings.date or snapshot.raw.queried_day
+        )
     finally:
         name_run(run.flow_run_id, run_name, date)
     return snapshot

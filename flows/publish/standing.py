@@ -5,7 +5,8 @@ import datetime
 from pydantic import ValidationError
 
 from ..export.rows import Row
-from ..read.snapshot import Snapshot, input_digest
+from ..faults import InvalidInputError, ServiceError
+from ..read.snapshot import Snapshot
 from ..records.columns import ADDRESS_COLUMNS
 from ..records.edits import LEFT_OUT_BY_HAND, NOT_YET_PLANNED
 from ..records.occasion import Occasion
@@ -83,5 +84,7 @@ def _is_newer(summary: Row, run: Run, snapshot: Snapshot) -> bool:
     # A time in the future comes from a clock that was wrong, and must not block the day.
     if read_at and snapshot.read_at < read_at <= datetime.datetime.now(datetime.UTC):
         return True
-    # A change that was undone while this run waited.
-    return bool(digest != snapshot.digest and digest == input_digest(run.input_path, run.out, snapshot.settings))
+    try:  # A change that was undone while this run waited.
+        return bool(digest != snapshot.digest and digest == snapshot.digest_now(run.input_path, run.out))
+    except (ServiceError, InvalidInputError):  # A source has failed since, so this run's rows are the last known.
+        return False

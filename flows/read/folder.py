@@ -14,6 +14,7 @@ from ..settings.overrides import SETTINGS_FILE, WORKBOOK_SUFFIXES
 from .cells import parse_grid
 from .columns.headers import column_for
 from .columns.parts import normalise
+from .files import READABLE_SUFFIXES
 from .files.delimited import read_delimited
 from .files.parquet import read_parquet
 from .files.workbook import Workbook, read_workbook
@@ -22,9 +23,7 @@ from .raw import Grid, unreadable
 from .shapes.assembly import assemble
 from .shapes.distances import as_pairs, settle_directions
 from .shapes.lengths import convert_lengths
-
-_TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
-_READABLE = (*_TEXT_SUFFIXES, *WORKBOOK_SUFFIXES, ".parquet")
+from .sources import Fetched, StoredFile
 
 
 def read_grid(path: Path, schema: TableSchema, findings: Findings, settings: Settings) -> Grid:
@@ -35,21 +34,23 @@ def read_grid(path: Path, schema: TableSchema, findings: Findings, settings: Set
     return read_delimited(path, schema, findings, settings.encoding)
 
 
-def read_folder(folder: Path, names: Names, settings: Settings) -> RawInput:
+def read_folder(folder: Path, names: Names, fetched: Fetched, settings: Settings) -> RawInput:
     findings = Findings()
     files: dict[str, list[str]] = {}
     for path in sorted(folder.iterdir()):
         if path.name.startswith(HIDDEN_PREFIXES) or path.name == SETTINGS_FILE or (path.is_dir() and not path.suffix):
             continue
+        if names.sources.is_sqlite_file(path.name):
+            continue
         if table := names.table_in(path.stem, path.suffix):
             files.setdefault(table, []).append(path.name)
         elif path.resolve() not in [named.resolve() for named in (settings.baseline, settings.map_path) if named]:
-            hint = _hint(path.stem, path.suffix) if path.suffix.lower() in _READABLE else ""
+            hint = _hint(path.stem, path.suffix) if path.suffix.lower() in READABLE_SUFFIXES else ""
             findings.warnings.append(f"The file {path.name} is ignored.{hint}")
 
     def grid_of(schema: TableSchema) -> Grid:
         found = files[schema.name]
-        readable = [file for file in found if Path(file).suffix.lower() in _READABLE]
+        readable = [file for file in found if Path(file).suffix.lower() in READABLE_SUFFIXES]
         if not readable:
             raise unreadable(found[0], "is in a format that cannot be read.", f"Save it as {schema.name}.csv.")
         file = _only(readable, schema)
@@ -57,17 +58,19 @@ def read_folder(folder: Path, names: Names, settings: Settings) -> RawInput:
         return read_grid(folder / file, schema, findings, settings)
 
     findings.faults.extend(_missing(files, names, str(folder), "Add {}.csv to the folder"))
-    return _read_tables(files, grid_of, names, settings, findings)
+    return _read_tables(files, grid_of, fetched, names, settings, findings)
 
 
-def read_lone_sheet(path: Path, names: Names, settings: Settings) -> RawInput:
+def read_lone_sheet(path: Path, names: Names, fetched: Fetched, settings: Settings) -> RawInput:
     findings = Findings()
-    return _read_tables(
-        {"orders": [path.name]}, lambda schema: read_grid(path, schema, findings, settings), names, settings, findings
-    )
+
+    def grid_of(schema: TableSchema) -> Grid:
+        return read_grid(path, schema, findings, settings)
+
+    return _read_tables({"orders": [path.name]}, grid_of, fetched, names, settings, findings)
 
 
-def read_sheets(path: Path, names: Names, settings: Settings) -> RawInput:
+def read_sheets(path: Path, names: Names, fetched: Fetched, settings: Settings) -> RawInput:
     findings, book = Findings(), Workbook(path)
     names = _with_lone_sheet(names, book)
     sheets: dict[str, list[str]] = {}
@@ -82,14 +85,14 @@ def read_sheets(path: Path, names: Names, settings: Settings) -> RawInput:
         return book.grid(sheet, f"{path.name}[{sheet}]", schema, findings)
 
     findings.faults.extend(_missing(sheets, names, path.name, "Add a sheet named {}"))
-    return _read_tables(sheets, grid_of, names, settings, findings)
+    return _read_tables(sheets, grid_of, fetched, names, settings, findings)
 
 
 def _with_lone_sheet(names: Names, book: Workbook) -> Names:
     """Without customers and orders, the orders are on the only other sheet, or on the only one with places."""
     others = [sheet for sheet in book.sheets if not names.table_in(sheet) and not book.is_empty(sheet)]
     names = names.with_loose_names(set(map(names.table_in, book.sheets)), others)
-    if {"customers", "orders"} & {*map(names.table_in, book.sheets), *names.files}:
+    if {"customers", "orders"} & {*map(names.table_in, book.sheets), *names.given}:
         return names
     schema = names.schema("orders", alone=True)
 
@@ -125,7 +128,7 @@ def _missing(found: dict[str, list[str]], names: Names, where: str, advice: str)
     for table in names.files.keys() - found.keys():
         problem = f"[files] names {names.files[table]!r} for the {table}, and it is not in {where}."
         faults.append(Fault(problem, "Correct the name, or remove the line.", SETTINGS_FILE))
-    if not {"customers", "orders"} & {*found, *names.files}:
+    if not {"customers", "orders"} & {*found, *names.given}:
         remedy = f'{advice.format("orders")}, or name yours under [files] in {SETTINGS_FILE}, as in orders = "NAME".'
         faults.append(Fault("there is no customers table, and no orders table.", remedy, where))
     return sorted(faults, key=str)
@@ -137,13 +140,24 @@ def _may_name_places(tables: dict[str, Table], found: dict[str, list[str]]) -> b
 
 def _read_tables(
     found: dict[str, list[str]],
-    grid_of: Callable[[TableSchema], Grid],
+    grid_in_input: Callable[[TableSchema], Grid],
+    fetched: Fetched,
     names: Names,
     settings: Settings,
     findings: Findings,
 ) -> RawInput:
     tables: dict[str, Table] = {}
     broken: set[str] = set()
+    for name in sorted(found.keys() & fetched.tables.keys()):
+        problem = f"[sources.{name}] gives the {name}, and {found[name][0]} holds them too."
+        findings.faults.append(Fault(problem, "Keep only one of them.", SETTINGS_FILE))
+    found = found | {name: [f"[sources.{name}]"] for name in fetched.tables}
+
+    def grid_of(schema: TableSchema) -> Grid:
+        if not isinstance(source := fetched.tables.get(schema.name), StoredFile):
+            return source or grid_in_input(schema)
+        with source.on_disk() as path:
+            return read_grid(path, schema, findings, settings)
 
     @contextmanager
     def reading(name: str) -> Iterator[None]:
@@ -177,4 +191,6 @@ def _read_tables(
         tuple(findings.warnings),
         frozenset(broken),
         readings=tuple(findings.readings),
+        sources_digest=fetched.digest,
+        queried_day=fetched.day,
     )

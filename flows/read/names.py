@@ -9,6 +9,7 @@ from typing import Any
 from ..faults import Fault, InvalidInputError
 from ..records.columns import SCHEMAS, STANDING_ALONE, TableSchema
 from ..settings.overrides import SETTINGS_FILE, SHEET_SUFFIXES, settings_file, stored_values
+from ..settings.sources import Sources, sources_in
 from .columns.parts import squeeze
 
 _SYNONYMS = {
@@ -40,9 +41,17 @@ class Names:
     columns: dict[str, dict[str, str]] = field(default_factory=dict)
     units: dict[str, dict[str, str]] = field(default_factory=dict)
     ignored: dict[str, list[str]] = field(default_factory=dict)
+    sources: Sources = field(default_factory=Sources)
+
+    @property
+    def given(self) -> set[str]:
+        """The tables of which plan.toml says where they are."""
+        return {*self.files, *self.sources.tables}
 
     def table_in(self, stem: str, suffix: str = "") -> str | None:
         """A sheet has no suffix. A table that is mapped is looked for nowhere else."""
+        if suffix and self.sources.is_sqlite_file(stem + suffix):
+            return None
         for table, given in self.files.items():
             if squeeze(given) in (squeeze(stem), squeeze(stem + suffix)):
                 return table
@@ -53,7 +62,7 @@ class Names:
 
     def with_loose_names(self, found: set[str | None], others: Sequence[str]) -> "Names":
         """`others` are the files or sheets that are none of the tables `found`. One must be left for the stops."""
-        files, left = dict(self.files), list(others)
+        files, left, found = dict(self.files), list(others), found | self.given
         for table, stems in _LOOSE_NAMES.items():
             alike = [name for name in left if any(stem in name.casefold() for stem in stems)]
             has_stops = len(left) > 1 or {"customers", "orders"} & {*found, *files}
@@ -89,7 +98,8 @@ def names_for(input_path: Path) -> Names:
             faults += _section_faults(f"{title}.{table}", section, STANDING_ALONE.get(table, SCHEMAS[table]))
     if faults:
         raise InvalidInputError(faults)
-    names = Names(files, stored.get("columns", {}), stored.get("units", {}), ignored)
+    sources = sources_in(stored.get("sources", {}), settings_file(input_path).parent, list(SCHEMAS))
+    names = Names(files, stored.get("columns", {}), stored.get("units", {}), ignored, sources)
     return _with_lone_sheet(names, input_path) if input_path.is_dir() else names
 
 
@@ -101,7 +111,7 @@ def _with_lone_sheet(names: Names, folder: Path) -> Names:
     names = names.with_loose_names(set(tables.values()), [path.name for path in others])
     others = [path for path in others if path.name not in names.files.values()]
     others = others or [path for path, table in tables.items() if table == "places" and table not in names.files]
-    if len(others) != 1 or {"customers", "orders"} & {*tables.values(), *names.files}:
+    if len(others) != 1 or {"customers", "orders"} & {*tables.values(), *names.given}:
         return names
     return replace(names, files=names.files | {"orders": others[0].name})
 

@@ -11,15 +11,17 @@ import stat
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..faults import InvalidInputError, ServiceError
 from ..maps.file import map_of
+from ..records.occasion import Occasion
 from ..records.tables import RawInput
 from ..settings.options import Settings
 from ..settings.overrides import SETTINGS_FILE, Overrides, map_path_for, resolve_settings, settings_file
 from . import Names, names_for, read_input
+from .sources import fetch
 
 # No shorter than the coarsest file system clock (FAT's), so that any later write shows in the signature.
 REST_SECONDS = 2.0
@@ -32,12 +34,18 @@ _DRAFT_SUFFIXES = ("~", ".tmp", ".temp", ".part", ".partial", ".filepart", ".crd
 
 @dataclass(frozen=True, repr=False)
 class Snapshot:
-    """The input as it stood at `read_at`. `digest` is of its tables' names and bytes, and of its map."""
+    """The input as it stood at `read_at`. `digest` is of its tables' names and bytes, its sources and its map."""
 
     settings: Settings
     raw: RawInput
     digest: str
     read_at: datetime.datetime
+    occasion: Occasion = field(default_factory=Occasion)
+
+    def digest_now(self, input_path: Path, out: Path) -> str:
+        """What `digest` would be if the input were read again. It asks the sources."""
+        fetched = fetch(_names(input_path).sources, self.raw.queried_day or self.settings.date, self.occasion)
+        return _joined(input_digest(input_path, out, self.settings), fetched.digest)
 
 
 def is_input_file(path: Path, input_path: Path, out: Path) -> bool:
@@ -87,17 +95,26 @@ def input_digest(input_path: Path, out: Path, settings: Settings | None = None) 
     return digest.hexdigest()
 
 
+def _joined(of_files: str, of_sources: str) -> str:
+    return hashlib.sha256((of_files + of_sources).encode()).hexdigest() if of_sources else of_files
+
+
 def take_snapshot(
-    input_path: Path, out: Path, options: Overrides, say: Callable[[str], None] = lambda line: None
+    input_path: Path,
+    out: Path,
+    options: Overrides,
+    say: Callable[[str], None] = lambda line: None,
+    occasion: Occasion | None = None,
 ) -> Snapshot:
-    deadline = time.monotonic() + PATIENCE_SECONDS
+    deadline, occasion = time.monotonic() + PATIENCE_SECONDS, occasion or Occasion()
     while True:
         signature = _await_rest(input_path, out, options, deadline, say)
         read_at = datetime.datetime.now(datetime.UTC)
         try:
             settings = resolve_settings(input_path, options)
             digest = input_digest(input_path, out, settings)
-            snapshot = Snapshot(settings, read_input(input_path, settings), digest, read_at)
+            raw = read_input(input_path, settings, occasion)
+            snapshot = Snapshot(settings, raw, _joined(digest, raw.sources_digest), read_at, occasion)
         except Exception:
             if input_signature(input_path, out, options) == signature:
                 raise

@@ -95,7 +95,11 @@ class Table:
 
     def fault(self, index: int, column: str | None, problem: str, remedy: str) -> Fault:
         labels = self.columns.get(SCHEMAS[self.name].label, self.columns.get("id")) if self.name in SCHEMAS else None
-        return Fault(problem, remedy, self.file, self.rows[index], labels[index] if labels else None, column)
+        label = labels[index] if labels else None
+        # Nobody can look up a query's row by its number, and a customer may have many orders.
+        if self.file == "sources.orders" and "id" in self and (order := self.columns["id"][index]) not in (None, label):
+            label = f"{label}, order {order}" if label else order
+        return Fault(problem, remedy, self.file, self.rows[index], label, column)
 
 
 @dataclass(frozen=True, repr=False)
@@ -104,6 +108,7 @@ class RawInput:
 
     `matrix` holds a benchmark file's explicit distances: the depots first, then the customers in their table's order.
     `rounding` is what is usual for this kind of input. `located` says what became of its addresses.
+    `sources_digest` is of what came from [sources]. `queried_day` is their :date, and so the planned day.
     """
 
     kind: InputKind
@@ -115,3 +120,5 @@ class RawInput:
     readings: tuple[Reading, ...] = ()
     rounding: Rounding = "none"
     located: tuple[LocatedRow, ...] = ()
+    sources_digest: str = ""
+    queried_day: datetime.date | None = None

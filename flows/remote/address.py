@@ -13,6 +13,7 @@ _DATABASES = ("postgresql", "postgres", "sqlite", "mysql", "mariadb", "mssql", "
 _SCHEME = re.compile(r"([A-Za-z][\w+.-]*)://(.*)", re.DOTALL)
 # Up to the last @, because people do not escape their passwords.
 _LOGIN = re.compile(r"([^:/]*):(.*)@|([^:/?]*)@", re.DOTALL)
+_UP_TO_OPTIONS = re.compile(r"([^?]*@)?[^:/?@]*(:\d+)?(/[^?]*)?(?=\?)")
 _SECRET_OPTION = re.compile(r"(?<=[?&;])(\w*(?:pass|pwd|secret|token|key|sig|credential|odbc)\w*)=([^&]*)&?", re.I)
 
 
@@ -60,6 +61,11 @@ class Address:
     def is_database(self) -> bool:
         return _is_database(self.scheme)
 
+    @property
+    def sqlite_file(self) -> Path | None:
+        is_sqlite = self.scheme.partition("+")[0] == "sqlite"
+        return (self.folder / self.place.removeprefix("/")).absolute() if is_sqlite else None
+
     def scrub(self, message: object) -> str:
         """A driver's words on one line, without this address's secrets."""
         secrets = [self.password, "" if self.is_database else self.user]
@@ -103,8 +109,10 @@ def _split(url: str) -> tuple[str, str, str, str, dict[str, str]] | None:
     """Scheme, user, password, place and options."""
     if not (found := _SCHEME.fullmatch(url.strip())):
         return None
-    secret_options, rest = dict(_SECRET_OPTION.findall(found[2])), _SECRET_OPTION.sub("", found[2])
-    user = password = ""
+    rest, user, password, secret_options = found[2], "", "", {}
+    if head := _UP_TO_OPTIONS.match(rest):  # An @ in a secret option does not end a login.
+        tail = rest[head.end() :]
+        secret_options, rest = dict(_SECRET_OPTION.findall(tail)), head[0] + _SECRET_OPTION.sub("", tail)
     if login := _LOGIN.match(rest):
         user, password, rest = login[1] or login[3] or "", login[2] or "", rest[login.end() :]
     place, _, query = rest.partition("?")

@@ -56,8 +56,7 @@ def _engine(address: Address, read_only: bool) -> "Engine":
     from sqlalchemy import NullPool, create_engine, make_url
     from sqlalchemy.exc import ArgumentError
 
-    if address.scheme.partition("+")[0] == "sqlite":
-        file = (address.folder / address.place.removeprefix("/")).absolute()
+    if file := address.sqlite_file:
         uri = f"{file.as_uri()}?mode={'ro' if read_only else 'rwc'}"
         return create_engine(
             "sqlite://",

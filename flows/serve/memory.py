@@ -17,6 +17,7 @@ class Memory(BaseModel):
     changed_at: AwareDatetime
     schedule: tuple[str, str]
     scheduled_since: AwareDatetime
+    sources_signature: str = ""
 
     @classmethod
     def recall(cls, job: Job, signature: str, now: datetime) -> Self:
@@ -27,6 +28,7 @@ class Memory(BaseModel):
             before = cls.model_validate_json(job.own_file(".json").read_bytes())
             if (before.signature, before.options) == (signature, job.options):
                 memory.changed_at = before.changed_at
+            memory.sources_signature = before.sources_signature
             if before.schedule == schedule:
                 memory.scheduled_since = before.scheduled_since
         memory.store(job)

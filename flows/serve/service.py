@@ -18,6 +18,7 @@ from .cron import next_time
 from .deployment import deployment_of
 from .job import Job
 from .memory import Memory
+from .poller import Poller
 from .runs import ANSWERED, Runs
 from .switches import Switches
 from .watcher import Watcher
@@ -63,7 +64,7 @@ class Service:
 
     async def run(self) -> None:
         """Ends when any of its parts does."""
-        parts = [self._runner.start(), asyncio.to_thread(self._watch), asyncio.to_thread(self._review)]
+        parts = [self._runner.start(), *map(asyncio.to_thread, (self._watch, self._poll, self._review))]
         ended, _ = await asyncio.wait(map(asyncio.create_task, parts), return_when=asyncio.FIRST_COMPLETED)
         ended.pop().result()
 
@@ -73,6 +74,14 @@ class Service:
                 time.sleep(_WATCH_SECONDS)
                 self.look()
             self.follow_switches()
+
+    def _poll(self) -> NoReturn:
+        """Apart from the watch, which a source that hangs must not hold up."""
+        poller = Poller(self._job, self._memory.sources_signature, self._say)
+        while True:
+            if poller.finds_change(time.monotonic(), datetime.now(UTC)):
+                self._watcher.sources_changed(poller.signature)
+            time.sleep(_WATCH_SECONDS)
 
     def look(self) -> None:
         self._watcher.look(time.monotonic(), silent=not self._switches.plans_on_change)

@@ -5,6 +5,7 @@ It polls, since network shares and container mounts send no notices.
 
 import math
 from datetime import UTC, datetime
+from queue import SimpleQueue
 from uuid import UUID
 
 from prefect.events import Event, Resource
@@ -22,6 +23,11 @@ class Watcher:
         self._runs, self._memory = runs, memory
         self._data_run_before = self._last_data_run()
         self._resend_at = -math.inf if event_is_owed else math.inf
+        self._changed_sources: SimpleQueue[str] = SimpleQueue()
+
+    def sources_changed(self, signature: str) -> None:
+        """May be called from another thread. The next look announces it."""
+        self._changed_sources.put(signature)
 
     def owe_event(self) -> None:
         self._data_run_before, self._resend_at = self._last_data_run(), -math.inf
@@ -29,7 +35,9 @@ class Watcher:
     def look(self, clock: float, *, silent: bool = False) -> None:
         """If `silent`, a change is only remembered."""
         job = self._runs.job
-        if (signature := job.signature()) != self._memory.signature:
+        if polled := not self._changed_sources.empty():
+            self._memory.sources_signature = self._changed_sources.get()
+        if (signature := job.signature()) != self._memory.signature or polled:
             self._memory.signature, self._memory.changed_at = signature, datetime.now(UTC)
             self._memory.store(job)
             if not silent:

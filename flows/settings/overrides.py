@@ -22,8 +22,8 @@ SETTINGS_FILE = "plan.toml"
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 # A file of these kinds can be a whole input.
 SHEET_SUFFIXES = (*WORKBOOK_SUFFIXES, ".csv", ".tsv", ".parquet")
-# These say what the input's own files and columns are called, so the reader takes them from there.
-_NAME_SECTIONS = ("files", "columns", "units")
+# These say where the input's tables are and what their columns are called, so the reader takes them from there.
+_NAME_SECTIONS = ("files", "sources", "columns", "units")
 _WEBHOOK_VARIABLE = "CVRP_WEBHOOK"
 # What Prefect stores in place of a secret parameter.
 _MASK = str(SecretStr("secret"))
@@ -213,7 +213,7 @@ def _faults(error: ValidationError, file: str | None) -> Iterator[Fault]:
             yield Fault(f"{label} is {shown}.", f"{remedy}.", file)
         elif isinstance(value, dict):
             yield Fault(
-                f"[{name}] is a section, and only [files], [columns] and [units] are.",
+                f"[{name}] is a section, and only [files], [sources], [columns] and [units] are.",
                 "Remove that line and keep its keys.",
                 file,
             )

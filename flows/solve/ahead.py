@@ -12,7 +12,7 @@ import numpy as np
 from cvrp_model import Place, Problem, Profile, compile_ahead
 
 from ..faults import InvalidInputError
-from ..read import read_input
+from ..read import names_for, read_input
 from ..records.columns import SCHEMAS
 from ..records.tables import Table
 from ..settings.options import Settings
@@ -43,6 +43,8 @@ def sketch(input_path: Path, settings: Settings) -> Problem | None:
     """The first depot with its fleet and one customer who has every rule of the day, from tables not yet validated."""
     with suppress(Exception):
         if not (input_path.is_dir() or input_path.is_file()):  # A pipe can be read only once.
+            return None
+        if names_for(input_path).sources.tables:  # A guess is not worth a query, nor the wait for one.
             return None
         raw = read_input(input_path, settings)
         depots, fussy = raw.tables["depots"], _every_rule(raw.tables)

@@ -41,7 +41,7 @@ def validate_input(raw: RawInput, settings: Settings, occasion: Occasion | None 
         for table in raw.tables.values():
             checks += _run_suite(table, raw, findings)
     occasion = occasion or Occasion()
-    date = occasion.planned_day(raw.tables.get("orders"), settings.date)
+    date = occasion.planned_day(raw.tables.get("orders"), settings.date or raw.queried_day)
     occasion.check_freshness(raw.tables.get("orders"), date, findings)
     check_working_time(raw, date, findings)
     if raw.kind == "tables":
