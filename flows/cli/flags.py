@@ -58,7 +58,8 @@ def _flags() -> Iterator[click.Option]:
             opposite = flag.removeprefix("no-") if flag.startswith("no-") else f"no-{flag}"
             yield click.Option([f"--{flag}/--{opposite}", name], default=None, help=field.description)
         elif get_origin(kind) is tuple:
-            yield click.Option([f"--{flag}"], metavar="ID", multiple=True, help=field.description)
+            metavar = "URL" if name == "publish_to" else "ID"
+            yield click.Option([f"--{flag}"], metavar=metavar, multiple=True, help=field.description)
         else:
             yield click.Option([f"--{flag}"], metavar=_metavar(kind), help=field.description)
 

@@ -1,4 +1,4 @@
-"""The flow that plans a day: read → validate → travel matrix → solve → check → publish → report."""
+"""The flow that plans a day: read → validate → travel matrix → solve → check → publish → deliver → report."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -14,6 +14,7 @@ from cvrp_model import Plan
 from ..audit import Source
 from ..audit.baseline import CostedPlan, cost_baseline, with_baseline
 from ..audit.checking import check_day
+from ..deliver import deliver_plans
 from ..locate import locate, needs_locating
 from ..maps.backdrop import with_backdrop
 from ..publish import (
@@ -28,7 +29,7 @@ from ..publish import (
     sweep_drafts,
     with_plan_in_force,
 )
-from ..publish.webhook import event_of, notify
+from ..publish.webhook import events_of, notify
 from ..read.snapshot import Snapshot, take_snapshot
 from ..records.day import Day
 from ..records.monitor import Monitor, current_monitor
@@ -38,7 +39,7 @@ from ..records.plan import DayPlan
 from ..records.valid import ValidInput
 from ..report import failure_message, summary_lines
 from ..settings.options import Settings, Trigger
-from ..settings.overrides import Overrides, PlanOptions, webhook_url
+from ..settings.overrides import Overrides, PlanOptions, settings_file, target_urls, webhook_url
 from ..solve.edits import for_the_solver, loosen_edits, settle_edits
 from ..solve.other_depots import suggesting_other_depots
 from ..travel import build_day, own_servers, without_credentials
@@ -88,7 +89,7 @@ def plan_routes(
 
 
 def carry_out(trail: Trail, options: Overrides, pipeline: Callable[[], Outcome]) -> State:
-    """However the pipeline ends, the run leaves its folder, tells the webhook and reports."""
+    """However the pipeline ends, the run leaves its folder, delivers what is owed, tells the webhook and reports."""
     try:
         with own_servers():
             outcome = pipeline()
@@ -189,6 +190,11 @@ def publish(
     return outcome
 
 
+@stage("deliver", retried=False)
+def deliver(run: Run, outcome: Outcome, urls: tuple[str, ...]) -> Outcome:
+    return deliver_plans(outcome, run.out, urls, settings_file(run.input_path).parent, say)
+
+
 @stage("report", retried=False)
 def report(trail: Trail, outcome: Outcome) -> None:
     logger, (checks, faults) = get_run_logger(), trail.findings
@@ -206,8 +212,11 @@ def baseline_of(valid: ValidInput, settings: Settings, day: Day | None = None) -
 def _follow_up(trail: Trail, outcome: Outcome, options: Overrides) -> Outcome:
     """Trouble here is a warning. A failed run prunes too, as the cause may be a full disk."""
     run, settings = trail.run, trail.settings
+    if urls := settings.publish_to if settings else target_urls(run.input_path, options):
+        outcome = deliver(run, outcome, urls)
     if settings and settings.keep_days is not None:
         outcome = outcome.with_warnings(*prune_runs(run, settings.keep_days))
-    if (event := event_of(outcome)) and (url := webhook_url(run.input_path, options)):
-        outcome = outcome.with_warnings(*notify(url, event, outcome, run.flow_run_id))
+    for event in events_of(outcome):
+        if url := webhook_url(run.input_path, options):
+            outcome = outcome.with_warnings(*notify(url, event, outcome, run.flow_run_id))
     return outcome

@@ -27,6 +27,11 @@ def write_lock(out: Path) -> FileLock:
     return _lock(out, "write")
 
 
+def store_lock(out: Path, date: datetime.date) -> FileLock:
+    """Held while a day goes to an object store, which has no lock of its own."""
+    return _lock(out, f"store-{date}")
+
+
 def _lock(out: Path, name: str) -> FileLock:
     (out / ".locks").mkdir(parents=True, exist_ok=True)
     return FileLock(out / ".locks" / name)

@@ -3,8 +3,10 @@
 import datetime
 import io
 import json
+import re
 import tempfile
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from importlib.metadata import version
 from pathlib import Path
@@ -30,6 +32,7 @@ from .stored import plan_in_force, report_file, routes_file
 from .upgrade import upgrade_plans
 
 STAMP = "%Y%m%dT%H%M%SZ"
+_RUN_ID = re.compile(r"(\d{8}T\d{6}Z)-[0-9a-f]{8}")
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,14 @@ class Run:
         """Fail now, and not after the solve."""
         self.folder.parent.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=self.folder.parent, prefix=".").close()
+
+
+def start_of_run(run_id: str) -> datetime.datetime | None:
+    """None for anything that is not a run's id."""
+    with suppress(ValueError):
+        if match := _RUN_ID.fullmatch(run_id):
+            return datetime.datetime.strptime(match[1], STAMP).replace(tzinfo=datetime.UTC)
+    return None
 
 
 def publish_plan(
@@ -161,7 +172,7 @@ def _summary(run: Run, outcome: Outcome, settings: Settings | None) -> Row:
         "input_read_at": run.input_read_at,
         "planner_version": version("cvrp-planner"),
         "input": str(run.input_path),
-        "settings": settings.model_dump_json(exclude={"webhook"}) if settings else None,
+        "settings": settings.model_dump_json(exclude={"webhook", "publish_to"}) if settings else None,
         "plan_date": outcome.date,
         "errors": outcome.complaints,
         "customers_served": outcome.customers_served if planned else None,

@@ -119,7 +119,7 @@ def planned_days(out: Path) -> list[datetime.date]:
 def run_in_force(out: Path, date: datetime.date) -> str | None:
     """None where the day has no file that can be read."""
     try:
-        return _run_id(read_table(routes_file(out, date), []))
+        return run_id_of(read_table(routes_file(out, date), []))
     except DAMAGE:
         return None
 
@@ -128,7 +128,7 @@ def plan_in_force(out: Path, date: datetime.date) -> StoredPlan | None:
     file = routes_file(out, date)
     try:
         table = read_table(file, [*_STOP_COLUMNS, "order_ids", "loads", "pickups"])
-        run_id, stops = _run_id(table), table.to_pylist()
+        run_id, stops = run_id_of(table), table.to_pylist()
         missed = _missed(out / "runs" / run_id)
         mentions = Counter([*(stop["customer_id"] for stop in stops), *missed])
         routes = _routes(stops, divided={name for name, count in mentions.items() if count > 1})
@@ -195,10 +195,11 @@ def _routes(stops: list[Row], divided: set[str]) -> list[VehicleRoute]:
     return routes
 
 
-def _run_id(table: pa.Table) -> str:
+def run_id_of(table: pa.Table) -> str:
     return str(table.schema.metadata[b"run_id"].decode())
 
 
-def read_table(file: Path, columns: list[str] | None = None) -> pa.Table:
+def read_table(file: Path | bytes, columns: list[str] | None = None) -> pa.Table:
     """Opened once, because another run may replace it."""
-    return pq.ParquetFile(pa.BufferReader(file.read_bytes())).read(columns, use_threads=False)
+    content = file if isinstance(file, bytes) else file.read_bytes()
+    return pq.ParquetFile(pa.BufferReader(content)).read(columns, use_threads=False)

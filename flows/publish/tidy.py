@@ -1,16 +1,13 @@
 """Deleting what is no longer needed: the drafts of killed runs, and old run folders."""
 
 import datetime
-import re
 from contextlib import suppress
 from pathlib import Path
 
 from .atomic import drafts_folder, remove_drafts, remove_folder
 from .locks import write_lock
-from .run import STAMP, Run
+from .run import Run, start_of_run
 from .stored import planned_days, run_in_force
-
-_RUN_ID = re.compile(r"(\d{8}T\d{6}Z)-[0-9a-f]{8}")
 
 
 def sweep_drafts(out: Path) -> None:
@@ -42,7 +39,4 @@ def prune_runs(run: Run, keep_days: int) -> list[str]:
 
 def _start_of(folder: Path) -> datetime.datetime | None:
     """None for anything that is not a run's folder."""
-    with suppress(ValueError):
-        if (match := _RUN_ID.fullmatch(folder.name)) and folder.is_dir() and not folder.is_symlink():
-            return datetime.datetime.strptime(match[1], STAMP).replace(tzinfo=datetime.UTC)
-    return None
+    return start_of_run(folder.name) if folder.is_dir() and not folder.is_symlink() else None

@@ -74,13 +74,13 @@ def _upgrade_day(out: Path, day: datetime.date, is_locked: bool) -> None:
     with nullcontext() if is_locked else day_lock_if_free(out, day):
         # Read under the lock, as another run may just have replaced it.
         content = pa.BufferOutputStream()
-        pq.write_table(_with_new_columns(read_table(file)), content)
+        pq.write_table(with_new_columns(read_table(file)), content)
         # A rename, and no write in place: the file may be a link to that of its run.
         with write_lock(out):
             replace_file(file, content.getvalue().to_pybytes(), drafts_folder(out))
 
 
-def _with_new_columns(table: pa.Table) -> pa.Table:
+def with_new_columns(table: pa.Table) -> pa.Table:
     added = [_as_before(loads) for loads in table["loads"].to_pylist()]
     for field in ROUTES:
         if field.name not in table.column_names:

@@ -9,13 +9,19 @@ import httpx
 from ..records.outcome import Outcome
 from ..report import summary_lines
 
-Event = Literal["failed", "unserved", "released", "crashed", "cancelled"]
+Event = Literal["failed", "unserved", "released", "undelivered", "crashed", "cancelled"]
 
 RETRY_SECONDS = (1.0, 3.0)
 _TIMEOUT_SECONDS = 5
 _LINES_IN_TEXT = 20
 # Chat services take <...> for a link or a mention.
 _CHAT_ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
+
+
+def events_of(outcome: Outcome) -> list[Event]:
+    """A failed delivery has a message of its own, so that it hides no other event."""
+    events: list[Event] = [event] if (event := event_of(outcome)) else []
+    return [*events, "undelivered"] if outcome.undelivered else events
 
 
 def event_of(outcome: Outcome) -> Event | None:

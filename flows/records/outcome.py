@@ -14,6 +14,7 @@ from ..faults import SET_ASIDE, InvalidInputError, ServiceError, by_cause
 from ..settings.options import Settings
 from .changes import Change, Replanning, changes_between
 from .day import Day, DepotProblem, Drivers
+from .delivery import Delivery
 from .edits import BY_HAND, Vehicle
 from .missed import Missed
 from .plan import DayPlan, NoPlanError, PostCheckError
@@ -197,6 +198,7 @@ class Outcome(BaseModel):
     run_folder: str | None = None
     routes_file: str | None = None
     report_file: str | None = None
+    deliveries: list[Delivery] = []
 
     @computed_field  # type: ignore[prop-decorator]
     @property
@@ -210,6 +212,11 @@ class Outcome(BaseModel):
     @property
     def exit_code(self) -> int:
         return _EXIT_CODES[self.status]
+
+    @property
+    def undelivered(self) -> list[str]:
+        """What went wrong with each target that failed."""
+        return [delivery.error for delivery in self.deliveries if delivery.error]
 
     @property
     def complaints(self) -> list[str]:

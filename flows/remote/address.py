@@ -100,6 +100,22 @@ def public_url(url: str) -> str:
     return f"{scheme}://{f'{user}@' if user and _is_database(scheme) else ''}{place}{f'?{shown}' if shown else ''}"
 
 
+def is_url(text: str) -> bool:
+    """Or a placeholder for a whole one."""
+    return bool(_split(text) or PLACEHOLDER.fullmatch(text.strip()))
+
+
+def holds_secret(url: str) -> bool:
+    """Whether a password or a key is written out in it."""
+    if not (parts := _split(url)):
+        return False
+    scheme, user, password, _, options = parts
+    secrets = [password, "" if _is_database(scheme) else user]
+    secrets += [value for name, value in options.items() if _SECRET_OPTION.search(f"?{name}=")]
+    secrets += [login for value in options.values() for login in re.findall(r"://[^/:]*:([^/]*)@", unquote(value))]
+    return any(PLACEHOLDER.sub("", secret) for secret in secrets)
+
+
 def _is_database(scheme: str) -> bool:
     """SQLAlchemy's other dialects are told by the driver behind a plus."""
     return scheme in _DATABASES or "+" in scheme

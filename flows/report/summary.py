@@ -86,10 +86,16 @@ def _headline(outcome: Outcome) -> str:
         headline += proof_scope(outcome)
     if aside := sum(left.set_aside for left in outcome.unserved):
         headline += f", for the usable rows only ({aside:,} set aside)"
-    return f"{headline}, {_KEPT[outcome.kept]}" if outcome.kept else headline
+    if outcome.kept:
+        headline += f", {_KEPT[outcome.kept]}"
+    if failed := len(outcome.undelivered):
+        headline += f"; delivery to {'a target' if failed == 1 else f'{failed} targets'} failed"
+    return headline
 
 
 def _facts(outcome: Outcome) -> Iterator[tuple[str, str]]:
+    # These come first, because a chat message has only the first lines.
+    yield from (("Owed", f"{error} The next run delivers what is owed.") for error in outcome.undelivered)
     if outcome.cost is not None:
         served = outcome.customers_served
         # A plan that was only checked has no formulation, and no bound was sought for it.
@@ -124,6 +130,11 @@ def _facts(outcome: Outcome) -> Iterator[tuple[str, str]]:
     yield from (("Error", error) for error in outcome.errors)
     files = {"Routes": outcome.routes_file, "Report": outcome.report_file, "Run": outcome.run_folder}
     yield from ((label, path) for label, path in files.items() if path)
+    for delivery in outcome.deliveries:
+        if delivery.delivered:
+            yield "Target", f"{delivery.target} got {wording.listed_briefly(list(map(str, delivery.delivered)))}"
+        elif not delivery.error:
+            yield "Target", f"{delivery.target} got nothing new"
 
 
 def _split_line(visit: SplitVisit) -> str:

@@ -13,6 +13,7 @@ from pydantic_core import PydanticCustomError
 from cvrp_model import DfjForm, Formulation, Options
 
 from .geocoder import checked_geocoder
+from .targets import checked_targets
 
 Fleet = Literal["max", "exact"]
 Rounding = Literal["nearest", "dimacs", "none", "thousandths"]
@@ -314,6 +315,13 @@ class Settings(BaseModel):
         Step.RUN,
         default=None,
         description="A URL that is told of failures and of unserved customers. Default: the variable CVRP_WEBHOOK.",
+    )
+    publish_to: Annotated[tuple[str, ...], BeforeValidator(checked_targets)] = option(
+        Purpose.UNATTENDED,
+        Step.RUN,
+        default=(),
+        repr=False,
+        description="Also deliver the plans to this database or object store, by its URL. May be given several times.",
     )
     keep_days: int | None = option(
         Purpose.UNATTENDED,

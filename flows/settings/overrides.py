@@ -10,13 +10,14 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 from urllib.parse import urlsplit
 
-from pydantic import BaseModel, ConfigDict, Field, SecretStr, ValidationError, create_model
+from pydantic import BaseModel, ConfigDict, Field, SecretStr, ValidationError, create_model, field_validator
 from pydantic.fields import FieldInfo
 
 from cvrp_model import InvalidProblemError
 
 from ..faults import Fault, InvalidInputError
 from .options import TRUCK_OPTIONS, Settings
+from .targets import checked_targets, from_working_folder, without_secrets
 
 SETTINGS_FILE = "plan.toml"
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
@@ -27,13 +28,17 @@ _NAME_SECTIONS = ("files", "sources", "columns", "units")
 _WEBHOOK_VARIABLE = "CVRP_WEBHOOK"
 # What Prefect stores in place of a secret parameter.
 _MASK = str(SecretStr("secret"))
+# What a fault says in place of a value that may hold a key.
+_UNQUOTED = {"webhook": "not text", "geocoder": "of no use", "publish_to": "of no use"}
 _NAMES = tuple(Settings.model_fields)
 
 
 class Overrides(BaseModel):
     """Options for this run. One that is left empty comes from plan.toml in the input folder, else from its default."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, hide_input_in_errors=True)
+
+    _targets_without_secrets = field_validator("publish_to", check_fields=False)(without_secrets)
 
 
 def describe(field: FieldInfo) -> str:
@@ -73,6 +78,8 @@ def overrides_from_flags(flags: Mapping[str, Any]) -> Overrides:
         # A served run has another working folder.
         baseline = {"baseline": Path(flags["baseline"]).absolute()} if flags.get("baseline") else {}
         roads = {"roads": _from_folder(Path(), flags["roads"])} if flags.get("roads") else {}
+        if flags.get("publish_to"):
+            flags = {**flags, "publish_to": tuple(map(from_working_folder, flags["publish_to"]))}
         # A repeatable flag that is not given overrides nothing.
         given = {name: value for name, value in flags.items() if value != ()}
         return PlanOptions.model_validate(given | baseline | roads)
@@ -161,6 +168,17 @@ def webhook_url(input_path: Path, overrides: Overrides) -> str | None:
     return os.environ.get(_WEBHOOK_VARIABLE)
 
 
+def target_urls(input_path: Path, overrides: Overrides) -> tuple[str, ...]:
+    """Also for a run that failed before it had its settings, as it can still deliver what is owed."""
+    given = overrides.model_dump(exclude_none=True)
+    if "publish_to" in given or "publish_to" in given.get("unset", ()):
+        return tuple(given.get("publish_to", ()))
+    try:
+        return checked_targets(stored_values(settings_file(input_path)).get("publish_to", ()))
+    except (InvalidInputError, OSError, ValueError):
+        return ()
+
+
 @contextmanager
 def webhook_in_environment(overrides: Overrides) -> Iterator[None]:
     """Prefect stores a webhook parameter masked. Hooks and child processes then find the URL in the environment."""
@@ -209,7 +227,7 @@ def _faults(error: ValidationError, file: str | None) -> Iterator[Fault]:
         if detail["type"] != "extra_forbidden":
             label = name if file else "--" + name.replace("_", "-")
             remedy = detail["msg"].replace("Input should be", "Make it").rstrip(".")
-            shown = {"webhook": "not text", "geocoder": "of no use"}.get(name, repr(value))  # These may hold a key.
+            shown = _UNQUOTED.get(name, repr(value))
             yield Fault(f"{label} is {shown}.", f"{remedy}.", file)
         elif isinstance(value, dict):
             yield Fault(
