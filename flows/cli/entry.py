@@ -12,17 +12,17 @@ from typing import NoReturn, TextIO
 
 import click
 
-from ..orchestration.blocks import read_secret_block
 from ..remote.secrets import read_blocks_with
 from .commands import cvrp
 from .console import Console
+from .session import read_block_quietly
 
 # At Python's usual 700, the collector spends over a second on what the imports make, nearly all of which stays.
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def run(arguments: Sequence[str], stdout: TextIO, stderr: TextIO) -> int:
-    read_blocks_with(read_secret_block)
+    read_blocks_with(read_block_quietly)
     # Read here and not by click, so that a usage error is JSON too.
     console = Console(stdout, stderr, as_json="--json" in arguments)
     try:

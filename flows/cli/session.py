@@ -7,6 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..orchestration.blocks import read_secret_block
 from ..records.monitor import current_monitor
 from ..validate import preload
 from .console import Console
@@ -24,6 +25,12 @@ def quieten_prefect() -> None:
         os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
         os.environ.setdefault("PREFECT_INTERNAL_LOGGING_LEVEL", "CRITICAL")
         logging.raiseExceptions = False
+
+
+def read_block_quietly(name: str) -> str:
+    """For a command that otherwise needs no Prefect."""
+    quieten_prefect()
+    return read_secret_block(name)
 
 
 def run_on_server(

@@ -42,7 +42,8 @@ def _file_system(address: Address) -> tuple[Any, str]:
     options |= {name: {"true": True, "false": False}.get(value, value) for name, value in address.options.items()}
     if address.scheme not in _S3:
         login = {"username": address.user, "password": address.password} if address.password else {}
-        return fsspec.url_to_fs(f"{address.scheme}://{address.place}", **options, **login)
+        files, path = fsspec.url_to_fs(f"{address.scheme}://{address.place}", **options, **login)
+        return files, path
     if address.user:
         options |= {"key": address.user, "secret": address.password}
     if region := options.pop("region", None):
