@@ -86,7 +86,7 @@ class Address:
         return RefusedError(f"{self} refuses: {self.scrub(reason)}.", self.scrub(reason))
 
     def lacks(self, package: str, extra: str | None = None) -> SetupError:
-        wanted = f"'cvrp-planner[{extra}]'" if extra else package
+        wanted = f"'.[{extra}]'" if extra else package
         return SetupError(f"{self} needs the driver {package}, which is not installed. Run: pip install {wanted}")
 
 

@@ -194,7 +194,7 @@ def test_only_a_server_that_is_down_is_worth_another_try(postgres, tmp_path, mon
 def test_a_missing_driver_is_named_with_its_extra(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "psycopg", None)
     write_sources(tmp_path, orders=(f"postgresql://me:hush@{HOST}:{free_port()}/erp", ORDERS))
-    assert "pip install 'cvrp-planner[postgres]'" in refusal(tmp_path, SetupError)
+    assert "pip install '.[postgres]'" in refusal(tmp_path, SetupError)
 
 
 @pytest.mark.parametrize(
