@@ -54,13 +54,19 @@ def by_cause(faults: Sequence[Fault]) -> Iterator[str]:
 
 @dataclass(frozen=True)
 class Check:
-    """The result of one expectation. `column` is None where it concerns the whole table."""
+    """The result of one expectation. `column` is None where it concerns the whole table.
+
+    `suite` is the file of one that is the user's own. Only a `critical` one stops a run by failing.
+    """
 
     table: str
     column: str | None
     expectation: str
     passed: bool
     failing_rows: int
+    suite: str | None = None
+    severity: str = "critical"
+    description: str | None = None
 
 
 class InvalidInputError(Exception):

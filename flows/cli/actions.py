@@ -112,8 +112,8 @@ def init_from(console: Console, sheet: Path, folder: Path | None) -> None:
         console.finish(Outcome(status="valid", columns=columns_read(raw.readings)))
 
 
-def init(console: Console, folder: Path, sample: str) -> None:
-    names = ", ".join(file.name for file in write_sample(sample, folder))
+def init(console: Console, folder: Path, sample: str, with_suite: bool = False) -> None:
+    names = ", ".join(str(file.relative_to(folder)) for file in write_sample(sample, folder, with_suite))
     console.say(f"Wrote {names} to {folder}. The data is invented.")
     console.say(f"Plan it with: cvrp plan {shlex.quote(str(folder))} --out out")
     if console.as_json:

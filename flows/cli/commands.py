@@ -142,7 +142,7 @@ def check(console: Console, /, input_path: Path, plan_path: Path, **flags: Any) 
     auditing.check(console, input_path, plan_path, flags)
 
 
-@cvrp.command(cls=SettingsCommand, steps=("DAY", "RUN"), without=("freeze_at", "dask", "release_edits"))
+@cvrp.command(cls=SettingsCommand, steps=("DAY", "RUN"), without=("freeze_at", "dask", "release_edits", "max_drop"))
 @_input
 @_plan
 @_out
@@ -157,6 +157,17 @@ def publish(console: Console, /, input_path: Path, plan_path: Path, out: Path, *
     from . import actions
 
     actions.plan(console, input_path, out, flags, edited=plan_path)
+
+
+@cvrp.command()
+@click.argument("out", metavar="DIR", type=_PATH)
+@_json
+@click.pass_obj
+def history(console: Console, out: Path) -> None:
+    """List the days in force in DIR, with cost, distance, vehicles, stops, unserved and gap."""
+    from .history import history
+
+    history(console, out)
 
 
 @cvrp.command()
@@ -175,15 +186,18 @@ def publish(console: Console, /, input_path: Path, plan_path: Path, out: Path, *
     show_default=True,
     help="An invented day in a city, one with paid hours and breaks, or one small enough for every formulation.",
 )
+@click.option("--expectations", is_flag=True, help="Add an example of your own checks to the sample.")
 @_json
 @click.pass_obj
-def init(console: Console, folder: Path | None, sheet: Path | None, sample: str) -> None:
+def init(console: Console, folder: Path | None, sheet: Path | None, sample: str, expectations: bool) -> None:
     """Write a sample input to start from, or a plan.toml that says how yours is read."""
     from . import actions
 
+    if sheet and expectations:
+        raise click.UsageError("--expectations goes with a sample. Write one to a new folder, and copy its suite.")
     if sheet:
         actions.init_from(console, sheet, folder)
     elif folder:
-        actions.init(console, folder, sample)
+        actions.init(console, folder, sample, expectations)
     else:
         raise click.UsageError("Missing argument 'DIR'.")

@@ -35,7 +35,8 @@ class Console:
         self.exit_code, self._finished = exit_code, True
         if self.as_json:
             _write(json.dumps(result), self.stdout)
-        _write("\n".join(map(printable, lines)), self.stderr if self.as_json or exit_code else self.stdout)
+        if lines:
+            _write("\n".join(map(printable, lines)), self.stderr if self.as_json or exit_code else self.stdout)
 
     def fail(self, error: BaseException) -> None:
         """Trouble while cleaning up is mentioned, and does not change a result that is out already."""

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from ..faults import Fault, InvalidInputError
+from ..read.own_suites import SUITES_FOLDER, suite_files
 from ..records.columns import SCHEMAS
 from ..settings.overrides import SETTINGS_FILE, settings_file
 
@@ -11,12 +12,14 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 _SAMPLES = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent / "data"
 
 
-def write_sample(name: str, folder: Path) -> list[Path]:
+def write_sample(name: str, folder: Path, with_suite: bool = False) -> list[Path]:
     """Copy a sample into `folder`. Nothing is written if any of its files is there already."""
     sources = sorted(file for file in (_SAMPLES / name).iterdir() if file.is_file())
     files = {
         folder / each.name: _with_every_rule(each) if each.stem in SCHEMAS else each.read_bytes() for each in sources
     }
+    if with_suite:
+        files[folder / SUITES_FOLDER / "customers.json"] = (_SAMPLES / "example-suite.json").read_bytes()
     _write_new(files, folder)
     return list(files)
 
@@ -27,9 +30,9 @@ def write_settings(text: str, input_path: Path, folder: Path | None) -> tuple[Pa
         _write_new({(file := settings_file(input_path)): text.encode()}, file.parent)
         return file, input_path
     sources = [each for each in input_path.iterdir() if each.is_file()] if input_path.is_dir() else [input_path]
-    _write_new(
-        {folder / each.name: each.read_bytes() for each in sources} | {folder / SETTINGS_FILE: text.encode()}, folder
-    )
+    copies = {folder / each.name: each.read_bytes() for each in sources}
+    copies |= {folder / SUITES_FOLDER / each.name: each.read_bytes() for each in suite_files(input_path)}
+    _write_new(copies | {folder / SETTINGS_FILE: text.encode()}, folder)
     return folder / SETTINGS_FILE, folder if input_path.is_dir() else folder / input_path.name
 
 
@@ -39,7 +42,8 @@ def _write_new(files: dict[Path, bytes], folder: Path) -> None:
         raise InvalidInputError([Fault("This is a file.", remedy, str(folder))])
     if taken := [target for target in files if target.exists() or target.is_symlink()]:
         raise InvalidInputError(Fault("It exists, and init never overwrites.", remedy, str(file)) for file in taken)
-    folder.mkdir(parents=True, exist_ok=True)
+    for parent in {target.parent for target in files}:
+        parent.mkdir(parents=True, exist_ok=True)
     for target, content in files.items():
         with target.open("xb") as file:
             file.write(content)

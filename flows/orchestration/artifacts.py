@@ -7,10 +7,13 @@ from prefect.artifacts import create_markdown_artifact, create_table_artifact
 
 from ..export.rows import Row
 from ..faults import Check, Fault
+from ..records.history import DayFigures
 from ..records.outcome import Outcome, PlanFigures
 from ..records.plan import DayPlan
 from ..report import summary_markdown
 from ..report.change import change_markdown
+from ..report.history import HistoryChart, history_chart
+from ..report.history_picture import history_png
 from ..report.layout import Layout, lay_out
 from ..report.picture import map_png
 from ..report.tables import (
@@ -35,6 +38,7 @@ def attach_artifacts(
     checks: Sequence[Check],
     faults: Sequence[Fault],
     before: PlanFigures | None,
+    history: Sequence[DayFigures] = (),
 ) -> None:
     """A table without rows is left out, and so is a map without coordinates."""
     summary = summary_markdown(outcome)
@@ -47,6 +51,9 @@ def attach_artifacts(
         _attach_table("plan-vehicles", "The vehicles in use", vehicles_table(plan))
         _attach_table("plan-changes", "Who was added, dropped and moved", changes_table(outcome.changes))
         _attach_table("plan-unserved", "The customers who are not served", unserved_table(plan), prose=True)
+    if chart := history_chart(history, outcome.date):
+        description = f"The {chart.slots} days up to {chart.last}"
+        create_markdown_artifact(_history_markdown(chart), key="plan-history", description=description)
     passed = sum(check.passed for check in checks)
     _attach_table("validation-checks", f"{passed} of {len(checks)} checks of the input passed", checks_table(checks))
     _attach_table("validation-faults", "What to mend in the input", faults_table(faults), prose=True)
@@ -61,7 +68,17 @@ def _map_markdown(layout: Layout) -> str:
         key += " A red cross is an unserved customer."
     if layout.unplaced:
         key += f" Customers left out for lack of coordinates: {layout.unplaced:,}."
-    return f"{key}\n\n![Map of the routes](data:image/png;base64,{base64.b64encode(map_png(layout)).decode()})\n"
+    return f"{key}\n\n{_image('Map of the routes', map_png(layout))}"
+
+
+def _history_markdown(chart: HistoryChart) -> str:
+    key = "A bar is a day's plan in force. Orange is far from the usual."
+    remarks = "".join(f"- {remark}\n" for remark in chart.remarks)
+    return f"{key}\n\n{_image('Chart of the last days', history_png(chart))}\n{remarks}"
+
+
+def _image(title: str, png: bytes) -> str:
+    return f"![{title}](data:image/png;base64,{base64.b64encode(png).decode()})\n"
 
 
 def _attach_table(key: str, description: str, rows: list[Row], *, prose: bool = False) -> None:

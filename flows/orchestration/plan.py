@@ -29,6 +29,8 @@ from ..publish import (
     sweep_drafts,
     with_plan_in_force,
 )
+from ..publish.drop import checked_for_drop
+from ..publish.history import recent_days
 from ..publish.webhook import events_of, notify
 from ..read.snapshot import Snapshot, take_snapshot
 from ..records.day import Day
@@ -110,6 +112,7 @@ def _pipeline(trail: Trail, options: Overrides, occasion: Occasion) -> Outcome:
     with day_lock(trail.run.out, valid.date, say):
         if kept := kept_plan(trail.run, snapshot, occasion, valid.date):
             return with_baseline(kept, baseline_of(valid, settings))
+        valid = trail.valid = checked_for_drop(valid, trail.run.out, settings)
         day = travel_matrix(valid, settings)
         day = trail.day = with_plan_in_force(day, trail.run.out, settings, Source(valid, settings))
         baseline = baseline_of(valid, settings, day)
@@ -199,7 +202,8 @@ def deliver(run: Run, outcome: Outcome, urls: tuple[str, ...]) -> Outcome:
 def report(trail: Trail, outcome: Outcome) -> None:
     logger, (checks, faults) = get_run_logger(), trail.findings
     (logger.error if outcome.exit_code else logger.info)("\n".join(summary_lines(outcome)))
-    attach_artifacts(outcome, plan=trail.plan, checks=checks, faults=faults, before=trail.before)
+    history = recent_days(trail.run.out, outcome)
+    attach_artifacts(outcome, plan=trail.plan, checks=checks, faults=faults, before=trail.before, history=history)
 
 
 def baseline_of(valid: ValidInput, settings: Settings, day: Day | None = None) -> CostedPlan | None:

@@ -11,6 +11,7 @@ from ..export.tables import PlanTables
 from ..export.workbook import routes_xlsx
 from ..faults import Check, Fault
 from ..records.addresses import LocatedRow
+from ..records.history import DayFigures
 from ..records.outcome import Outcome
 from ..records.plan import DayPlan
 from ..records.tables import RawInput
@@ -49,10 +50,18 @@ class Documents:
         faults: Sequence[Fault],
         valid: ValidInput | None,
         raw: RawInput | None,
+        history: Sequence[DayFigures] = (),
     ) -> None:
         def render() -> bytes:
             return page.render_report(
-                self.outcome, plan=plan, checks=checks, faults=faults, valid=valid, raw=raw, beside=self.files
+                self.outcome,
+                plan=plan,
+                checks=checks,
+                faults=faults,
+                valid=valid,
+                raw=raw,
+                beside=self.files,
+                history=history,
             )
 
         self._add(REPORT, render)

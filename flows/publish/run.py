@@ -19,6 +19,7 @@ from ..export.rows import Row, base_rows, route_rows, unserved_rows, vehicle_row
 from ..export.tables import PlanTables
 from ..faults import Check, Fault, InvalidInputError
 from ..records.day import Day
+from ..records.history import Ordered
 from ..records.outcome import Outcome, failure_outcome, plan_outcome
 from ..records.plan import DayPlan
 from ..records.tables import RawInput
@@ -27,6 +28,7 @@ from ..settings.options import Settings, Trigger
 from . import schemas
 from .atomic import create_folder, drafts_folder, replace_file
 from .documents import Documents
+from .history import recent_days
 from .locks import write_lock
 from .stored import plan_in_force, report_file, routes_file
 from .upgrade import upgrade_plans
@@ -84,10 +86,11 @@ def publish_plan(
     documents = Documents(outcome)
     documents.add_exports(tables, plan)
     documents.add_addresses(valid.located if valid else ())
-    documents.add_report(plan, *findings(valid, None), valid, None)
+    history = recent_days(run.out, outcome, about_to_publish=not outcome.kept)
+    documents.add_report(plan, *findings(valid, None), valid, None, history)
     outcome = documents.outcome
     files = {
-        "routes.parquet": _table(outcome, schemas.ROUTES, tables.stops),
+        "routes.parquet": _table(outcome, schemas.ROUTES, tables.stops, valid.ordered if valid else None),
         "vehicles.parquet": _table(outcome, schemas.VEHICLES, tables.vehicles),
         "unserved.parquet": _table(outcome, schemas.UNSERVED, tables.unserved),
         **_records(run, outcome, settings, valid),
@@ -124,7 +127,7 @@ def keep_failure(
         if not run.folder.exists():
             documents = Documents(outcome)
             documents.add_addresses(raw.located if raw else ())
-            documents.add_report(None, *findings(valid, error), valid, raw)
+            documents.add_report(None, *findings(valid, error), valid, raw, recent_days(run.out, outcome))
             outcome = documents.outcome
             files = _records(run, outcome, settings, valid, error) | documents.files
             with write_lock(run.out):
@@ -180,11 +183,12 @@ def _summary(run: Run, outcome: Outcome, settings: Settings | None) -> Row:
     }
 
 
-def _table(outcome: Outcome, schema: pa.Schema, rows: Iterable[Row]) -> bytes:
-    return _parquet(outcome, pa.Table.from_pylist([{**row, "run_id": outcome.run_id} for row in rows], schema=schema))
+def _table(outcome: Outcome, schema: pa.Schema, rows: Iterable[Row], ordered: Ordered | None = None) -> bytes:
+    table = pa.Table.from_pylist([{**row, "run_id": outcome.run_id} for row in rows], schema=schema)
+    return _parquet(outcome, table, ordered)
 
 
-def _parquet(outcome: Outcome, table: pa.Table) -> bytes:
+def _parquet(outcome: Outcome, table: pa.Table, ordered: Ordered | None = None) -> bytes:
     stamp = {
         "format_version": schemas.FORMAT_VERSION,
         "run_id": outcome.run_id,
@@ -192,6 +196,7 @@ def _parquet(outcome: Outcome, table: pa.Table) -> bytes:
         "distance_unit": outcome.distance_unit,
         # In the plan's own file, so that the edits outlive the run's folder.
         "edited_vehicles": outcome.edited_vehicles and json.dumps([dict(each) for each in outcome.edited_vehicles]),
+        "ordered": ordered and json.dumps(asdict(ordered)),
     }
     content = io.BytesIO()
     pq.write_table(table.replace_schema_metadata({key: str(value) for key, value in stamp.items() if value}), content)

@@ -152,6 +152,7 @@ CHECKS = pa.schema(
         _required("expectation", _TEXT),
         _required("passed", pa.bool_()),
         _required("failing_rows", pa.int64()),
+        *((name, _TEXT) for name in ("suite", "severity", "description")),
     ]
 )
 

@@ -12,6 +12,7 @@ from .benchmarks.vrplib import read_vrplib
 from .files.decoding import read_text
 from .folder import read_folder, read_lone_sheet, read_sheets
 from .names import Names, names_for
+from .own_suites import with_suites
 from .raw import unreadable
 from .sources import Fetched, fetch
 
@@ -27,7 +28,7 @@ def read_input(path: Path, settings: Settings, occasion: Occasion | None = None)
 
     try:
         if path.is_dir():
-            return read_folder(path, *names_and_sources(), settings)
+            return with_suites(read_folder(path, *names_and_sources(), settings), path)
         if not path.exists():
             raise unreadable(
                 str(path),
@@ -37,9 +38,9 @@ def read_input(path: Path, settings: Settings, occasion: Occasion | None = None)
     except OSError as error:
         raise unreadable(str(path), f"cannot be read: {error.strerror}.", "Check its permissions.") from None
     if path.suffix.lower() in WORKBOOK_SUFFIXES:
-        return read_sheets(path, *names_and_sources(), settings)
+        return with_suites(read_sheets(path, *names_and_sources(), settings), path)
     if path.suffix.lower() in SHEET_SUFFIXES:
-        return read_lone_sheet(path, *names_and_sources(), settings)
+        return with_suites(read_lone_sheet(path, *names_and_sources(), settings), path)
     if path.suffix.lower() in (".xls", ".ods"):
         raise unreadable(path.name, "is in a format that cannot be read.", "Save it as .xlsx or .csv.")
     findings = Findings()

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ..faults import Fault
 from ..records.columns import ADDRESS_COLUMNS, Column, Kind, TableSchema
-from ..records.tables import Findings, Reading, Table
+from ..records.tables import Findings, Reading, Table, Written
 from ..settings.options import Settings
 from .columns.headers import Meaning
 from .columns.parts import normalise, parts_of
@@ -59,7 +59,9 @@ class _Source(NamedTuple):
 
 
 def parse_grid(grid: Grid, schema: TableSchema, findings: Findings, settings: Settings) -> Table:
-    table, sources = Table(schema.name, grid.file, grid.rows, {}), list[_Source]()
+    by_header = [(header_at(grid, position), cells) for position, cells in enumerate(grid.cells)]
+    written = Written(grid.rows, by_header, grid.decimal_point, grid.stored_numbers)
+    table, sources = Table(schema.name, grid.file, grid.rows, {}, written=written), list[_Source]()
     earlier = len(findings.readings)
     for position, meaning in sorted(place_columns(grid, schema, findings).items()):
         header, cells = header_at(grid, position), grid.cells[position]

@@ -21,6 +21,7 @@ from ..records.tables import RawInput
 from ..settings.options import Settings
 from ..settings.overrides import SETTINGS_FILE, Overrides, map_path_for, resolve_settings, settings_file
 from . import Names, names_for, read_input
+from .own_suites import is_suite_file, suite_files
 from .sources import fetch
 
 # No shorter than the coarsest file system clock (FAT's), so that any later write shows in the signature.
@@ -34,7 +35,7 @@ _DRAFT_SUFFIXES = ("~", ".tmp", ".temp", ".part", ".partial", ".filepart", ".crd
 
 @dataclass(frozen=True, repr=False)
 class Snapshot:
-    """The input as it stood at `read_at`. `digest` is of its tables' names and bytes, its sources and its map."""
+    """The input as it stood at `read_at`. `digest` is of its files' names and bytes, its sources and its map."""
 
     settings: Settings
     raw: RawInput
@@ -50,6 +51,8 @@ class Snapshot:
 
 def is_input_file(path: Path, input_path: Path, out: Path) -> bool:
     """Whether a run would read this file. It goes by name, so it holds for a deleted file too."""
+    if is_suite_file(path, input_path):
+        return True
     root, path = input_path.resolve(), path.parent.resolve() / path.name
     if path in (root, input_path.parent.resolve() / input_path.name):
         return not root.is_dir()
@@ -88,7 +91,8 @@ def input_digest(input_path: Path, out: Path, settings: Settings | None = None) 
         if path != settings_file(input_path):
             # The reader explains these. Any other fault may pass, and is no fault of the data.
             with suppress(*_LASTING), path.open("rb") as file:
-                digest.update(os.fsencode(path.relative_to(input_path)) + hashlib.file_digest(file, "sha256").digest())
+                name = os.path.relpath(path, input_path)  # The suites of a sheet lie beside it.
+                digest.update(os.fsencode(name) + hashlib.file_digest(file, "sha256").digest())
     with suppress(InvalidInputError):  # The stage that needs the map explains this.
         if settings and (map_file := map_of(settings)):
             digest.update(map_file.digest.encode())
@@ -157,6 +161,7 @@ def _input_files(input_path: Path, out: Path, options: Overrides | None = None) 
 
 
 def _candidates(input_path: Path, out: Path) -> Iterator[Path]:
+    yield from suite_files(input_path)
     if not input_path.is_dir():
         yield from (input_path, settings_file(input_path))
         return

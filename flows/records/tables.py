@@ -1,7 +1,7 @@
 """What reading gives: typed tables that remember where each value came from."""
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -45,6 +45,26 @@ class Findings:
 
 
 @dataclass(frozen=True, repr=False)
+class Written:
+    """A file's columns as text, each with its header. The last two fields say how to read a number among them."""
+
+    rows: Sequence[int]
+    columns: list[tuple[str, Sequence[str]]]
+    decimal_point: bool
+    stored_numbers: Set[str]
+
+
+@dataclass(frozen=True)
+class OwnSuite:
+    """A user's Great Expectations suite for a table, as it was saved."""
+
+    file: str
+    table: str
+    expectations: list[dict[str, Any]]
+    parameters: dict[str, Any]
+
+
+@dataclass(frozen=True, repr=False)
 class Table:
     """Columns under their names in the schema. A cell is None where it was empty or could not be parsed.
 
@@ -58,6 +78,7 @@ class Table:
     columns: dict[str, list[Any]]
     readings: dict[str, Reading] = field(default_factory=dict)
     days: list[datetime.date | None] = field(default_factory=list)
+    written: Written | None = field(default=None, compare=False)  # For the user's own suites
 
     def only(self, indices: Sequence[int]) -> "Table":
         columns = {name: [cells[index] for index in indices] for name, cells in self.columns.items()}
@@ -122,3 +143,4 @@ class RawInput:
     located: tuple[LocatedRow, ...] = ()
     sources_digest: str = ""
     queried_day: datetime.date | None = None
+    suites: tuple[OwnSuite, ...] = ()

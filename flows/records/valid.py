@@ -12,6 +12,7 @@ from ..settings.options import Rounding
 from .addresses import LocatedRow
 from .arrays import Floats
 from .day import InputKind, SetAside
+from .history import Ordered
 from .tables import Reading, Table
 
 if TYPE_CHECKING:
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 class ValidInput:
     """`parsed`, `matrix` and `rounding` are as they were read, and known to be sound. `date` is the day to plan.
 
-    `faults` are those of the rows that --allow-unserved took out of `parsed`.
+    `faults` are those of the rows that --allow-unserved took out of `parsed`. `ordered` still counts those rows.
     """
 
     kind: InputKind
@@ -36,6 +37,7 @@ class ValidInput:
     readings: tuple[Reading, ...] = ()
     rounding: Rounding = "none"
     located: tuple[LocatedRow, ...] = ()
+    ordered: Ordered | None = None
 
     @cached_property
     def tables(self) -> dict[str, "pa.Table"]:

@@ -60,16 +60,17 @@ def changes_table(changes: Sequence[Change]) -> list[Row]:
 
 
 def checks_table(checks: Sequence[Check]) -> list[Row]:
-    """The failed ones first."""
+    """The failed ones first, and the user's own before ours."""
     return [
         {
-            "Result": "passed" if check.passed else "FAILED",
+            "Result": "passed" if check.passed else "FAILED" if check.severity == "critical" else check.severity,
             "Table": check.table,
             "Column": check.column,
-            "Expectation": check.expectation.removeprefix("expect_").replace("_", " "),
+            "Expectation": (check.description or check.expectation.removeprefix("expect_").replace("_", " "))
+            + (f" [{check.suite}]" if check.suite else ""),
             "Rows": check.failing_rows,
         }
-        for check in sorted(checks, key=lambda check: check.passed)
+        for check in sorted(checks, key=lambda check: (check.passed, check.severity != "critical", not check.suite))
     ]
 
 

@@ -308,7 +308,13 @@ class Settings(BaseModel):
         Purpose.AGAIN,
         Step.RUN,
         default=False,
-        description="Solve even if nothing has changed, and let an empty plan replace one with routes.",
+        description="Solve even if nothing has changed or max_drop is passed, and let an empty plan replace routes.",
+    )
+    max_drop: Annotated[float, BeforeValidator(_fraction)] | None = option(
+        Purpose.UNATTENDED,
+        Step.RUN,
+        default=None,
+        description="Stop if the stops or the load fall by more than this, such as 50%. Default: warn above 50%.",
     )
     webhook: SecretStr | None = option(
         Purpose.UNATTENDED,

@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..faults import SET_ASIDE_HINT, Check, Fault, InvalidInputError
+from ..records.history import Ordered
 from ..records.occasion import Occasion
 from ..records.tables import Findings, RawInput, Table
 from ..records.valid import ValidInput
@@ -14,6 +15,7 @@ from .combining import combined, contradictions
 from .fleet import fleet_warnings
 from .geography import check_geography
 from .goods import check_goods_and_places
+from .own import run_own_suites
 from .request import other_days_times, rounding_warnings, settings_faults, warn_of_empty_day
 from .salvage import confined_to_rows, salvage
 from .structure import check_structure, has_distances
@@ -40,6 +42,7 @@ def validate_input(raw: RawInput, settings: Settings, occasion: Occasion | None 
         findings.warnings += fleet_warnings(raw.tables)
         for table in raw.tables.values():
             checks += _run_suite(table, raw, findings)
+        checks += run_own_suites(raw, settings, findings)
     occasion = occasion or Occasion()
     date = occasion.planned_day(raw.tables.get("orders"), settings.date or raw.queried_day)
     occasion.check_freshness(raw.tables.get("orders"), date, findings)
@@ -63,7 +66,7 @@ def validate_input(raw: RawInput, settings: Settings, occasion: Occasion | None 
     if findings.faults:
         in_order = sorted(findings.faults, key=lambda fault: (fault.file or "", fault.row or 0))
         valid = _without_faulty_rows(valid, in_order, settings.allow_unserved)
-    return replace(valid, parsed=combined(valid.parsed, date))
+    return replace(valid, parsed=combined(valid.parsed, date), ordered=Ordered.on(date, raw.tables))
 
 
 def _without_faulty_rows(whole: ValidInput, faults: list[Fault], allowed: bool) -> ValidInput:

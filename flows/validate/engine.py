@@ -18,6 +18,7 @@ from .suites import Rule
 _ONE_AT_A_TIME = threading.Lock()
 _SMALL_ROWS = 1000
 _ANSWERS_KEPT = 5000
+_EVERY_ROW = {"result_format": "COMPLETE", "partial_unexpected_count": 0, "return_unexpected_index_query": False}
 _answers: dict[bytes, list[int]] = {}
 
 
@@ -51,6 +52,33 @@ def failing_rows(table: Table, rules: Sequence[Rule]) -> list[list[int]]:
         return [list(_answers[question]) for question in questions]
 
 
+@cache
+def expectation_classes() -> dict[str, Any]:
+    """Those that Great Expectations comes with, by the name under which it saves them."""
+    classes = (each for each in vars(load().expectations).values() if isinstance(each, type))
+    return {name: each for each in classes if (name := getattr(each, "expectation_type", None))}
+
+
+def condition_text(condition: Any) -> str:
+    """A `row_condition` in the words of `DataFrame.query`."""
+    as_written = getattr(condition, "pass_through_filter", None)
+    return str(as_written or load().execution_engine.PandasExecutionEngine().condition_to_filter_clause(condition))
+
+
+def verdict_on(frame: Any, expectation: Any) -> tuple[bool, list[int], Any]:
+    """Whether it is met, the labels of the rows that fail it, and what it observed. Raises if it crashes."""
+    with _ONE_AT_A_TIME:
+        result = _whole_frame().get_batch({"dataframe": frame}).validate(expectation, result_format=_EVERY_ROW)
+    # One note, or one for each metric.
+    notes = [result.exception_info or {}, *(result.exception_info or {}).values()]
+    for note in notes:
+        if hasattr(note, "get") and note.get("raised_exception"):
+            raise RuntimeError(note.get("exception_message"))
+    indices = sorted(map(int, result.result.get("unexpected_index_list") or ()))
+    observed = None if result.success or indices else result.to_json_dict()["result"].get("observed_value")
+    return bool(result.success), indices, observed
+
+
 def _question(table: Table, rule: Rule) -> bytes:
     """A digest of all that the expectation's result depends on."""
     read = [(each.name, _dtype(each), table.columns[each.name]) for each in table.declared if rule.reads(each)]
@@ -74,8 +102,7 @@ def _run(table: Table, rules: Sequence[Rule]) -> list[list[int]]:
         getattr(gx.expectations, rule.expectation)(**rule.arguments, meta={"position": position})
         for position, rule in enumerate(rules)
     ]
-    result_format = {"result_format": "COMPLETE", "partial_unexpected_count": 0, "return_unexpected_index_query": False}
-    results = batch.validate(gx.ExpectationSuite(table.name, expectations=expectations), result_format=result_format)
+    results = batch.validate(gx.ExpectationSuite(table.name, expectations=expectations), result_format=_EVERY_ROW)
     by_position = {result.expectation_config.meta["position"]: _indices(result) for result in results.results}
     return [by_position[position] for position in range(len(rules))]
 

@@ -83,6 +83,7 @@ SMALL_PLAN = Plan(
 def publish_small(out, flow_run_id, date=DATE):
     valid = SimpleNamespace(
         located=(),
+        ordered=None,
         tables={"customers": pa.table({"id": ["007"]})},
         checks=(Check("customers", "id", "unique", True, 0),),
         faults=(),

@@ -42,7 +42,9 @@ TRIPS = {"west": [["A", "B"], ["C"]], "east": [["D"]]}
 def run(tmp_path_factory):
     out = tmp_path_factory.mktemp("out")
     customers = pa.table({"id": ["Far"], "skip_cost": [25.0]})
-    valid = SimpleNamespace(tables={"customers": customers}, checks=(), faults=(), parsed={}, readings=(), located=())
+    valid = SimpleNamespace(
+        tables={"customers": customers}, checks=(), faults=(), parsed={}, readings=(), located=(), ordered=None
+    )
     outcome = publish_plan(Run(Path("input"), out, "goods"), goods_plan(), valid, Settings(assign="best"))
     assert outcome.warnings == []
     (out / "plan.json").write_text(outcome.model_dump_json())

@@ -15,8 +15,10 @@ from cvrp_model import wording as model_wording
 
 from ...export.gpx import gpx_files
 from ...faults import Check, Fault, by_cause
+from ...records.history import DayFigures
 from ...records.outcome import Outcome, columns_read
 from ...records.plan import DayPlan
+from ..history import history_chart
 from ..reading import HEADINGS, reading_rows
 from ..summary import proof_scope, summary_lines
 from ..tables import checks_table
@@ -40,6 +42,7 @@ def render_report(
     valid: ValidInput | None = None,
     raw: RawInput | None = None,
     beside: Collection[str] = (),
+    history: Sequence[DayFigures] = (),
 ) -> bytes:
     """A run that failed shows no routes, even if it has a `plan`. `raw` or `valid` give the failing rows' cells.
 
@@ -72,6 +75,7 @@ def render_report(
         unserved=left_out(plan, outcome) if plan else [],
         geography=geography,
         charts=solve_charts(plan) if plan and not outcome.edited else [],
+        history=history_chart(history, outcome.date),
         errors=[error for error in outcome.complaints if error not in explained],
         failing=failing_rows(faults, raw.tables if raw else valid.parsed if valid else {}),
         fault_count=len(faults),

@@ -101,6 +101,19 @@ def test_an_empty_day_replaces_routes_only_by_force(plan, two_depots, out):
     assert plan(force=True).run_id == run_in_force(out, DATE)
 
 
+def test_a_cut_off_export_leaves_the_plan_and_tells_the_webhook(plan, prefect_client, two_depots, out, webhook):
+    full = plan()
+    (two_depots / "plan.toml").write_text(f'max_drop = "50%"\nwebhook = "{webhook.url}"')
+    assert plan().kept == "unchanged"
+    write_files(two_depots, customers="id,x,y,demand\n007,3,4,2\n")
+    stopped = outcome_of(plan_routes(two_depots, out, {"date": DATE}, "schedule", return_state=True))
+    assert (stopped.exit_code, run_in_force(out, DATE)) == (2, full.run_id)
+    [message] = webhook.messages
+    assert "the load falls from 5 to 2 (by 60%)" in message["text"]
+    artifacts = prefect_client.read_artifacts(flow_run_filter=FlowRunFilter(id={"any_": [message["flow_run_id"]]}))
+    assert "data:image/png" in {each.key: each.data for each in artifacts}["plan-history"]
+
+
 @pytest.mark.parametrize(("last_day", "ending"), [(11, "Optimal plan for 2020-03-11"), (10, "stale data")])
 def test_a_late_run_plans_the_day_of_its_schedule(prefect_client, two_depots, out, last_day, ending):
     write_files(two_depots, orders=f"customer_id,demand,date\n007,1,2020-03-09\nB,1,2020-03-{last_day}\n")
