@@ -1,4 +1,4 @@
-"""The flow that puts a plan edited by hand in force: read → validate → travel matrix → check → publish → report."""
+"""The flow that puts an edited plan in force: read → validate → travel matrix → check → publish → deliver → report."""
 
 from pathlib import Path
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from ..faults import Fault, InvalidInputError
 from ..records.columns import LOCATED, SCHEMAS, TableSchema
 from ..records.tables import Findings, RawInput, Table
+from ..remote.address import is_sqlite_file
 from ..settings.options import Settings
 from ..settings.overrides import SETTINGS_FILE, WORKBOOK_SUFFIXES
 from .cells import parse_grid
@@ -40,7 +41,7 @@ def read_folder(folder: Path, names: Names, fetched: Fetched, settings: Settings
     for path in sorted(folder.iterdir()):
         if path.name.startswith(HIDDEN_PREFIXES) or path.name == SETTINGS_FILE or (path.is_dir() and not path.suffix):
             continue
-        if names.sources.is_sqlite_file(path.name):
+        if names.sources.is_sqlite_file(path.name) or is_sqlite_file(path.name, settings.publish_to):
             continue
         if table := names.table_in(path.stem, path.suffix):
             files.setdefault(table, []).append(path.name)

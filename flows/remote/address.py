@@ -1,6 +1,7 @@
 """A URL as the user wrote it, as it may be shown, and as a driver needs it."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Self
@@ -103,6 +104,12 @@ def public_url(url: str) -> str:
 def is_url(text: str) -> bool:
     """Or a placeholder for a whole one."""
     return bool(_split(text) or PLACEHOLDER.fullmatch(text.strip()))
+
+
+def is_sqlite_file(name: str, urls: Iterable[str]) -> bool:
+    """Whether one of the URLs names that file, or SQLite keeps it beside one that they name."""
+    name = re.sub(r"-(wal|shm|journal)$", "", name)
+    return any(url.startswith("sqlite") and url.partition("?")[0].endswith(f"/{name}") for url in urls)
 
 
 def holds_secret(url: str) -> bool:

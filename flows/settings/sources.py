@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ..faults import Fault, InvalidInputError
+from ..remote.address import is_sqlite_file
 from .overrides import SETTINGS_FILE
 
 _POLL_SECONDS = 60.0
@@ -36,9 +37,7 @@ class Sources:
     poll_seconds: float = _POLL_SECONDS
 
     def is_sqlite_file(self, name: str) -> bool:
-        """Or one of the files that SQLite keeps beside it."""
-        name, urls = re.sub(r"-(wal|shm|journal)$", "", name), (each.url for each in self.tables.values())
-        return any(url.startswith("sqlite") and url.partition("?")[0].endswith(f"/{name}") for url in urls)
+        return is_sqlite_file(name, (each.url for each in self.tables.values()))
 
 
 def sources_in(section: Any, folder: Path, tables: Sequence[str]) -> Sources:

@@ -4,8 +4,10 @@ import pytest
 from cvrp_flows.faults import InvalidInputError
 from cvrp_flows.publish.stored import read_table
 from cvrp_flows.publish.webhook import events_of
+from cvrp_flows.read import read_input
 from cvrp_flows.records.delivery import Delivery
 from cvrp_flows.records.outcome import Outcome, UnservedCustomer
+from cvrp_flows.settings.options import Settings
 from cvrp_flows.settings.overrides import PlanOptions, overrides_from_flags, resolve_settings, target_urls
 from prefect.client.schemas.filters import ArtifactFilter, LogFilter
 
@@ -39,6 +41,12 @@ def test_where_the_targets_come_from(tmp_path, monkeypatch):
         options = overrides_from_flags(flags)
         served = PlanOptions.model_validate(options.model_dump(mode="json", exclude_defaults=True))
         assert resolve_settings(tmp_path, options).publish_to == target_urls(tmp_path, served) == expected
+
+
+def test_a_sqlite_target_in_the_input_folder_is_no_stray_file(two_depots):
+    (two_depots / "plans.db").touch()
+    assert "plans.db is ignored" in str(read_input(two_depots, Settings()).warnings)
+    assert "plans.db" not in str(read_input(two_depots, Settings(publish_to="sqlite:///plans.db")).warnings)
 
 
 def test_a_failed_delivery_hides_no_other_event():

@@ -1,8 +1,10 @@
 import errno
+import socket
 
 import pytest
 from cvrp_flows.deliver.store import StoreTarget
 
+from ...servers import HOST
 from ..inputs import DATE
 from .conftest import deliver, delivered, publish, run_seen
 
@@ -32,6 +34,14 @@ def test_a_newer_plan_that_arrives_in_mid_delivery_stays(bucket, out, tmp_path, 
     monkeypatch.setattr(StoreTarget, "_put", overtaken)
     outcome = deliver(out, bucket.url)
     assert (run_seen(bucket), outcome.undelivered, len(outcome.warnings)) == (newer, [], 1)
+
+
+def test_a_silent_store_is_given_up(bucket, out, monkeypatch):
+    publish(out)
+    monkeypatch.setattr("cvrp_flows.remote.stores.SILENCE_SECONDS", 0.2)
+    with socket.create_server((HOST, 0)) as silent:
+        [error] = deliver(out, f"{bucket.url}?endpoint_url=http://{HOST}:{silent.getsockname()[1]}").undelivered
+    assert "does not answer: Read timeout" in error
 
 
 def test_a_store_that_knows_no_conditions_gets_the_plan(bucket, out, monkeypatch):
