@@ -69,6 +69,16 @@ def flow_run_id(run_folder):
     return pd.read_parquet(Path(run_folder) / "summary.parquet").flow_run_id[0]
 
 
+def vehicle_of_each_customer(out):
+    """In the order of the routes."""
+    return (
+        pd.read_parquet(out / "routes")
+        .query("customer_id.str.match('C|late', na=False)")
+        .set_index("customer_id")
+        .vehicle_id
+    )
+
+
 def when_solving(client, name, act):
     """Call `act` once two depots whose ids begin with `name` have logged their start."""
     deadline = time.monotonic() + 120
@@ -105,15 +115,36 @@ def test_a_problem_is_still_frozen_on_a_worker(day):
     assert not pickle.loads(pickle.dumps(day.depots[0].problem, protocol=4)).distance.flags.writeable
 
 
-def test_threads_a_local_cluster_and_solve_give_one_answer(cvrp, prefect_client, three_towns, tmp_path):
+def test_threads_dask_and_solve_give_one_plan_and_one_replan(cvrp, prefect_client, cluster, three_towns, tmp_path):
+    def assert_solved_as_tasks(planned):
+        run = FlowRunFilter(id={"any_": [flow_run_id(planned["run_folder"])]})
+        done = {task.name for task in prefect_client.read_task_runs(flow_run_filter=run) if task.state.is_completed()}
+        assert done >= {"solve D0", "solve D1", "solve D2"}
+
     flags = ["--iterations", 400, "--threads", 2, "--no-bound", "--json"]
     solved = cvrp("solve", three_towns, *flags).json
     for name, extra in {"threads": [], "dask": ["--dask", "local"]}.items():
         planned = cvrp("plan", three_towns, "--out", tmp_path / name, *flags, *extra).json
         assert planned["routes"] == solved["routes"], json.dumps(planned["errors"])
-        run = FlowRunFilter(id={"any_": [flow_run_id(planned["run_folder"])]})
-        done = {task.name for task in prefect_client.read_task_runs(flow_run_filter=run) if task.state.is_completed()}
-        assert done >= {"solve D0", "solve D1", "solve D2"}
+        assert_solved_as_tasks(planned)
+
+    before = vehicle_of_each_customer(tmp_path / "dask")
+    locked = before["C0-0"]
+    customers = pd.read_csv(three_towns / "customers.csv", index_col="id").drop("C2-0")
+    customers.loc["C1-0", "demand"] = 55  # Its van is now too full, so some must move.
+    customers.loc["late"] = [*customers.loc["C0-0", ["x", "y"]], 1]  # The locked van stops at this very door.
+    customers.to_csv(three_towns / "customers.csv")
+    flags = ["--iterations", 4000, "--threads", 1, "--no-bound", "--json", "--lock", locked, "--move-cost", 500]
+    here = cvrp("plan", three_towns, "--out", tmp_path / "threads", *flags).json
+    there = cvrp("plan", three_towns, "--out", tmp_path / "dask", *flags, "--dask", cluster.scheduler_address).json
+    assert there["errors"] == []
+    for key in ("routes", "cost", "status", "changes", "warnings"):
+        assert there[key] == here[key]
+    after = vehicle_of_each_customer(tmp_path / "dask")
+    assert list(after[after == locked].index) == list(before[before == locked].index)
+    assert set(after.index) ^ set(before.index) == {"late", "C2-0"}
+    moved = {customer for customer in after.index.intersection(before.index) if after[customer] != before[customer]}
+    assert moved and set(before[list(moved)]) == {before["C1-0"]}
 
 
 def test_a_killed_worker_loses_no_depot(prefect_client, cluster, three_towns, tmp_path):
