@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from ..units import UNITS, Unit
@@ -150,6 +150,12 @@ def _split_compound(word: str) -> list[str] | None:
 
 def fits_phrase(parts: Parts, phrase: str, subject: str, unit: Unit | None) -> bool:
     """Whether the header has each idea of the phrase, and no other. One that ends in ? may be missing."""
-    needed = {word for word in phrase.split() if not word.endswith("?")}
-    allowed = {*phrase.replace("?", "").split(), *subject.split()}
-    return needed <= parts.ideas | ({unit.measure} if unit else set()) and parts.ideas <= allowed
+    needed, allowed = _ideas_of_phrase(phrase, subject)
+    return parts.ideas <= allowed and needed <= parts.ideas | ({unit.measure} if unit else set())
+
+
+@cache
+def _ideas_of_phrase(phrase: str, subject: str) -> tuple[frozenset[str], frozenset[str]]:
+    """Those that a header needs, and those that it may have."""
+    needed = frozenset(word for word in phrase.split() if not word.endswith("?"))
+    return needed, frozenset([*phrase.replace("?", "").split(), *subject.split()])
