@@ -127,17 +127,27 @@ class Service:
         if self._switches.plans_on_schedule:
             self._say(f"Next run: {self._local(next_time(self._job.cron, self._job.timezone, now))}")
 
-    def _review(self) -> NoReturn:
-        """Say how each run ended, and let no queue grow."""
+    def _review(self) -> None:
+        """Say how each run ended, and let no queue grow. Returns when the runner must be replaced."""
         known = self._recent_endings()
         while True:
             time.sleep(_REVIEW_SECONDS)
             self._runs.thin_out(datetime.now(UTC))
+            spent = self._runner_is_spent()
             endings = self._recent_endings()
             for run_id in reversed(endings):
                 if run_id not in known:
                     self._say(endings[run_id])
             known = endings
+            if spent:
+                self._say("The Prefect server was away during a run, and is back.")
+                return
+
+    def _runner_is_spent(self) -> bool:
+        """A runner that lost its server during a run never hears of a cancellation again. That run may finish first."""
+        return self._runner.stopping and (
+            self._runner.has_slots_available() or any(self._runs.read(StateType.CANCELLING))
+        )
 
     def _recent_endings(self) -> dict[UUID, str]:
         recent = zip(range(20), self._runs.read(*ANSWERED, StateType.CRASHED), strict=False)

@@ -62,6 +62,7 @@ def _only_one(job: Job) -> Iterator[None]:
 @contextmanager
 def _runner(job: Job, ready: threading.Event, say: Say) -> Iterator[subprocess.Popen[str]]:
     settings = get_current_settings().to_environment_variables(exclude_unset=True)
+    settings["PREFECT_RUNNER_CRASH_ON_CANCELLATION_FAILURE"] = "true"  # It only sets `Runner.stopping`, which we read.
     process = subprocess.Popen(
         [sys.executable, "-m", runner_process.__name__],
         stdin=subprocess.PIPE,

@@ -2,6 +2,8 @@
 
 import os
 import re
+import socket
+import ssl
 import subprocess
 import sys
 import time
@@ -13,6 +15,8 @@ import httpx
 import psutil
 
 PASSWORD = "operator:secret"
+# Without a certificate store to load for each request, asking twice a second costs next to nothing.
+_PLAIN = {"trust_env": False, "verify": ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)}
 
 
 def wait_for(condition, seconds=180):
@@ -60,9 +64,38 @@ class Serve:
         return self.process.wait(90)
 
 
-def post(address, path, body):
+class UsersServer:
+    """`prefect server start`, which keeps its port and its database when it is started again."""
+
+    def __init__(self, home):
+        with socket.create_server(("127.0.0.1", 0)) as free:
+            self._port = free.getsockname()[1]
+        self.api = f"http://127.0.0.1:{self._port}/api"
+        self._environment = {
+            "PREFECT_HOME": str(home),
+            "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
+            "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
+        }
+
+    def start(self):
+        command = ["prefect", "server", "start", "--no-ui", "--host", "127.0.0.1", "--port", str(self._port)]
+        self._process = subprocess.Popen([sys.executable, "-m", *command], env=os.environ | self._environment)
+        wait_for(self._answers)
+
+    def _answers(self):
+        assert self._process.poll() is None
+        with suppress(httpx.TransportError):
+            return httpx.get(f"{self.api}/health", **_PLAIN).is_success
+
+    def kill(self):
+        self._process.kill()
+        self._process.wait()
+
+
+def post(address, path, body, method="POST"):
     auth = tuple(PASSWORD.split(":"))
-    answer = httpx.post(f"{address}/api{path}", json=body, auth=auth, trust_env=False, timeout=60).raise_for_status()
+    answer = httpx.request(method, f"{address}/api{path}", json=body, auth=auth, timeout=60, **_PLAIN)
+    answer.raise_for_status()
     return answer.json() if answer.content else None
 
 
