@@ -15,14 +15,13 @@ import click
 from ..remote.secrets import read_blocks_with
 from .commands import cvrp
 from .console import Console
-from .session import read_block_quietly
 
 # At Python's usual 700, the collector spends over a second on what the imports make, nearly all of which stays.
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def run(arguments: Sequence[str], stdout: TextIO, stderr: TextIO) -> int:
-    read_blocks_with(read_block_quietly)
+    read_blocks_with(_read_block)
     # Read here and not by click, so that a usage error is JSON too.
     console = Console(stdout, stderr, as_json="--json" in arguments)
     try:
@@ -51,6 +50,12 @@ def main() -> NoReturn:
         # A solver may still be in native code, where an orderly shutdown of the interpreter would hang or crash.
         os._exit(exit_code)
     sys.exit(exit_code)
+
+
+def _read_block(name: str) -> str:
+    from .session import read_block_quietly  # Too slow an import for `cvrp --help`
+
+    return read_block_quietly(name)
 
 
 def _private_copy(stream: TextIO) -> TextIO:
