@@ -18,14 +18,14 @@ def compile_ahead(options: Options | None = None, like: Callable[[], Problem | N
     cannot tell. It is called only if no search was ever compiled. Without it, the search is compiled for all rules.
     """
     options = options or Options()
-    work: list[tuple[str, Problem | int | None]] = []
+    work: list[tuple[str, Problem | range | None]] = []
     if not options.textbook:
         if like is None and any(batch.awaits_compiling for batch in SEARCH_BATCHES):
             work.append(("search.loading.compile_search", None))
         elif like and all(batch.awaits_compiling for batch in SEARCH_BATCHES) and (problem := like()):
             work.append(("search.loading.compile_search", MergedFleet(problem).problem))
     if options.formulation == "auto" and options.bound and any(batch.awaits_compiling for batch in BOUND_BATCHES):
-        work.append(("bounds.loading.compile_bound", len(BOUND_BATCHES)))
+        work.append(("bounds.loading.compile_bound", range(len(BOUND_BATCHES))))
     with ExitStack() as helpers:
         for function, argument in work:
             helpers.enter_context(working_elsewhere(function, argument))

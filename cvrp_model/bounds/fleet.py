@@ -11,17 +11,19 @@ from ..engine.reach import shortest_ways
 from ..engine.rules import Fleet, Loads, needs_scheduling
 from ..model.arrays import Floats, Ints
 from ..model.problem import DEPOT, TOLERANCE, Problem
+from ..model.vehicles import VehicleType
+
+_SLOPES = 41
 
 
 class VehicleClass:
     """Its routes are single trips. Node 0 stands for wherever they may begin and end, by the shortest of those legs.
 
-    Its matrices hold 0 where `usable` says that there is no arc. A vehicle's fixed cost is shared out among the trips
-    that it may make, or `by_minute` over its longest day.
+    Its matrices hold 0 where `usable` says that there is no arc. Its rates suit trips of about `trip_minutes`.
     """
 
     def __init__(
-        self, problem: Problem, fleet: Fleet, loads: Loads, types: Sequence[int], by_minute: bool = False
+        self, problem: Problem, fleet: Fleet, loads: Loads, types: Sequence[int], trip_minutes: float = 0.0
     ) -> None:
         self.types = types = list(types)
         self.counts: Ints = fleet.available[types] * fleet.max_trips[types]
@@ -44,8 +46,9 @@ class VehicleClass:
 
         # What a visit costs is split between the arcs in and out, which keeps a symmetric matrix symmetric.
         visit = problem.move_cost * np.array([usual is not None and usual not in types for usual in problem.usual_type])
-        per_trip, per_minute = np.min([_rates(problem, fleet, kind, by_minute) for kind in types], axis=0)
-        visit = np.concatenate([[per_trip], (visit + per_minute * problem.service_minutes)[1:]]) / 2
+        per_trip, per_minute = np.min([_rates(problem, fleet, kind, trip_minutes) for kind in types], axis=0)
+        self.visit: Floats = np.concatenate([[per_trip], (visit + per_minute * problem.service_minutes)[1:]])
+        visit = self.visit / 2
         driving = fleet.cost_per_distance[types].min() * self.distance + per_minute * self.minutes
         self.cost = np.where(self.usable, driving + (visit + visit[:, np.newaxis]), 0)
         timed_apart = any(problem.roads_of(problem.vehicles[kind]).minutes is not None for kind in types)
@@ -83,15 +86,39 @@ def _between_bases(matrix: Floats, fleet: Fleet, types: list[int]) -> Floats:
     return legs
 
 
-def _rates(problem: Problem, fleet: Fleet, kind: int, by_minute: bool) -> tuple[float, float]:
-    """For a trip, and for a minute of driving or service. Waiting, breaks, overtime and lateness only add to that."""
-    vehicle, trips = problem.vehicles[kind], int(fleet.max_trips[kind])
-    fixed, wage, reload = vehicle.fixed_cost, vehicle.cost_per_hour / 60, vehicle.reload_minutes
-    if by_minute and trips > 1:
-        # Each trip is counted with a reload, which is one more than the day has.
-        rent = fixed / (longest_day(fleet, kind) + reload)
-        return rent * reload, wage + rent
-    return min(fixed, (fixed + (trips - 1) * wage * reload) / trips), wage
+def _rates(problem: Problem, fleet: Fleet, kind: int, trip_minutes: float) -> tuple[float, float]:
+    """For a trip, and for a minute of driving or service. Waiting and lateness only add to that.
+
+    The fixed cost, reloads, the break and overtime are shared out by the line that charges a trip of `trip_minutes`
+    most, of those that charge no day more than it costs.
+    """
+    vehicle, trips = problem.vehicles[kind], np.arange(1, fleet.max_trips[kind] + 1)[:, np.newaxis]
+    wage, overtime, longest = vehicle.cost_per_hour / 60, vehicle.overtime_cost_per_hour / 60, longest_day(fleet, kind)
+    if len(trips) == 1 and not vehicle.break_minutes and not overtime:
+        return vehicle.fixed_cost, wage
+    unbroken, reloading = _longest_without_break(vehicle, fleet, kind), (trips - 1) * vehicle.reload_minutes
+    longest = max(min(unbroken, longest), longest - vehicle.break_minutes)
+    # The cost of a day is linear in its busy minutes between these.
+    corners = np.array([0, unbroken, vehicle.overtime_after_minutes, longest])
+    busy = np.maximum(np.minimum(corners[corners < math.inf], longest), reloading)
+    cost = vehicle.fixed_cost + wage * (reloading + vehicle.break_minutes * (busy > unbroken))
+    cost = (cost + overtime * np.maximum(busy - vehicle.overtime_after_minutes, 0)) / trips
+    minutes = (busy - reloading) / trips
+    steepest = (cost[minutes > 0] / minutes[minutes > 0]).min(initial=overtime if longest == math.inf else math.inf)
+    slopes = np.linspace(0, steepest, _SLOPES)
+    per_trip = np.maximum([(cost - slope * minutes).min() for slope in slopes], 0)
+    best = int((per_trip + slopes * trip_minutes).argmax())
+    return float(per_trip[best]), wage + float(slopes[best])
+
+
+def _longest_without_break(vehicle: VehicleType, fleet: Fleet, kind: int) -> float:
+    """In minutes, and more than the post-check allows."""
+    opens, closes = vehicle.break_window
+    before_or_after = max(
+        closes - fleet.earliest_start[kind], fleet.latest_finish[kind] - opens - vehicle.break_minutes
+    )
+    minutes = vehicle.break_after_minutes if vehicle.break_after_minutes < math.inf else before_or_after
+    return max(float(minutes), 0.0) + 10 * TOLERANCE
 
 
 def longest_day(fleet: Fleet, kind: int) -> float:

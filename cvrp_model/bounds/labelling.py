@@ -3,10 +3,12 @@
 import math
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ..engine.compiled import Records, entry_point, kernel
 from ..model.arrays import Flags, Floats
 from ..model.problem import DEPOT
-from .labels import ITSELF, WORDS, Graph, Memory, Store, carried, count_visit, dominates, penalty_of
+from .labels import CELLS, ITSELF, MASKS, WORDS, Graph, Memory, Store, carried, count_visit, dominates, penalty_of
 
 COMPLETE, FULL, STOPPED = 0, 1, 2
 FUZZ = 1e-6  # Of a bucket. A range of buckets is widened by this, so that rounding loses no label.
@@ -53,7 +55,9 @@ def _clear(store: Store, length: int) -> None:
     for node in range(len(store.shelves)):
         shelf = store.shelves[node]
         store.first[node, 0] = shelf.end = shelf.front_end = shelf.fresh_from = shelf.fresh_to = node * length
-        shelf.ceiling = math.inf
+        for cell in range(CELLS + 2):
+            for mask in range(MASKS):
+                store.ceilings[node, cell, mask] = math.inf
     start, depot = store.labels[0], store.shelves[DEPOT]
     start.cost = start.main = start.side = 0.0
     start.visited = start.parent = store.work[0] = 0
@@ -71,7 +75,7 @@ def _pull(
     opening = int(window.opens * scale)
     if not opening <= bucket <= window.closes * scale or (again and bucket and window.least_step * scale > 1 + FUZZ):
         return True
-    ceiling = min(shelf.ceiling, sweep.worth[node, bucket])
+    ceiling = min(store.ceilings[node, 0, 0], sweep.worth[node, bucket])
     store.work[0] += graph.starts[node + 1] - graph.starts[node]
     for index in range(graph.starts[node], graph.starts[node + 1]):
         arc = graph.arcs[index]
@@ -111,9 +115,14 @@ def _extend(graph: Graph, memory: Memory, store: Store, parent: int, arc: Any, n
         or path.visited & memory.bit[arc.tail, node]
     ):
         return False
+    ceilings = store.ceilings[node, np.uint64(side * graph.cells_per_unit)]
+    if path.cost + arc.cost >= ceilings[0]:
+        return False
+    visited = carried(memory, path.visited, arc.tail, node) | ITSELF
+    if path.cost + arc.cost >= ceilings[np.uint64(visited >> 1) & np.uint64(MASKS - 1)]:
+        return False
     store.probe[0] = path
-    probe.cost, probe.main, probe.side, probe.parent = path.cost + arc.cost, main, side, parent
-    probe.visited = carried(memory, path.visited, arc.tail, node) | ITSELF
+    probe.cost, probe.main, probe.side, probe.parent, probe.visited = path.cost + arc.cost, main, side, parent, visited
     count_visit(memory, probe, node)
     return True
 
@@ -122,17 +131,20 @@ def _extend(graph: Graph, memory: Memory, store: Store, parent: int, arc: Any, n
 def _shelve(memory: Memory, store: Store, sweep: Sweep, node: int, bucket: int) -> None:
     shelf, probe = store.shelves[node], store.probe[0]
     store.work[0] += 8
+    for index in range(store.first[node, bucket], shelf.end):
+        label = store.labels[index]
+        if label.cost > probe.cost and index >= shelf.new_from:
+            break
+        store.work[0] += 1
+        if label.cost <= probe.cost and dominates(memory, label, probe, sweep.thorough, True):
+            return
     for index in range(store.first[node, 0], shelf.front_end):
         if store.fronts[index].cost > probe.cost:
             break
         store.work[0] += 1
         if dominates(memory, store.fronts[index], probe, sweep.thorough, False):
             return
-    for index in range(store.first[node, bucket], shelf.new_from):
-        label = store.labels[index]
-        if label.cost <= probe.cost and dominates(memory, label, probe, sweep.thorough, True):
-            return
-    store.work[0] += shelf.end - store.first[node, bucket]
+    store.work[0] += shelf.end - shelf.new_from
     end = _admit(memory, store.labels, shelf.new_from, shelf.end, probe, sweep.thorough, True)
     shelf.end = min(end, shelf.new_from + sweep.keep)
 
@@ -169,10 +181,21 @@ def _close_bucket(
         store.work[0] += shelf.front_end - start
         shelf.front_end = _admit(memory, store.fronts, start, shelf.front_end, label, thorough, False)
         if not thorough:
-            shelf.ceiling = cheapest
-        elif label.visited == ITSELF and label.side <= graph.windows[node].side_opens:
-            at_worst = label.cost
-            for word in range(memory.words):
-                at_worst += penalty_of(memory, word, label.odd[word])
-            shelf.ceiling = min(shelf.ceiling, at_worst)
+            store.ceilings[node, 0, 0] = cheapest
+        elif label.visited >> 1 < MASKS:
+            _lower_ceilings(graph, memory, store, label, node)
     store.first[node, bucket + 1], store.cheapest[node, bucket] = shelf.end, cheapest
+
+
+@kernel
+def _lower_ceilings(graph: Graph, memory: Memory, store: Store, label: Any, node: int) -> None:
+    at_worst, window, own = label.cost, graph.windows[node], label.visited >> 1
+    for word in range(memory.words):
+        at_worst += penalty_of(memory, word, label.odd[word])
+    first = 0 if label.side <= window.side_opens else int(label.side * graph.cells_per_unit) + 1
+    for cell in range(first, int(window.side_closes * graph.cells_per_unit) + 1):
+        ceilings = store.ceilings[node, cell]
+        if ceilings[own] <= at_worst:
+            break
+        for mask in range(MASKS):
+            ceilings[mask] = min(ceilings[mask], at_worst if mask & own == own else math.inf)

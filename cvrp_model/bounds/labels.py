@@ -16,6 +16,7 @@ from ..model.arrays import Floats, Ints
 WORDS = 4  # Of 64 subset-row cuts each
 MOST_SUBSET_ROWS = 64 * WORDS
 ITSELF = 1  # Each customer is the first of its own neighbourhood.
+CELLS, MASKS = 128, 8
 _ONE = np.uint64(1)
 
 Bits = NDArray[np.uint64]
@@ -35,7 +36,6 @@ WINDOW = records(
 SHELF = records(
     end=np.int64,
     front_end=np.int64,
-    ceiling=np.float64,  # The front dominates every dearer label
     new_from=np.int64,
     fresh_from=np.int64,  # The labels of the pass before
     fresh_to=np.int64,
@@ -49,6 +49,7 @@ class Graph(NamedTuple):
     arcs: Records
     windows: Records
     buckets_per_unit: float
+    cells_per_unit: float  # Of the side resource
 
 
 class Memory(NamedTuple):
@@ -66,11 +67,13 @@ class Store(NamedTuple):
     """Each node has a shelf of equal length in `labels`, and another in `fronts`.
 
     Its front holds those labels of finished buckets that are not dominated when `main` is ignored. They are few, and
-    enough to judge the labels of later buckets.
+    enough to judge the labels of later buckets. Its ceilings do most of that at a glance: the front dominates every
+    dearer label with that cell of `side`, which remembers at least the nearest neighbours in that mask.
     """
 
     labels: Records
     fronts: Records
+    ceilings: Floats  # [node, cell, mask]
     shelves: Records
     first: Ints  # [node, bucket], an index into labels
     cheapest: Floats  # [node, bucket], of this and all earlier buckets
@@ -82,6 +85,7 @@ def empty_store(nodes: int, shelf: int, buckets: int) -> Store:
     return Store(
         labels=_mostly_unused(nodes * shelf),
         fronts=_mostly_unused(nodes * shelf),
+        ceilings=np.zeros((nodes, CELLS + 2, MASKS)),
         shelves=np.zeros(nodes, SHELF),
         first=np.zeros((nodes, buckets + 1), np.int64),
         cheapest=np.zeros((nodes, buckets)),

@@ -9,7 +9,7 @@ from ..model.arrays import Flags, Floats, Ints
 from ..model.problem import DEPOT
 from .joining import Ends, Weight
 from .labelling import FUZZ
-from .labels import ARC, WINDOW, Graph, Store
+from .labels import ARC, CELLS, WINDOW, Graph, Store
 from .relaxation import Relaxation
 from .resources import Resource
 from .rows import Prices
@@ -32,7 +32,9 @@ class Direction:
         windows["least_step"] = main.step[1:].min(axis=0, where=usable[1:], initial=np.inf)
         starts = np.searchsorted(self.heads, np.arange(len(usable) + 1))
         # The buckets reach a little beyond the limit, so that their two halves overlap.
-        self.graph = Graph(starts, arcs, windows, buckets / (main.limit * (1 + 1e-6) + 1e-9))
+        self.graph = Graph(
+            starts, arcs, windows, buckets / (main.limit * (1 + 1e-6) + 1e-9), CELLS / (side.limit or np.inf)
+        )
 
 
 class Network:

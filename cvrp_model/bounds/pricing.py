@@ -1,5 +1,6 @@
 """Finds the routes that the duals overpay. Only a complete search for them gives a bound."""
 
+import copy
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
@@ -31,19 +32,24 @@ class Level(NamedTuple):
     keep: int
 
 
-GREEDY, NARROW, WIDE, EXACT = (
+GREEDY, NARROW, WIDE, DEEP, EXACT = (
     Level(False, False, 1),
     Level(False, True, 4),
     Level(True, True, 12),
+    Level(False, True, 2**40),
     Level(True, True, 2**40),
 )
 
 
 class Priced(NamedTuple):
-    """The best routes first. Every plan costs at least `bound` plus the reduced cost of any one of its routes."""
+    """The best routes first. Every plan costs at least `bound` plus the reduced cost of any one of its routes.
+
+    `promise` is what the bound would be if the search had missed nothing.
+    """
 
     routes: Routes
     bound: float | None
+    promise: float = -np.inf
 
 
 class TooManyLabelsError(Exception):
@@ -60,6 +66,11 @@ class Workshop:
         self.middle = [relaxation.buckets // 2] * len(relaxation.classes)
         self._priceless = np.full((relaxation.nodes, relaxation.buckets), np.inf)
         self._most_work = int(min(effort.limits.pricing_work, effort.limits.work))
+
+    def lent_to(self, looser: Relaxation) -> "Workshop":
+        other = copy.copy(self)
+        other.relaxation = looser
+        return other
 
     @contextmanager
     def labelling_at_most(self, work: int) -> Iterator[None]:
@@ -96,15 +107,13 @@ class Pricer:
         self.workshop, self.usable, self.neighbourhoods = workshop, usable, neighbourhoods
         relaxation = self._relaxation = workshop.relaxation
         self.networks = [Network(relaxation, index, arcs) for index, arcs in enumerate(usable)]
-        self._near = np.stack([_near_arcs(cost, arcs) for cost, arcs in zip(relaxation.cost, usable, strict=True)])
+        self._near = near_arcs(relaxation, usable)
         self._sparse: list[Network] = []
         self.exact_work = 0.0  # Of the last complete search
 
     def learn(self, routes: Routes) -> None:
         """Let the quick searches use these routes' arcs too."""
-        arcs = routes.vehicle_class[:, np.newaxis], routes.stops[:, :-1], routes.stops[:, 1:]
-        if not self._near[arcs].all():
-            self._near[arcs] = self._near.transpose(0, 2, 1)[arcs] = True
+        if routes.mark_arcs(self._near):
             self._sparse = []
 
     def price(self, prices: Prices, level: Level) -> Priced:
@@ -121,10 +130,11 @@ class Pricer:
         routes = routes[order]
         if level.all_arcs:
             self.learn(routes)
+        promise = prices.worth + self._relaxation.total_weight * values.min(initial=0)
         if level != EXACT:
-            return Priced(routes, None)
+            return Priced(routes, None, promise)
         self.exact_work = self.workshop.effort.spent - before
-        return Priced(routes, prices.worth + self._relaxation.total_weight * values.min(initial=0))
+        return Priced(routes, promise, promise)
 
     def _best_routes(self, network: Network, memory: Memory, level: Level) -> tuple[Routes, Floats]:
         workshop, relaxation, arcs = self.workshop, self._relaxation, network.outward
@@ -150,10 +160,10 @@ def _nodes(store: Store, lasts: np.ndarray) -> np.ndarray:
     return traced(store.labels["parent"], lasts) // (len(store.labels) // len(store.shelves))
 
 
-def _near_arcs(cost: Floats, usable: Flags) -> Flags:
-    near, apart = np.eye(len(cost), dtype=np.bool_), np.where(usable, cost, np.inf)
-    near[DEPOT] = near[:, DEPOT] = True
-    count = min(_NEAR_ARCS, len(cost) - 1)
-    for marks, matrix in ((near, apart), (near.T, apart.T)):
-        np.put_along_axis(marks, np.argpartition(matrix, count, axis=1)[:, :count], True, axis=1)
-    return near | near.T
+def near_arcs(relaxation: Relaxation, usable: Flags) -> Flags:
+    """[class, from, to]: those that quick searches begin with."""
+    near, apart, count = np.zeros_like(usable), relaxation.driving(usable), min(_NEAR_ARCS, relaxation.nodes - 1)
+    near[:, DEPOT] = True
+    for axis in (1, 2):
+        np.put_along_axis(near, np.argpartition(apart, count, axis=axis).take(range(count), axis), True, axis=axis)
+    return near | near.transpose(0, 2, 1) | np.eye(relaxation.nodes, dtype=np.bool_)

@@ -6,6 +6,7 @@ from ..engine.clock import Clock, OutOfTimeError
 from ..model.options import Options
 from ..search.instance import Instance
 from .effort import Effort, Limits
+from .large import bound_by_walks
 from .ledger import Ledger
 from .simple import bound_by_reach
 from .small import MOST_CUSTOMERS, prove_small
@@ -29,6 +30,9 @@ def prove(instance: Instance, options: Options, clock: Clock, limits: Limits) ->
             bound_by_reach(instance, clock)
     effort, served = Effort(clock, limits), -1
     with effort.watched():
+        if (customers + 1) ** 2 > MOST_ARCS and not (ledger := Ledger(board)).most_lost:
+            with suppress(OutOfTimeError):
+                bound_by_walks(instance, ledger, effort)
         while served != board.served_priority and (customers + 1) ** 2 <= MOST_ARCS and not clock.over:
             ledger = Ledger(board)
             served = ledger.served  # A plan that serves more needs a proof of its own.

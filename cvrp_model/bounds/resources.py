@@ -13,6 +13,7 @@ from .fleet import VehicleClass
 
 TIGHT = 0.75  # Of a limit, used by the routes of a good plan
 _STOPS_TIGHTNESS = 0.3
+_SECOND_LOAD = 0.04
 _LONGEST_WALK = 8  # Times the number of nodes
 _EXACT_IN_FLOATS = 2**40
 _ROUNDING = 1e-11  # Of a sum: more than floating point can add along a route
@@ -41,12 +42,23 @@ def choose_resources(
     """The main one and the side one. Together they end every walk, even around customers without demand."""
     rated = [(_tightness(family, plan), family) for family in _families(problem, demand, classes)]
     rated.append((_STOPS_TIGHTNESS, [_counted(np.sign(np.arange(len(demand))))] * len(classes)))
-    (_, main), *others = sorted(rated, key=lambda pair: -pair[0])
+    # A load that binds comes first. It needs far fewer labels in its buckets than the clock does, and says more alone.
+    (_, main), *others = sorted(rated, key=lambda pair: (not (pair[0] >= TIGHT and _is_load(pair[1])), -pair[0]))
+    others = [(_beside_a_load(tightness) if _is_load(side) else tightness, side) for tightness, side in others]
     nothing = (TIGHT, [_counted(np.zeros(len(demand)))] * len(classes))
     for tightness, side in sorted([*others, nothing], key=lambda pair: -pair[0]):
         if tightness > _STOPS_TIGHTNESS and not _free_to_visit(classes, main, side).any():
             return main, side
     return main, ending_walks(classes, main)
+
+
+def _beside_a_load(tightness: float) -> float:
+    """Loads of different kinds mostly grow together, so a second one that binds adds less than windows do."""
+    return min(tightness, TIGHT + _SECOND_LOAD * (tightness - TIGHT))
+
+
+def _is_load(family: Family) -> bool:
+    return family[0].total < math.inf
 
 
 def ending_walks(classes: Sequence[VehicleClass], main: Family) -> Family:

@@ -44,6 +44,16 @@ class Routes:
         tails, heads = self.stops[:, :-1], self.stops[:, 1:]
         return np.asarray((usable[self.vehicle_class[:, np.newaxis], tails, heads] | (tails == heads)).all(axis=1))
 
+    def mark_arcs(self, marks: Flags) -> bool:
+        """In both directions, as [class, from, to]. Returns whether any is new."""
+        arcs = self.vehicle_class[:, np.newaxis], self.stops[:, :-1], self.stops[:, 1:]
+        if is_new := not marks[arcs].all():
+            marks[arcs] = marks.transpose(0, 2, 1)[arcs] = True
+        return is_new
+
+    def trips(self, amounts: Floats, classes: int) -> Floats:
+        return np.bincount(self.vehicle_class, amounts, classes).astype(np.float64)
+
     def flow(self, amounts: Floats, nodes: int) -> Floats:
         """[i, j]: how much is driven between two nodes, either way."""
         arcs = (self.stops[:, :-1] * nodes + self.stops[:, 1:]).ravel()

@@ -4,7 +4,7 @@ Row 0 limits the priority lost, row j serves customer j, then follow a row for e
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -28,6 +28,8 @@ class Cut:
 
     A subset-row cut, which has a `memory`, counts every second visit to a member instead. It starts afresh whenever the
     route leaves the memory (Pecin and others, 2017).
+
+    A cut on the fleet counts each route by the entry of `weights` for its class.
     """
 
     members: Flags
@@ -35,6 +37,12 @@ class Cut:
     limit: int
     memory: Flags | None = None
     branching: bool = False  # It does not hold for every plan.
+    weights: tuple[float, ...] = ()
+
+    @property
+    def key(self) -> Hashable:
+        """The same for cuts that say the same, whatever they remember."""
+        return self.members.tobytes(), self.sense, self.limit, self.memory is None, self.weights
 
 
 class Columns(NamedTuple):
@@ -44,6 +52,11 @@ class Columns(NamedTuple):
     starts: Ints
     rows: NDArray[np.int32]
     factors: Floats
+
+    def joined(self, more: "Columns") -> "Columns":
+        starts = np.append(self.starts[:-1], self.starts[-1] + more.starts)
+        rows, factors = np.append(self.rows, more.rows), np.append(self.factors, more.factors)
+        return Columns(np.append(self.cost, more.cost), starts, rows, factors)
 
 
 class Prices(NamedTuple):
@@ -73,6 +86,8 @@ class Rows:
         self.sense = np.array([AT_MOST, *[EXACTLY] * (nodes - 1), *[fleet] * classes, *(cut.sense for cut in cuts)])
         self.limit = np.array([1 + 1e-9, *[1] * (nodes - 1), *relaxation.available, *(cut.limit for cut in cuts)])
         self.is_subset_row = np.array([cut.memory is not None for cut in cuts], np.bool_)
+        self._weighted = np.flatnonzero([bool(cut.weights) for cut in cuts])
+        self._weights = np.array([cut.weights for cut in cuts if cut.weights]).reshape(-1, classes)
         self._members = np.array([cut.members for cut in cuts], np.bool_).reshape(-1, nodes)
         self._memory = np.array([cut.members if cut.memory is None else cut.memory for cut in cuts], np.bool_).reshape(
             -1, nodes
@@ -81,13 +96,17 @@ class Rows:
     def __len__(self) -> int:
         return len(self.limit)
 
-    def factors(self, routes: Routes) -> NDArray[np.int32]:
+    def factors(self, routes: Routes) -> np.ndarray:
         """[route, row]."""
         matrix = np.zeros((len(routes), len(self)), np.int32)
         matrix[np.arange(len(routes)), self.relaxation.nodes + routes.vehicle_class] = 1
         members, memory = np.ascontiguousarray(self._members.T), np.ascontiguousarray(self._memory.T)
         count_rows(routes.stops, members, memory, self.is_subset_row, np.zeros(len(self.cuts), np.bool_), matrix)
-        return matrix
+        if not len(self._weighted):
+            return matrix
+        weighted = matrix.astype(np.float64)
+        weighted[:, self.first_cut + self._weighted] = self._weights.T[routes.vehicle_class]
+        return weighted
 
     def columns(self, routes: Routes) -> Columns:
         return sparse(routes.cost, self.factors(routes))
@@ -110,11 +129,12 @@ class Rows:
         skipping = np.minimum(relaxation.skip_cost - duals[:nodes] - duals[0] * relaxation.loss, 0)[relaxation.optional]
         terms = np.concatenate([duals * self.limit, skipping])
         borders, sets = np.zeros((nodes, nodes)), ~self.is_subset_row & (of_cuts != 0)
+        sets[self._weighted] = False
         add_borders(self._members[sets], of_cuts[sets], borders)
         return Prices(
             worth=math.fsum(terms) - _ROUNDING * float(np.abs(terms).sum()),
             visits=duals[:nodes],
-            vehicles=duals[nodes : self.first_cut],
+            vehicles=duals[nodes : self.first_cut] + of_cuts[self._weighted] @ self._weights,
             borders=borders,
             members=_packed(self._members[charged]),
             recalled=_packed(self._memory[charged]),
@@ -138,15 +158,21 @@ def _packed(sets: Flags) -> Bits:
 def count_rows(
     stops: NDArray[np.int32], members: Flags, memory: Flags, pairs: Flags, odd: Flags, matrix: NDArray[np.int32]
 ) -> None:
-    first_cut = matrix.shape[1] - len(pairs)
+    first_cut, any_pairs = matrix.shape[1] - len(pairs), False
+    for counts_pairs in pairs:
+        any_pairs |= counts_pairs
     for route in range(len(stops)):
         counts = matrix[route, first_cut:]
         for position in range(1, stops.shape[1]):
             node = stops[route, position]
             inside, before, recalled = members[node], members[stops[route, position - 1]], memory[node]
-            for cut in range(len(pairs)):
-                counts[cut] += inside[cut] & (odd[cut] if pairs[cut] else not before[cut])
-                odd[cut] = (odd[cut] & recalled[cut]) ^ inside[cut]
+            if any_pairs:
+                for cut in range(len(pairs)):
+                    counts[cut] += inside[cut] & (odd[cut] if pairs[cut] else not before[cut])
+                    odd[cut] = (odd[cut] & recalled[cut]) ^ inside[cut]
+            else:  # Simple enough for vector instructions
+                for cut in range(len(pairs)):
+                    counts[cut] += inside[cut] > before[cut]
             if node == DEPOT:
                 break
             matrix[route, node] += 1

@@ -1,6 +1,7 @@
 """Bounds that take no longer than reading the distances, for any size of problem. They are loose."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -36,8 +37,7 @@ def bound_by_reach(instance: Instance, clock: Clock) -> None:
     problem, vehicles = clock.board.problem, instance.vehicles
     if not len(needed := np.flatnonzero(priority := whole_priorities(problem))):
         return
-    reloads, nodes = vehicles["reload"][vehicles["max_trips"] > 1], len(problem.nodes)
-    origins, ends = (np.union1d(vehicles[base], reloads) for base in ("start", "end"))
+    (origins, ends), nodes = trip_ends(instance), len(problem.nodes)
     trip = _shortest_paths(instance.distance[:, :nodes], origins, clock)
     if vehicles["returns"].all():
         mirrored = instance.distance_into is instance.distance and np.array_equal(origins, ends)
@@ -53,12 +53,31 @@ def bound_by_reach(instance: Instance, clock: Clock) -> None:
     clock.board.raise_bound(_SAFETY * float(cost), int(priority.sum()))
 
 
-def _cost(instance: Instance, routes: int, distance: Floats | float, service: Floats | float) -> Floats:
-    """At the lowest rates of any vehicle."""
+class Rates(NamedTuple):
+    route: float
+    trip: float
+    distance: float
+    minute: float  # Of service
+
+
+def lowest_rates(instance: Instance) -> Rates:
+    """Of any vehicle."""
     vehicles = instance.vehicles
-    fixed, per_minute = vehicles["fixed_cost"].min(), vehicles["cost_per_minute"].min()
-    per_distance = (vehicles["cost_per_distance"] + vehicles["least_pay_per_distance"]).min()
-    return np.asarray(routes * fixed + distance * per_distance + service * per_minute)
+    fixed, per_distance = vehicles["fixed_cost"], vehicles["cost_per_distance"] + vehicles["least_pay_per_distance"]
+    rates = fixed, fixed / vehicles["max_trips"], per_distance, vehicles["cost_per_minute"]
+    return Rates(*(float(rate.min()) for rate in rates))
+
+
+def trip_ends(instance: Instance) -> tuple[Ints, Ints]:
+    """The nodes at which a trip may begin, and those at which it may end."""
+    vehicles = instance.vehicles
+    reloads = vehicles["reload"][vehicles["max_trips"] > 1]
+    return np.union1d(vehicles["start"], reloads), np.union1d(vehicles["end"], reloads)
+
+
+def _cost(instance: Instance, routes: int, distance: Floats | float, service: Floats | float) -> Floats:
+    rates = lowest_rates(instance)
+    return np.asarray(routes * rates.route + distance * rates.distance + service * rates.minute)
 
 
 def _shortest_paths(distance: Floats, bases: Ints, clock: Clock) -> Floats:

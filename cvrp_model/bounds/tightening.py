@@ -11,6 +11,7 @@ from .capacity_cuts import SEPARATION_WORK, violated_capacity_cuts
 from .effort import COUNTED_NODES, SECOND
 from .enumeration import within_gap
 from .fleet import is_exact
+from .fleet_cuts import violated_fleet_cuts
 from .generation import Converged, generate
 from .labels import MOST_SUBSET_ROWS
 from .ledger import Ledger
@@ -127,7 +128,7 @@ class Tightening:
         """With no paths to label, the cuts may as well remember everything."""
         everyone = np.arange(self._relaxation.nodes) > 0
         cuts = [cut if cut.memory is None else replace(cut, memory=everyone) for cut in self.master.rows.cuts]
-        distinct = {(cut.members.tobytes(), cut.sense, cut.limit, cut.memory is None): cut for cut in cuts}
+        distinct = {cut.key: cut for cut in cuts}
         rows = Rows(self._relaxation, list(distinct.values()))
         cheapest = np.argsort(pool.reduced_costs(last.prices), kind="stable")[: 4 * len(rows)]
         self.master, self._pricer = Master(rows, pool.routes[cheapest], self._ledger.cost, self._workshop.effort), pool
@@ -169,7 +170,9 @@ class Tightening:
         used, nodes = solution.amounts > _USED, self._relaxation.nodes
         self._workshop.effort.spend(SEPARATION_WORK * min(nodes / 100, 1) ** 3)
         flow = self.master.routes[used].flow(solution.amounts[used], nodes)
-        return violated_capacity_cuts(self._relaxation, flow, CUTS_A_ROUND, self._chance)
+        trips = self.master.routes.trips(solution.amounts, len(self._relaxation.classes))
+        cuts = violated_capacity_cuts(self._relaxation, flow, CUTS_A_ROUND, self._chance)
+        return cuts + violated_fleet_cuts(self._relaxation, trips)
 
     def _replace_slack_cuts(self, solution: Solution, cuts: list[Cut]) -> None:
         rows = self.master.rows

@@ -67,8 +67,8 @@ class Batch:
 
 # One for each form of the search, as `search.instance.form_for` numbers them.
 SEARCH_BATCHES = (Batch("search", 0), Batch("search", 1), Batch("search", 2))
-# What every bound by prices needs, and what a proof needs on top.
-BOUND_BATCHES = (Batch("bounds", 0), Batch("bounds", 1))
+# What a bound by labels needs, what a proof needs on top, and what thousands of stops need instead.
+BOUND_BATCHES = (Batch("bounds", 0), Batch("bounds", 1), Batch("bounds", 2))
 
 
 def cache_root() -> Path:

@@ -15,7 +15,7 @@ from ..model.problem import Problem
 
 
 @contextmanager
-def working_elsewhere(function: str, argument: Problem | int | None) -> Iterator[None]:
+def working_elsewhere(function: str, argument: Problem | range | None) -> Iterator[None]:
     """Calls a function such as `bounds.loading.compile_bound`, whose module is imported only there.
 
     The process ends with the block, or with this process however that ends. Nobody hears of it if it fails.

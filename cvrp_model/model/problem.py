@@ -163,7 +163,7 @@ class Problem:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Pickling makes arrays writable."""
-        vars(self).update({name: frozen_floats(v) if isinstance(v, np.ndarray) else v for name, v in state.items()})
+        vars(self).update({name: read_only(v) if isinstance(v, np.ndarray) else v for name, v in state.items()})
 
     def __repr__(self) -> str:
         return f"Problem({len(self.customers)} customers, {len(self.vehicles)} vehicle types)"

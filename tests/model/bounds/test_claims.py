@@ -6,12 +6,8 @@ import numpy as np
 import pytest
 
 from cvrp_model import Options, Problem, Status, VehicleType, solve
-from cvrp_model.bounds import root, tightening, tree
-from cvrp_model.bounds.ascent import Ascent
-from cvrp_model.bounds.fleet import group_types
+from cvrp_model.bounds import tightening, tree
 from cvrp_model.bounds.ledger import cost_unit
-from cvrp_model.bounds.pricing import TooManyLabelsError
-from cvrp_model.bounds.relaxation import Relaxation
 from cvrp_model.bounds.simple import bound_by_arrivals, bound_by_reach
 from cvrp_model.engine.clock import Clock
 from cvrp_model.engine.scoreboard import Scoreboard
@@ -75,29 +71,6 @@ def test_vehicle_types_may_share_one_class(monkeypatch):
     for _, board, best in cases(range(25), rules=rules):
         proved(board)
         assert_holds(board, best)
-
-
-def test_one_limit_alone_gives_a_bound_where_two_are_too_slow(monkeypatch):
-    monkeypatch.setattr(root, "QUICK_LABELLING", 0)
-    monkeypatch.setattr(Ascent, "prove", only_with_one_limit(Ascent.prove))
-    shares = []
-    for _, board, best in cases(range(500, 620)):
-        problem = board.problem
-        if Relaxation(problem, group_types(problem), board.best.routes).minds_two_limits and best.cost:
-            proved(board)
-            assert_holds(board, best)
-            shares.append((board.lower_bound or 0) / best.cost)
-    assert len(shares) >= 10
-    assert np.median(shares) > 0.6
-
-
-def only_with_one_limit(prove):
-    def prove_or_give_up(ascent, *step):
-        if ascent.rows.relaxation.minds_two_limits:
-            raise TooManyLabelsError
-        return prove(ascent, *step)
-
-    return prove_or_give_up
 
 
 def test_the_simple_bounds_hold_and_say_something():

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from cvrp_model import Route
-from cvrp_model.bounds import ascent, capacity_cuts, joining, labelling, listing, pool, rows
+from cvrp_model.bounds import capacity_cuts, joining, labelling, lagrangian, listing, pool, rows, table
 from cvrp_model.bounds.effort import Effort, Limits
 from cvrp_model.bounds.enumeration import within_gap
 from cvrp_model.bounds.loading import use_every_kernel
 from cvrp_model.bounds.neighbourhoods import Neighbourhoods
-from cvrp_model.bounds.pricing import EXACT, GREEDY, NARROW, WIDE, Pricer, Workshop
+from cvrp_model.bounds.pricing import DEEP, EXACT, GREEDY, NARROW, WIDE, Pricer, Workshop
 from cvrp_model.bounds.relaxation import Relaxation
 from cvrp_model.bounds.rows import AT_LEAST, AT_MOST, Cut, Rows
 from cvrp_model.engine.clock import Clock
@@ -33,6 +33,7 @@ def priced_case(seed):
     cuts = [Cut(some(3), AT_LEAST, 1), Cut(some(2), AT_MOST, 1)]
     for members in (some(3) for _ in range(chance.choice([0, 3, 70]))):
         cuts.append(Cut(members, AT_MOST, 1, members | (some(2) & customers)))
+    cuts.insert(2, Cut(customers, AT_LEAST, 1, weights=tuple(chance.uniform(0, 2, len(problem.vehicles)))))
     master = Rows(relaxation, cuts)
     duals = chance.uniform(0, 15, len(master)) * np.where(master.sense, master.sense, 4)
     duals[master.first_cut + 2 :] *= 3 / len(cuts)
@@ -58,7 +59,7 @@ def test_exact_pricing_misses_no_route(seed):
     assert priced.bound <= prices.worth + expected.min(initial=0) + 1e-9
     inspected = pool.Pool(pricer.workshop, valid, pricer.neighbourhoods).reduced_costs(prices)
     assert inspected == pytest.approx(expected)
-    assert valid.keep_to(relaxation.usable).all()
+    assert relaxation.admits(valid).all()
 
 
 @pytest.mark.parametrize("seed", range(60, 120))
@@ -82,11 +83,11 @@ def cheapest(routes):
 
 def test_quick_pricing_claims_no_bound():
     pricer, master, duals, _ = priced_case(0)
-    assert [pricer.price(master.prices(duals), level).bound for level in (GREEDY, NARROW, WIDE)] == [None] * 3
+    assert [pricer.price(master.prices(duals), level).bound for level in (GREEDY, NARROW, WIDE, DEEP)] == [None] * 4
 
 
 def test_no_kernel_is_compiled_for_other_types_than_those_loaded_off_the_clock():
     use_every_kernel()
-    kernels = [labelling.label_paths, joining.join_paths, listing.list_paths, pool.reduce_costs, ascent.descend]
-    kernels += [rows.count_rows, rows.add_borders, capacity_cuts.grow_sets]
+    kernels = [labelling.label_paths, joining.join_paths, listing.list_paths, pool.reduce_costs, lagrangian.descend]
+    kernels += [rows.count_rows, rows.add_borders, capacity_cuts.grow_sets, table.fill_table, table.meet, table.trace]
     assert [len(kernel.signatures) for kernel in kernels] == [1] * len(kernels)

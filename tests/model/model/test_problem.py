@@ -1,4 +1,5 @@
 import math
+import pickle
 from dataclasses import FrozenInstanceError
 
 import numpy as np
@@ -57,6 +58,12 @@ def test_points_give_straight_lines():
     assert (problem.distance.tolist(), problem.minutes_between(0, 1)) == ([[0, 5], [5, 0]], 10)
     with pytest.raises(InvalidProblemError, match="finite"):
         Problem.from_points([(0, 0), (3, math.nan)], [0, 1], [VehicleType(1)])
+
+
+def test_what_a_problem_has_worked_out_survives_pickling():
+    problem = Problem(**SOUND)
+    optional = problem.may_be_left_out
+    assert np.array_equal(~pickle.loads(pickle.dumps(problem)).may_be_left_out, ~optional)
 
 
 def test_a_missing_road_takes_for_ever_whatever_the_travel_minutes():
