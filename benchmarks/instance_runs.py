@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from cvrp_flows.read import read_input
 from cvrp_flows.records.day import Day
 from cvrp_flows.settings.options import Settings
+from cvrp_flows.settings.overrides import PlanOptions, resolve_settings
 from cvrp_flows.travel import build_day
 from cvrp_flows.validate import validate_input
 
@@ -28,7 +29,7 @@ class Job(NamedTuple):
         given = {"rounding": self.known.get("rounding")}
         if exact_fleet and self.known.get("exact_vehicles"):
             given |= {"fleet": "exact", "vehicles": self.known["exact_vehicles"]}
-        settings = Settings.model_validate(given)
+        settings = resolve_settings(self.file, PlanOptions()) if self.file.is_dir() else Settings.model_validate(given)
         return build_day(validate_input(read_input(self.file, settings), settings), settings)
 
 
@@ -47,10 +48,10 @@ def arguments(description: str | None, seconds: float, jobs: int) -> argparse.Ar
 
 def run_all(given: argparse.Namespace, name: str, run: Callable[[Job], Result | None]) -> list[Result]:
     """Each of `given.solvers` on each instance, but for those that the log called `name` has already."""
-    known = _best_known(given)
-    files = [
-        file for kind in ("*.vrp", "*.txt") for file in given.folder.glob(kind) if re.match(given.match, file.name)
-    ]
+    files = [file for kind in ("*.vrp", "*.txt") for file in given.folder.glob(kind)]
+    known = _best_known(given) if files else {}
+    days = (table.parent for table in given.folder.glob("*/customers.*"))
+    files = [file for file in files or days if re.match(given.match, file.name)]
     files = sorted(files, key=lambda file: (file.stat().st_size, file.name))[:: given.every]
     given.out.mkdir(parents=True, exist_ok=True)
     (log := given.out / f"{name}.jsonl").touch()

@@ -14,6 +14,7 @@ from .fleet import VehicleClass
 TIGHT = 0.75  # Of a limit, used by the routes of a good plan
 _STOPS_TIGHTNESS = 0.3
 _SECOND_LOAD = 0.04
+_MANY_LABELS = 1_200  # Nodes times the stops of a trip
 _LONGEST_WALK = 8  # Times the number of nodes
 _EXACT_IN_FLOATS = 2**40
 _ROUNDING = 1e-11  # Of a sum: more than floating point can add along a route
@@ -42,8 +43,10 @@ def choose_resources(
     """The main one and the side one. Together they end every walk, even around customers without demand."""
     rated = [(_tightness(family, plan), family) for family in _families(problem, demand, classes)]
     rated.append((_STOPS_TIGHTNESS, [_counted(np.sign(np.arange(len(demand))))] * len(classes)))
-    # A load that binds comes first. It needs far fewer labels in its buckets than the clock does, and says more alone.
-    (_, main), *others = sorted(rated, key=lambda pair: (not (pair[0] >= TIGHT and _is_load(pair[1])), -pair[0]))
+    (_, main), *others = rated = sorted(rated, key=lambda pair: -pair[0])
+    if len(demand) ** 2 > _MANY_LABELS * len(plan):
+        # A load that binds comes first: its buckets hold far fewer labels than the clock's, and alone it says more.
+        (_, main), *others = sorted(rated, key=lambda pair: not (pair[0] >= TIGHT and _is_load(pair[1])))
     others = [(_beside_a_load(tightness) if _is_load(side) else tightness, side) for tightness, side in others]
     nothing = (TIGHT, [_counted(np.zeros(len(demand)))] * len(classes))
     for tightness, side in sorted([*others, nothing], key=lambda pair: -pair[0]):
