@@ -8,7 +8,7 @@ from ..engine.compiled import entry_point, kernel
 from ..model.arrays import Flags, Floats, Ints
 from ..model.problem import DEPOT
 from .relaxation import Relaxation
-from .rows import AT_LEAST, Cut
+from .rows import AT_LEAST, UPWARDS, Cut
 
 _VIOLATED = 0.02
 _FEWEST_SEEDS, _STEPS = 5, 1_500_000  # A seed takes a step for each pair of nodes that its set grows to.
@@ -42,7 +42,11 @@ class _Growth(NamedTuple):
 
 
 def capacity_cut(relaxation: Relaxation, members: Flags) -> Cut:
-    return Cut(members, AT_LEAST, -(-int(relaxation.cargo[members].sum()) // relaxation.largest_capacity))
+    """Leaving a member out counts by mixed-integer rounding: in vehicles, of which the last needs only the rest."""
+    cargo, capacity = relaxation.cargo * members, relaxation.largest_capacity
+    load, spared = int(cargo.sum()), cargo[relaxation.optional]
+    left_out = spared // capacity + np.minimum(spared % capacity / ((load - 1) % capacity + 1) * UPWARDS, 1)
+    return Cut(members, AT_LEAST, -(-load // capacity), left_out=left_out)
 
 
 def violated_capacity_cuts(relaxation: Relaxation, flow: Floats, count: int, chance: np.random.Generator) -> list[Cut]:

@@ -8,11 +8,10 @@ import numpy as np
 from ..model.arrays import Floats
 from ..model.problem import DEPOT
 from .relaxation import Relaxation
-from .rows import AT_LEAST, Cut
+from .rows import AT_LEAST, UPWARDS, Cut
 
 _VIOLATED, _A_ROUND = 0.02, 2
 _MOST_CLASSES_FOR_ALL_GROUPS = 5
-_UPWARDS = 1 + 1e-12  # For floating point
 
 
 def violated_fleet_cuts(relaxation: Relaxation, trips: Floats) -> list[Cut]:
@@ -37,7 +36,7 @@ def _roundings(relaxation: Relaxation) -> Iterator[tuple[tuple[float, ...], int]
             load = int(demand[needed].sum()) - min(theirs, their_room)
             for unit in {rooms[index] for index in group if rooms[index] and load}:
                 limit, rest = -(-load // unit), (load - 1) % unit + 1
-                weights = (min(limit, room // unit + min(room % unit / rest * _UPWARDS, 1)) for room in rooms)
+                weights = (min(limit, room // unit + min(room % unit / rest * UPWARDS, 1)) for room in rooms)
                 yield tuple(weight * (index in group) for index, weight in enumerate(weights)), limit
 
 

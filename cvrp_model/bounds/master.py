@@ -97,6 +97,7 @@ class Master:
         own = slice(new.first_cut, None)
         matrix = np.zeros((len(cuts), self._first_route + len(self.routes)))
         matrix[:, 0], matrix[:, self._first_route :] = new.limit[own], new.factors(self.routes)[:, own].T
+        matrix[:, self._first_route - new.left_out.shape[1] : self._first_route] = new.left_out
         _, starts, columns, factors = sparse(np.zeros(0), matrix)
         sides = _sides(new.sense[own], new.limit[own])
         self._highs.addRows(len(cuts), *sides, len(columns), starts[:-1].astype(np.int32), columns, factors)

@@ -56,8 +56,10 @@ class Relaxation:
         self.loss = priority / max(most_lost, 1)  # The share of `most_lost` that each customer would take
         self.skip_cost = drop_charges(problem)
 
-        # Capacity cuts count the kind of load that needs most vehicles, and only what must be served.
-        demand = loads.demand * ~self.optional[:, np.newaxis]
+        # Capacity cuts count the kind of load that needs most vehicles, of those who must be served or now are.
+        counted = ~self.optional
+        counted[[customer for trip in trips for customer in trip.customers]] = True
+        demand = loads.demand * counted[:, np.newaxis]
         capacity = np.maximum(loads.capacity.max(axis=0), 1)
         kind = int((demand.sum(axis=0) / capacity).argmax())
         self.cargo: Ints = np.ascontiguousarray(demand[:, kind])

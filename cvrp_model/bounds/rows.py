@@ -19,6 +19,7 @@ from .relaxation import Relaxation
 from .routes import Routes
 
 AT_MOST, EXACTLY, AT_LEAST = -1, 0, 1  # Also the sign that a row's dual must have
+UPWARDS = 1 + 1e-12  # For the factors of a cut, which floating point must not lower
 _ROUNDING = 1e-12  # Of a sum of floats, relative to the size of its terms
 
 
@@ -38,6 +39,7 @@ class Cut:
     memory: Flags | None = None
     branching: bool = False  # It does not hold for every plan.
     weights: tuple[float, ...] = ()
+    left_out: Floats | None = None  # What leaving out each optional customer counts for
 
     @property
     def key(self) -> Hashable:
@@ -88,6 +90,9 @@ class Rows:
         self.is_subset_row = np.array([cut.memory is not None for cut in cuts], np.bool_)
         self._weighted = np.flatnonzero([bool(cut.weights) for cut in cuts])
         self._weights = np.array([cut.weights for cut in cuts if cut.weights]).reshape(-1, classes)
+        nobody = np.zeros(np.count_nonzero(relaxation.optional))
+        left_out = [nobody if cut.left_out is None else cut.left_out for cut in cuts]
+        self.left_out = np.array(left_out).reshape(len(cuts), len(nobody))
         self._members = np.array([cut.members for cut in cuts], np.bool_).reshape(-1, nodes)
         self._memory = np.array([cut.members if cut.memory is None else cut.memory for cut in cuts], np.bool_).reshape(
             -1, nodes
@@ -116,6 +121,7 @@ class Rows:
         optional = np.flatnonzero(self.relaxation.optional)
         matrix = np.zeros((len(optional), len(self)))
         matrix[np.arange(len(optional)), optional], matrix[:, 0] = 1, self.relaxation.loss[optional]
+        matrix[:, self.first_cut :] = self.left_out.T
         return sparse(self.relaxation.skip_cost[optional], matrix)
 
     def prices(self, duals: Floats) -> Prices:
@@ -126,8 +132,8 @@ class Rows:
         charged = np.flatnonzero(self.is_subset_row & (of_cuts != 0))
         charged = charged[np.argsort(of_cuts[charged], kind="stable")]
         of_cuts[charged[MOST_SUBSET_ROWS:]], charged = 0, charged[:MOST_SUBSET_ROWS]
-        skipping = np.minimum(relaxation.skip_cost - duals[:nodes] - duals[0] * relaxation.loss, 0)[relaxation.optional]
-        terms = np.concatenate([duals * self.limit, skipping])
+        skipping = (relaxation.skip_cost - duals[:nodes] - duals[0] * relaxation.loss)[relaxation.optional]
+        terms = np.concatenate([duals * self.limit, np.minimum(skipping - of_cuts @ self.left_out, 0)])
         borders, sets = np.zeros((nodes, nodes)), ~self.is_subset_row & (of_cuts != 0)
         sets[self._weighted] = False
         add_borders(self._members[sets], of_cuts[sets], borders)

@@ -4,12 +4,14 @@ import math
 import random
 from contextlib import suppress
 from functools import cache
+from itertools import product
 
 import numpy as np
 import pytest
 
 from cvrp_model import Problem, Route, VehicleType
 from cvrp_model.bounds import large, rising, root, tree
+from cvrp_model.bounds.capacity_cuts import capacity_cut
 from cvrp_model.bounds.effort import Effort, Limits
 from cvrp_model.bounds.fleet import group_types
 from cvrp_model.bounds.fleet_cuts import violated_fleet_cuts
@@ -142,6 +144,19 @@ def test_every_optimum_keeps_the_cuts_on_the_fleet():
             assert not violated_fleet_cuts(relaxation, trips)
             found += len(violated_fleet_cuts(relaxation, trips * chance.random(len(trips))))
     assert found >= 10
+
+
+def test_a_capacity_cut_holds_whoever_is_left_out():
+    demand, van = [0, 3, 9, 14, 7, 1, 6], VehicleType(15)
+    problem = Problem(np.ones((7, 7)), demand, [van], skip_cost=[None, 5, 5, 5, None, 5, 5])
+    relaxation = Relaxation(problem, [[0]], [Route(0, (customer,)) for customer in range(1, 6)])
+    for members in map(np.array, product([False], *[(False, True)] * 6)):
+        cut = capacity_cut(relaxation, members)
+        assert cut.limit == math.ceil(np.dot(demand[:6], members[:6]) / 15)
+        for skipped in product((0, 1), repeat=5):
+            served = members.copy()
+            served[[1, 2, 3, 5, 6]] &= np.logical_not(skipped)
+            assert math.ceil(np.dot(demand, served) / 15) + np.dot(cut.left_out, skipped) >= cut.limit
 
 
 def test_vans_must_hold_what_the_trucks_cannot():
