@@ -1,4 +1,4 @@
-"""Column generation on the augmented Lagrangian, with capacity cuts."""
+"""Column generation on the augmented Lagrangian, with cuts on loads and on the fleet."""
 
 from collections.abc import Callable
 

@@ -47,11 +47,8 @@ class _Master:
 
     def __init__(self, instance: Instance, walks: Walks, plan: Stops, trips: int, effort: Effort) -> None:
         self._instance, self._walks, self._trips, self._effort = instance, walks, trips, effort
-        nodes, rates, (origins, ends) = (
-            instance.nodes[: instance.first_base],
-            lowest_rates(instance),
-            trip_ends(instance),
-        )
+        nodes, rates = instance.nodes[: instance.first_base], lowest_rates(instance)
+        origins, ends = trip_ends(instance)
         self._rate, self._fixed = rates.distance, rates.trip / rates.distance
         self._service = nodes["service"] * rates.minute / rates.distance
         self._skip = np.append(np.inf, np.where(nodes["priority"], np.inf, nodes["drop_charge"] / rates.distance)[1:])
@@ -68,10 +65,8 @@ class _Master:
 
     def _start(self, plan: Stops, legs: Floats) -> None:
         """At first a customer pays for its service, most of a leg, and its share of the way out and back."""
-        self._leg, optional = (
-            float(max(legs.mean(), 1e-3 * self._out.mean(), 1e-9)),
-            np.flatnonzero(self._skip < np.inf),
-        )
+        self._leg = float(max(legs.mean(), 1e-3 * self._out.mean(), 1e-9))
+        optional = np.flatnonzero(self._skip < np.inf)
         duals = self._service + 0.8 * legs + (self._out + self._home) * self._walks.weight / self._walks.limit
         sense, limit, self._skips = np.full(len(legs), EXACTLY), np.ones(len(legs)), len(optional)
         sense[DEPOT], limit[DEPOT], duals[DEPOT] = AT_LEAST, self._trips, self._fixed

@@ -76,7 +76,7 @@ class Relaxation:
         return any(resource.limit < resource.total for resource in self.side)
 
     def looser(self) -> list["Relaxation"]:
-        """Without the side limit in any class, and then only in those with the longest routes.
+        """One in which no class minds the side limit, and one in which only those with the longest routes do not.
 
         The arcs that it rules out stay ruled out.
         """

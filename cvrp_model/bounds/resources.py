@@ -43,10 +43,11 @@ def choose_resources(
     """The main one and the side one. Together they end every walk, even around customers without demand."""
     rated = [(_tightness(family, plan), family) for family in _families(problem, demand, classes)]
     rated.append((_STOPS_TIGHTNESS, [_counted(np.sign(np.arange(len(demand))))] * len(classes)))
-    (_, main), *others = rated = sorted(rated, key=lambda pair: -pair[0])
+    rated.sort(key=lambda pair: -pair[0])
     if len(demand) ** 2 > _MANY_LABELS * len(plan):
         # A load that binds comes first: its buckets hold far fewer labels than the clock's, and alone it says more.
-        (_, main), *others = sorted(rated, key=lambda pair: not (pair[0] >= TIGHT and _is_load(pair[1])))
+        rated.sort(key=lambda pair: not (pair[0] >= TIGHT and _is_load(pair[1])))
+    (_, main), *others = rated
     others = [(_beside_a_load(tightness) if _is_load(side) else tightness, side) for tightness, side in others]
     nothing = (TIGHT, [_counted(np.zeros(len(demand)))] * len(classes))
     for tightness, side in sorted([*others, nothing], key=lambda pair: -pair[0]):

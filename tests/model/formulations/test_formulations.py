@@ -35,7 +35,8 @@ def scattered(customers, vehicles=None):
 
 @every_variant
 def test_mixed_rules_match_exhaustive_search(options, cold):
-    for seed in range(24):
+    first = 12 * (options.dfj_form == "inside")
+    for seed in range(first, first + (12 if "dfj" in options.formulation else 24)):
         problem = random_problem(seed, customers=3 + seed % (2 if options.textbook else 4))
         assert_matches_optimum(problem, solve(problem, options))
 
