@@ -6,7 +6,7 @@ import random
 import numpy as np
 import pytest
 
-from cvrp_model import Problem, Status, VehicleType, check
+from cvrp_model import Options, Problem, Status, VehicleType, check, solve
 
 from .exhaustive import optimum, priority_of, route_cost
 
@@ -152,3 +152,13 @@ def _vehicles(rng, rules, units, divisor):
         )
 
     return [vehicle(kind) for kind in range(types)]
+
+
+def assert_search_misses_one_at_most(problems, least_days):
+    hits = days = 0
+    for problem in problems:
+        if best := optimum(problem):
+            plan = solve(problem, Options(iterations=1_500, bound=False, threads=1))
+            served = priority_of(problem, [stop for route in plan.routes for stop in route.customers])
+            days, hits = days + 1, hits + (served == best.served_priority and plan.cost == pytest.approx(best.cost))
+    assert hits >= days - 1 and days >= least_days

@@ -21,8 +21,8 @@ from cvrp_model import (
     solve,
 )
 from cvrp_model.bounds import prover
-from tests.exhaustive import optimum, priority_of
-from tests.random_problems import assert_matches_optimum
+from tests.exhaustive import optimum
+from tests.random_problems import assert_matches_optimum, assert_search_misses_one_at_most
 from tests.working_days import day_with_profiles
 
 NO = math.inf
@@ -77,13 +77,7 @@ def test_a_formulation_agrees(seed):
 
 
 def test_the_search_alone_finds_the_optimum():
-    hits = days = 0
-    for problem in map(day_with_profiles, range(30, 50)):
-        if best := optimum(problem):
-            plan = solve(problem, Options(iterations=1_500, bound=False, threads=1))
-            served = priority_of(problem, [stop for route in plan.routes for stop in route.customers])
-            days, hits = days + 1, hits + (served == best.served_priority and plan.cost == pytest.approx(best.cost))
-    assert hits >= days - 1 >= 8
+    assert_search_misses_one_at_most(map(day_with_profiles, range(30, 50)), least_days=9)
 
 
 @pytest.mark.parametrize("seed", range(60, 76))

@@ -8,8 +8,8 @@ import pytest
 from cvrp_model import Options, Previous, Problem, Route, Status, VehicleType, check, check_route, schedule, solve
 from cvrp_model.bounds import prover
 from cvrp_model.diagnosis.causes import unservable_customers
-from tests.exhaustive import cheapest_routes, optimum, priority_of
-from tests.random_problems import assert_matches_optimum
+from tests.exhaustive import cheapest_routes, optimum
+from tests.random_problems import assert_matches_optimum, assert_search_misses_one_at_most
 from tests.working_days import RULES, working_day
 
 
@@ -21,14 +21,8 @@ def test_small_days_are_proven(seed):
 
 @pytest.mark.parametrize("rule", [*RULES, "all"])
 def test_the_search_alone_optimises_each_rule(rule):
-    hits = days = 0
-    for seed in range(12):
-        problem = working_day(seed, rules=RULES if rule == "all" else [rule, "hours"])
-        if best := optimum(problem):
-            plan = solve(problem, Options(iterations=1_500, bound=False, threads=1))
-            served = priority_of(problem, [stop for route in plan.routes for stop in route.customers])
-            days, hits = days + 1, hits + (served == best.served_priority and plan.cost == pytest.approx(best.cost))
-    assert hits >= days - 1 >= 2
+    days = (working_day(seed, rules=RULES if rule == "all" else [rule, "hours"]) for seed in range(12))
+    assert_search_misses_one_at_most(days, least_days=3)
 
 
 @pytest.mark.parametrize("seed", range(200, 225))
