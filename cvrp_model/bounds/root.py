@@ -33,6 +33,8 @@ class _Root:
             self._plan = Routes(padded([[1]]), np.zeros(1, np.int64), np.array([ledger.cost]))
         self._ascent = Ascent(relaxation, self._plan, workshop.effort, claims)
         self._rising = Rising(self._ascent, ledger)
+        apart = relaxation.driving(self._usable).min(axis=0)
+        self._apart = np.maximum(apart, apart.T)
 
     def find(self) -> Node:
         is_long = self._relaxation.stops_per_trip > LONG_ROUTE
@@ -86,9 +88,9 @@ class _Root:
 
     def _turn_to(self, workshop: Workshop, memory: int) -> Pricer:
         """The routes that this pricing could find stay."""
-        ascent, plan, apart = self._ascent, self._plan, self._relaxation.driving(self._usable).min(axis=0)
+        ascent, plan = self._ascent, self._plan
         workshop.effort.clock.check()
-        pricer = Pricer(workshop, self._usable, Neighbourhoods.nearest(np.maximum(apart, apart.T), memory))
+        pricer = Pricer(workshop, self._usable, Neighbourhoods.nearest(self._apart, memory))
         kept = pricer.neighbourhoods.allow(ascent.routes) & workshop.relaxation.admits(ascent.routes)
         pricer.learn(ascent.routes[ascent.amounts > 0] + plan)
         amounts = np.append(ascent.amounts[kept], np.full(len(plan), not kept.any()))

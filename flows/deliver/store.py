@@ -13,11 +13,11 @@ from typing import Any
 from ..publish.locks import store_lock
 from ..publish.stored import DAMAGE, read_table, routes_file, run_id_of
 from ..remote import Address, store
+from ..remote.stores import S3_SCHEMES
 from .target import Held, Parcel, Result, read_at_of
 
-_S3 = ("s3", "s3a")
 # In these an object appears whole or not at all, which is not so for every file system of fsspec.
-SCHEMES = (*_S3, "gs", "gcs", "az", "abfs", "abfss")
+SCHEMES = (*S3_SCHEMES, "gs", "gcs", "az", "abfs", "abfss")
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ class StoreTarget:
     def _put(self, files: Any, key: str, content: bytes, **conditions: str) -> None:
         """With its type, a browser shows the report."""
         headers = {"ContentType": mimetypes.guess_type(key)[0] or "application/octet-stream", **conditions}
-        files.pipe_file(key, content, **(headers if self.address.scheme in _S3 else {}))
+        files.pipe_file(key, content, **(headers if self.address.scheme in S3_SCHEMES else {}))
 
 
 def _held(files: Any, root: str, content: bytes) -> Held | None:

@@ -69,8 +69,7 @@ class Address:
 
     def scrub(self, message: object) -> str:
         """A driver's words on one line, without this address's secrets."""
-        secrets = [self.password, "" if self.is_database else self.user]
-        secrets += [value for name, value in self.options.items() if _SECRET_OPTION.search(f"?{name}=")]
+        secrets = _secrets(self.scheme, self.user, self.password, self.options)
         spellings = {each for secret in secrets if secret for each in (secret, quote(secret, ""), quote_plus(secret))}
         text = str(message)
         for spelling in sorted(spellings, key=len, reverse=True):
@@ -96,7 +95,7 @@ def public_url(url: str) -> str:
     if not (parts := _split(url)):
         return url.strip() if PLACEHOLDER.fullmatch(url.strip()) else "(not a URL)"
     scheme, user, _, place, options = parts
-    shown = "&".join(f"{name}={value}" for name, value in options.items() if not _SECRET_OPTION.search(f"?{name}="))
+    shown = "&".join(f"{name}={value}" for name, value in options.items() if not _is_secret(name))
     shown = re.sub(r"://[^/&]*@", "://", shown)  # An endpoint is a URL too.
     return f"{scheme}://{f'{user}@' if user and _is_database(scheme) else ''}{place}{f'?{shown}' if shown else ''}"
 
@@ -117,10 +116,19 @@ def holds_secret(url: str) -> bool:
     if not (parts := _split(url)):
         return False
     scheme, user, password, _, options = parts
-    secrets = [password, "" if _is_database(scheme) else user]
-    secrets += [value for name, value in options.items() if _SECRET_OPTION.search(f"?{name}=")]
+    secrets = _secrets(scheme, user, password, options)
     secrets += [login for value in options.values() for login in re.findall(r"://[^/:]*:([^/]*)@", unquote(value))]
     return any(PLACEHOLDER.sub("", secret) for secret in secrets)
+
+
+def _secrets(scheme: str, user: str, password: str, options: dict[str, str]) -> list[str]:
+    """A store's user is one of its keys."""
+    in_options = [value for name, value in options.items() if _is_secret(name)]
+    return [password, "" if _is_database(scheme) else user, *in_options]
+
+
+def _is_secret(option: str) -> bool:
+    return bool(_SECRET_OPTION.search(f"?{option}="))
 
 
 def _is_database(scheme: str) -> bool:

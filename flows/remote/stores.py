@@ -9,7 +9,7 @@ from .address import Address
 
 CONNECT_SECONDS = 10
 SILENCE_SECONDS = 30
-_S3 = ("s3", "s3a")
+S3_SCHEMES = ("s3", "s3a")
 _PACKAGES = {"gs": "gcsfs", "gcs": "gcsfs", "az": "adlfs", "abfs": "adlfs", "abfss": "adlfs", "sftp": "paramiko"}
 # By name, since botocore need not be installed.
 _LASTING = ("NoCredentialsError", "PartialCredentialsError", "ParamValidationError", "ProfileNotFound", "SSLError")
@@ -35,12 +35,12 @@ def _file_system(address: Address) -> tuple[Any, str]:
     try:
         kind = fsspec.get_filesystem_class(address.scheme)
     except ImportError:
-        if address.scheme in _S3:
+        if address.scheme in S3_SCHEMES:
             raise address.lacks("s3fs", "s3") from None
         raise address.lacks(_PACKAGES.get(address.scheme, f"{address.scheme}fs")) from None
     options: dict[str, Any] = {"skip_instance_cache": True, "use_listings_cache": False}
     options |= {name: {"true": True, "false": False}.get(value, value) for name, value in address.options.items()}
-    if address.scheme not in _S3:
+    if address.scheme not in S3_SCHEMES:
         login = {"username": address.user, "password": address.password} if address.password else {}
         files, path = fsspec.url_to_fs(f"{address.scheme}://{address.place}", **options, **login)
         return files, path

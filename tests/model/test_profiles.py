@@ -20,8 +20,6 @@ from cvrp_model import (
     schedule,
     solve,
 )
-from cvrp_model.bounds import prover
-from tests.exhaustive import optimum
 from tests.random_problems import assert_matches_optimum, assert_search_misses_one_at_most
 from tests.working_days import day_with_profiles
 
@@ -78,12 +76,3 @@ def test_a_formulation_agrees(seed):
 
 def test_the_search_alone_finds_the_optimum():
     assert_search_misses_one_at_most(map(day_with_profiles, range(30, 50)), least_days=9)
-
-
-@pytest.mark.parametrize("seed", range(60, 76))
-def test_the_bound_for_larger_days_stays_below_the_optimum(seed, monkeypatch):
-    monkeypatch.setattr(prover, "MOST_CUSTOMERS", 0)
-    problem = replace(day_with_profiles(seed), allow_unserved=False)
-    plan = solve(problem, Options(iterations=1, threads=1))
-    if plan.found:
-        assert 0 <= (plan.lower_bound or 0) <= optimum(problem).cost + 1e-5

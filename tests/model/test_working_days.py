@@ -1,6 +1,7 @@
 """The rules of time and money through the search, the bound and the diagnosis."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from cvrp_model.bounds import prover
 from cvrp_model.diagnosis.causes import unservable_customers
 from tests.exhaustive import cheapest_routes, optimum
 from tests.random_problems import assert_matches_optimum, assert_search_misses_one_at_most
-from tests.working_days import RULES, working_day
+from tests.working_days import RULES, day_with_profiles, working_day
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -25,10 +26,12 @@ def test_the_search_alone_optimises_each_rule(rule):
     assert_search_misses_one_at_most(days, least_days=3)
 
 
-@pytest.mark.parametrize("seed", range(200, 225))
-def test_the_bound_for_larger_days_stays_below_the_optimum(seed, monkeypatch):
+@pytest.mark.parametrize(
+    ("day", "seed"), [*product([working_day], range(200, 225)), *product([day_with_profiles], range(60, 76))]
+)
+def test_the_bound_for_larger_days_stays_below_the_optimum(day, seed, monkeypatch):
     monkeypatch.setattr(prover, "MOST_CUSTOMERS", 0)
-    problem = replace(working_day(seed), allow_unserved=False)
+    problem = replace(day(seed), allow_unserved=False)
     plan = solve(problem, Options(iterations=1, threads=1))
     if plan.found:
         assert 0 <= (plan.lower_bound or 0) <= optimum(problem).cost + 1e-5
