@@ -4,8 +4,9 @@ The names below are the public interface. The modules behind them may change.
 """
 
 from .ahead import compile_ahead
-from .model import wording
+from .model import geometry, wording
 from .model.errors import InvalidProblemError, ModelRefusedError
+from .model.geometry import StraightLines
 from .model.options import DfjForm, Formulation, Options
 from .model.places import Place
 from .model.plan import CostParts, Plan, Progress, Route, Status, Unserved
@@ -36,12 +37,14 @@ __all__ = [
     "Route",
     "Rule",
     "Status",
+    "StraightLines",
     "Unserved",
     "VehicleType",
     "Visit",
     "check",
     "check_route",
     "compile_ahead",
+    "geometry",
     "schedule",
     "solve",
     "wording",

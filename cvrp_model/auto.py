@@ -28,7 +28,7 @@ PROOF_SHARE, BOUND_SHARE = 0.6, 0.15
 PROVABLE_CUSTOMERS = 120
 # Iterations for each customer. The nearer the plan is to the best, the more a proof can rule out.
 FIRST_LOOK, SECOND_LOOK = 300, 6_000
-POOLED_ROUTES = 6_000
+POOLED_ROUTES, MOST_RECOMBINED_CUSTOMERS = 6_000, 2_500
 PYOMO_LOADING_SECONDS = 1.0
 LOOKING_HEAT, POLISHING_HEAT = 0.25, 0.03
 # Where iterations are counted, HiGHS and the bound stop by count too, so that the same seed gives the same plan.
@@ -57,6 +57,9 @@ def solve_auto(problem: Problem, options: Options, board: Scoreboard) -> None:
 
 def _improve(search: Search, options: Options) -> None:
     board, counted = search.board, options.iterations is not None
+    if len(board.problem.customers) > MOST_RECOMBINED_CUSTOMERS:
+        race(search, Budget(board.remaining, options.iterations))
+        return
     race(search, Budget(SEARCH_SHARE * board.remaining, options.iterations))
     if not board.finished and (counted or "pyomo" in sys.modules or board.remaining > PYOMO_LOADING_SECONDS):
         from .formulations.set_partitioning import choose_routes  # Loading Pyomo must not delay the first plan.

@@ -30,7 +30,7 @@ Listener = Callable[[Progress], None]
 
 _REPORT_SECONDS = 0.1
 # How long a solver may take to hand in its last plan once the solve is over.
-_GRACE_SECONDS = 0.6
+_GRACE_SECONDS, _GRACE_SECONDS_A_CUSTOMER = 0.6, 1e-4
 # Looking for remedies uses the time that a proof left over, or else passes the limit by this little.
 _REMEDY_MOST_SECONDS, _REMEDY_LEAST_SECONDS, _REMEDY_SHARE = 5.0, 0.8, 0.04
 
@@ -171,7 +171,7 @@ def _watch(
     stop: threading.Event,
     is_over: Callable[[], bool],
 ) -> None:
-    give_up_at = None
+    give_up_at, grace = None, _GRACE_SECONDS + _GRACE_SECONDS_A_CUSTOMER * len(board.problem.customers)
     while not solver.done() and (give_up_at is None or time.monotonic() < give_up_at):
         try:
             wait([solver], _REPORT_SECONDS)
@@ -179,7 +179,7 @@ def _watch(
                 on_progress(board.progress)
         except KeyboardInterrupt:
             stop.set()
-        give_up_at = (give_up_at or time.monotonic() + _GRACE_SECONDS) if is_over() else None
+        give_up_at = (give_up_at or time.monotonic() + grace) if is_over() else None
     if solver.done():
         solver.result()
 

@@ -72,7 +72,7 @@ def _least_legs(problem: Problem, fleet: Fleet, types: list[int]) -> tuple[Float
         if own := [kind for kind in types if problem.roads_of(problem.vehicles[kind]) is roads]:
             minutes = _between_bases(roads.minutes_at(problem.speed), fleet, own)
             minutes /= max(problem.vehicles[kind].speed_factor for kind in own)
-            legs.append((_between_bases(roads.distance, fleet, own), minutes))
+            legs.append((_between_bases(roads.matrix, fleet, own), minutes))
     distance, minutes = (reduce(np.minimum, matrices) for matrices in zip(*legs, strict=True))
     return distance, minutes
 

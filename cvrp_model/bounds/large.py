@@ -13,7 +13,8 @@ from .ledger import Claims, Ledger
 from .routes import Stops, padded
 from .rows import AT_LEAST, EXACTLY, Columns
 from .simple import lowest_rates, trip_ends
-from .walks import Walks, all_arcs, listed_arcs, whole_weights
+from .table import Arcs
+from .walks import LINES_PASSED_OVER, Walks, listed_arcs, straight_arcs, tabled_arcs, whole_weights
 
 NEAR_ARCS = 10
 MOST_LEVELS, MOST_STEPS = 400, 40 * SECOND  # Steps are levels times pairs of nodes.
@@ -27,7 +28,8 @@ def bound_by_walks(instance: Instance, ledger: Ledger, effort: Effort) -> None:
     """For the plans that serve all priority. Raises `OutOfTimeError` once it rises no further."""
     nodes, best = instance.first_base, ledger.board.best
     needed, room = instance.nodes["priority"][:nodes] > 0, np.maximum(instance.trip_capacity.max(axis=0), 1)
-    loads, levels = instance.demand[:nodes][needed].sum(axis=0), min(MOST_LEVELS, MOST_STEPS // nodes**2)
+    steps = MOST_STEPS * (1 if len(instance.distance) else LINES_PASSED_OVER)
+    loads, levels = instance.demand[:nodes][needed].sum(axis=0), min(MOST_LEVELS, steps // nodes**2)
     kind = int((loads / room).argmax())
     weight, limit = whole_weights(instance.demand[:nodes, kind], int(room[kind]), levels)
     if not (best and best.routes and lowest_rates(instance).distance and limit <= 2 * levels):
@@ -52,15 +54,16 @@ class _Master:
         self._rate, self._fixed = rates.distance, rates.trip / rates.distance
         self._service = nodes["service"] * rates.minute / rates.distance
         self._skip = np.append(np.inf, np.where(nodes["priority"], np.inf, nodes["drop_charge"] / rates.distance)[1:])
-        self._out = instance.distance[origins, : len(nodes)].min(axis=0)
-        self._home = instance.distance_into[ends, : len(nodes)].min(axis=0) * instance.vehicles["returns"].all()
+        self._between, each = instance.travel.between, np.arange(len(nodes))
+        self._out = self._between(origins[:, np.newaxis], each).min(axis=0)
+        self._home = self._between(each, ends[:, np.newaxis]).min(axis=0) * instance.vehicles["returns"].all()
         self._symmetric = instance.distance_into is instance.distance and np.array_equal(self._out, self._home)
 
         near, customers = instance.neighbours[1:, 1 : NEAR_ARCS + 1], np.arange(1, len(nodes))
         self._arcs: Ints = np.zeros(0, np.int64)
         self._learn(np.repeat(customers, near.shape[1]), near.ravel())
         self._learn(plan[:, :-1].ravel(), plan[:, 1:].ravel())
-        legs = np.append(0, instance.distance[customers[:, np.newaxis], near[:, :3]].mean(axis=1))
+        legs = np.append(0, self._between(customers[:, np.newaxis], near[:, :3]).mean(axis=1))
         self._start(plan, np.minimum(legs, self._out + self._home))
 
     def _start(self, plan: Stops, legs: Floats) -> None:
@@ -81,13 +84,15 @@ class _Master:
         if len(lagrangian.amounts) > WALKS_PER_NODE * instance.first_base:
             lagrangian.keep(lagrangian.promising() | (np.arange(len(lagrangian.amounts)) < self._skips))
         heads, tails = np.divmod(self._arcs, instance.first_base)
-        directions = [listed_arcs(tails, heads, into[heads, tails], first) for into, first in self._directions()]
+        pairs = zip(((tails, heads), (heads, tails)), self._first_legs(), strict=False)
+        directions = [listed_arcs(tails, heads, self._between(*arcs), first) for arcs, first in pairs]
         self._walks.search(directions, lagrangian.duals - self._service)
         lagrangian.add(self._columns(self._walks.overpaid()))
 
     def prove(self) -> float:
-        duals = self._lagrangian.duals
-        self._walks.search([all_arcs(*direction) for direction in self._directions()], duals - self._service)
+        duals, instance = self._lagrangian.duals, self._instance
+        pairs = zip((instance.distance_into, instance.distance), self._first_legs(), strict=False)
+        self._walks.search([self._all_arcs(*pair) for pair in pairs], duals - self._service)
         stops = self._walks.overpaid()
         self._learn(stops[:, :-1].ravel(), stops[:, 1:].ravel())
         self._lagrangian.add(self._columns(stops))
@@ -95,10 +100,15 @@ class _Master:
         prices[DEPOT] = duals[DEPOT] * self._trips
         return self._rate * float(prices.sum() - (1 - _SAFETY) * np.abs(prices).sum())
 
-    def _directions(self) -> list[tuple[Floats, Floats]]:
-        half, instance = (self._fixed - self._lagrangian.duals[DEPOT]) / 2, self._instance
-        out, home = (instance.distance_into, self._out + half), (instance.distance, self._home + half)
-        return [out] if self._symmetric else [out, home]
+    def _all_arcs(self, into: Floats, first_legs: Floats) -> Arcs:
+        if len(into):
+            return tabled_arcs(into, first_legs)
+        return straight_arcs(self._instance.lines, self._instance.sweep, self._walks.limit, first_legs)
+
+    def _first_legs(self) -> list[Floats]:
+        """Of the way out, and unless it is the same of the way home, backwards."""
+        half = (self._fixed - self._lagrangian.duals[DEPOT]) / 2
+        return [self._out + half] if self._symmetric else [self._out + half, self._home + half]
 
     def _learn(self, tails: np.ndarray, heads: np.ndarray) -> None:
         inner = (tails != DEPOT) & (heads != DEPOT)
@@ -107,7 +117,7 @@ class _Master:
 
     def _columns(self, stops: Stops) -> Columns:
         tails, heads, nodes = stops[:, :-1], stops[:, 1:], self._instance.first_base
-        legs = np.where(tails == DEPOT, self._out[heads], self._instance.distance[tails, heads])
+        legs = np.where(tails == DEPOT, self._out[heads], self._between(tails, heads))
         legs = np.where(heads == DEPOT, self._home[tails], legs) + self._service[heads]
         walk, position = np.nonzero((tails != DEPOT) | (heads != DEPOT))
         entries, factors = np.unique(walk * nodes + heads[walk, position], return_counts=True)

@@ -7,6 +7,8 @@ import numpy as np
 from ..engine.clock import OutOfTimeError
 from ..engine.rules import whole_priorities
 from ..engine.scoreboard import ABSOLUTE_GAP, RELATIVE_GAP, Scoreboard
+from ..model.arrays import Floats
+from ..model.geometry import Matrix, StraightLines, steps_of
 from ..model.problem import Problem
 from .effort import SECOND, Effort
 
@@ -73,7 +75,7 @@ class Claims:
 
 def cost_unit(problem: Problem) -> float:
     """What every plan's cost is a whole multiple of, or 0."""
-    if problem.has_time_costs:
+    if problem.has_time_costs or (isinstance(problem.metric, StraightLines) and problem.metric.rounding == "none"):
         return 0.0
     charges = np.array([problem.move_cost, *(vehicle.fixed_cost for vehicle in problem.vehicles)])
     charges = np.append(charges, problem.skip_cost[np.isfinite(problem.skip_cost)])
@@ -86,7 +88,14 @@ def cost_unit(problem: Problem) -> float:
         return whole(charges / unit) and all(
             whole(block[np.isfinite(block)] * rate / unit)
             for roads, rate in priced
-            for block in np.array_split(roads.distance, -(-len(roads.distance) // _ROWS_AT_A_TIME))
+            for block in _lengths(roads.distance)
         )
 
     return next(filter(divides, _UNITS), 0.0)
+
+
+def _lengths(distance: Matrix) -> list[Floats]:
+    """Each leg is a whole multiple of one of these."""
+    if isinstance(distance, StraightLines):
+        return [np.array([1 / steps_of(distance.rounding)[0]])]
+    return np.array_split(distance, -(-len(distance) // _ROWS_AT_A_TIME))

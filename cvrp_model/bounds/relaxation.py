@@ -3,7 +3,6 @@
 import copy
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -29,7 +28,7 @@ class Relaxation:
         self, problem: Problem, groups: Sequence[Sequence[int]], plan: Sequence[Route] = (), most_lost: int = 0
     ) -> None:
         if problem.exact_fleet and any(vehicle.max_trips > 1 for vehicle in problem.vehicles):
-            problem = replace(problem, exact_fleet=False)  # It does not fix the number of trips.
+            problem = problem.replacing(exact_fleet=False)  # It does not fix the number of trips.
         fleet = fleet_arrays(problem, loads := whole_loads(problem))
         loads = _with_pickups_as_kinds(loads)
         self.problem, self.nodes, self.demand = problem, len(problem.nodes), loads.demand

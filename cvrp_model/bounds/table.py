@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..engine.compiled import Records, entry_point, kernel, records
+from ..engine.compiled_lines import Lines, line_length
 from ..model.arrays import Flags, Floats, Ints
 from ..model.problem import DEPOT
 
@@ -19,14 +20,24 @@ WAY = records(second=np.float64, before=np.int32, second_before=np.int32)
 MEETING = records(cost=np.float64, level=np.int64, before=np.int32, after=np.int32)
 
 
+# Customers near each other, of which `centre` is one. A whole cluster is passed over if it is too far to help.
+CLUSTER = records(first=np.int64, end=np.int64, centre=np.int64, radius=np.float64)
+
+
 class Arcs(NamedTuple):
-    """Those into node j lie from `starts[j]` to `ends[j]`. Without `tails`, they come from node 0, 1 and so on."""
+    """Those into node j lie from `starts[j]` to `ends[j]`. Without `tails`, they come from node 0, 1 and so on.
+
+    With `clusters`, which are stretches of `tails`, there is an arc along the straight line between any two nodes.
+    """
 
     starts: Ints
     ends: Ints
     tails: NDArray[np.int32]
     cost: Floats
     from_depot: Floats
+    lines: Lines
+    clusters: Records
+    cheapest: Floats  # Room for [level, cluster]: the least cost of a walk to any of its customers
 
 
 class Table(NamedTuple):
@@ -51,18 +62,34 @@ def fill_table(arcs: Arcs, table: Table, halt: Flags) -> None:
                 table.ways[level, node] = table.ways[level - 1, node]
                 best = _improve(arcs, table, level, node)
             table.cost[level, node] = best
+        for index, cluster in enumerate(arcs.clusters):
+            arcs.cheapest[level, index] = math.inf
+            for tail in arcs.tails[cluster.first : cluster.end]:
+                arcs.cheapest[level, index] = min(arcs.cheapest[level, index], table.cost[level, tail])
         if halt[0]:
             return
 
 
 @kernel
 def _improve(arcs: Arcs, table: Table, level: int, node: int) -> float:
+    best, below = table.cost[level - 1, node], level - table.weight[node]
+    if not len(arcs.clusters):
+        return _arrive(arcs, table, level, node, arcs.starts[node], arcs.ends[node], best)
+    for index, cluster in enumerate(arcs.clusters):
+        nearest = line_length(arcs.lines, node, cluster.centre) - cluster.radius
+        if arcs.cheapest[below, index] + nearest - table.prize[node] < table.ways[level, node].second:
+            best = _arrive(arcs, table, level, node, cluster.first, cluster.end, best)
+    return float(best)
+
+
+@kernel
+def _arrive(arcs: Arcs, table: Table, level: int, node: int, start: int, end: int, best: float) -> float:
     """The hottest loop. Unsigned indexes spare Numba's test for negative ones."""
     way, below, prize = table.ways[level, node], level - table.weight[node], table.prize[node]
-    best, second, reached, start = table.cost[level - 1, node], way.second, table.cost[below], arcs.starts[node]
-    for index in range(start, arcs.ends[node]):
+    second, reached = way.second, table.cost[below]
+    for index in range(start, end):
         tail = np.uint64(arcs.tails[np.uint64(index)] if len(arcs.tails) else index - start)
-        step = arcs.cost[np.uint64(index)] - prize
+        step = (line_length(arcs.lines, node, tail) if len(arcs.clusters) else arcs.cost[np.uint64(index)]) - prize
         if reached[tail] + step < second and tail != node:
             behind = table.ways[below, tail]
             cost = (behind.second if behind.before == node else reached[tail]) + step

@@ -3,26 +3,45 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ..engine.compiled_lines import Lines
 from ..model.arrays import Floats, Ints, read_only
 from .effort import Effort
 from .routes import Stops
-from .table import MEETING, WAY, Arcs, Table, fill_table, meet, trace
+from .table import CLUSTER, MEETING, WAY, Arcs, Table, fill_table, meet, trace
 
 _LIGHTER = 0.8  # Walks are grouped by weight, each group this much lighter than the one before.
 _ARC_WORK, _CELL_WORK = 0.3, 6
+_CLUSTER_SIZE, LINES_PASSED_OVER = 32, 4  # With clusters, all arcs take as long as one in so many from a matrix.
+_WITHOUT_LINES = Lines.of(np.zeros((0, 0))), np.zeros(0, CLUSTER), np.zeros((0, 0))
 
 
 def listed_arcs(tails: Ints, heads: Ints, cost: Floats, from_depot: Floats) -> Arcs:
     """`heads` must be in order."""
     starts = np.searchsorted(heads, np.arange(len(from_depot) + 1))
-    return Arcs(starts[:-1], starts[1:], tails.astype(np.int32), read_only(cost), from_depot)
+    return Arcs(starts[:-1], starts[1:], tails.astype(np.int32), read_only(cost), from_depot, *_WITHOUT_LINES)
 
 
-def all_arcs(into: Floats, from_depot: Floats) -> Arcs:
+def tabled_arcs(into: Floats, from_depot: Floats) -> Arcs:
     """From a matrix [to, from], which may have further rows and columns, and is not copied if it lies in order."""
     starts = into.shape[1] * np.arange(len(from_depot))
-    return Arcs(starts, starts + len(from_depot), np.zeros(0, np.int32), read_only(into.ravel()), from_depot)
+    return Arcs(
+        starts, starts + len(from_depot), np.zeros(0, np.int32), read_only(into.ravel()), from_depot, *_WITHOUT_LINES
+    )
+
+
+def straight_arcs(lines: Lines, sweep: NDArray[np.int32], levels: int, from_depot: Floats) -> Arcs:
+    """Each customer of `sweep` should be near the one before."""
+    clusters, none = np.zeros(-(-len(sweep) // _CLUSTER_SIZE), CLUSTER), np.zeros(0, np.int64)
+    clusters["first"] = first = _CLUSTER_SIZE * np.arange(len(clusters))
+    clusters["end"] = end = np.minimum(first + _CLUSTER_SIZE, len(sweep))
+    clusters["centre"] = centre = sweep[(first + end) // 2]
+    farthest = np.maximum.reduceat(lines.between(np.repeat(centre, end - first), sweep), first)
+    # Rounding and floating point change each of a triangle's three sides.
+    clusters["radius"] = farthest + 3 * lines.rounding_step + 1e-9 * abs(from_depot).max()
+    cheapest = np.empty((levels + 1, len(clusters)))
+    return Arcs(none, none, sweep, read_only(np.zeros(0)), from_depot, lines, clusters, cheapest)
 
 
 def whole_weights(demand: Ints, capacity: int, levels: int) -> tuple[Ints, int]:
@@ -45,7 +64,8 @@ class Walks:
         self._out.prize[:], self._home = prize, self._tables[len(directions) - 1]
         for arcs, table in zip(directions, self._tables, strict=False):
             fill_table(arcs, table, self._effort.halt)
-            self._effort.spend(self.limit * _ARC_WORK * (arcs.ends - arcs.starts).sum() + _CELL_WORK * table.cost.size)
+            count = len(arcs.tails) ** 2 / LINES_PASSED_OVER if len(arcs.clusters) else (arcs.ends - arcs.starts).sum()
+            self._effort.spend(self.limit * _ARC_WORK * count + _CELL_WORK * table.cost.size)
 
     def overpaid(self) -> Stops:
         """The best walk through each customer, if it costs less than nothing."""

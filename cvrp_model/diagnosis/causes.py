@@ -61,10 +61,10 @@ def with_roads_alone(problem: Problem) -> Problem:
         for each in problem.vehicles
         if each.count != 0
     )
-    places = [Place(place.id, place.distance_to, place.distance_from) for place in problem.places]
+    places = [Place(place.id, place.distance_to, place.distance_from, point=place.point) for place in problem.places]
     nothing = np.zeros(len(problem.nodes))
     return Problem(
-        problem.distance,
+        problem.metric,
         nothing,
         list(vehicles),
         ids=problem.ids,
@@ -264,5 +264,5 @@ def _rules_in_force(problem: Problem) -> list[str]:
 
 
 def has_missing_roads(problem: Problem) -> bool:
-    rows = (each for roads in problem.roads_in_use for each in enumerate(roads.distance))
+    rows = (each for roads in problem.roads_in_use if not roads.are_straight for each in enumerate(roads.matrix))
     return any(np.isinf(row).sum() > np.isinf(row[node]) for node, row in rows)

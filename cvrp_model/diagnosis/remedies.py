@@ -31,7 +31,7 @@ def find_remedies(problem: Problem, clock: Scoreboard) -> Iterator[str]:
 
     def plan_with(**changes: Any) -> Verdict | None:
         trial = Trial(
-            replace(problem, **changes), clock, lambda own: clock.finished or own.served_priority == own.priority_limit
+            problem.replacing(**changes), clock, lambda own: clock.finished or own.served_priority == own.priority_limit
         )
         if not trial.finished:
             iterations = ITERATIONS_PER_CUSTOMER * len(problem.customers)

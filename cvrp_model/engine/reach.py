@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.arrays import Flags, Floats
+from ..model.geometry import Matrix, StraightLines
 from ..model.problem import DEPOT, Problem
 from ..model.profiles import Profile
 from ..model.vehicles import VehicleType
@@ -39,6 +40,7 @@ class Driving(NamedTuple):
 
 
 _PLAIN = Driving()
+_NO_SHORTCUT = 1 - 1e-9  # Only floating point lets a detour beat a straight line.
 
 
 def direct_trips(problem: Problem, driving: Driving = _PLAIN) -> Trips:
@@ -52,6 +54,9 @@ def best_trips(problem: Problem, wanted: Flags, driving: Driving = _PLAIN) -> Tr
     limits_finish = problem.hours_of(driving.end)[1] < math.inf or any(
         min(vehicle.shift_end, vehicle.max_minutes) < math.inf or vehicle.break_minutes for vehicle in problem.vehicles
     )
+    lines = (driving.profile or problem.roads_of()).distance
+    if isinstance(lines, StraightLines) and lines.rounding == "none":
+        return Trips(*(_NO_SHORTCUT * direct for direct in direct_trips(problem, driving)))
     out, back = (_Roads(problem, backwards, driving) for backwards in (False, True))
     return Trips(
         shortest_ways(out.distance, wanted & (limits_distance | np.isinf(out.distance(DEPOT)))),
@@ -63,7 +68,9 @@ def best_trips(problem: Problem, wanted: Flags, driving: Driving = _PLAIN) -> Tr
 
 def dead_end_gates(problem: Problem, roads: Profile | None = None) -> dict[int, int]:
     """The customers whose every way from the depot, and every way back, leads through one and the same other."""
-    distance = (roads or problem.roads_of()).distance[: len(problem.nodes), : len(problem.nodes)]
+    if (roads := roads or problem.roads_of()).are_straight:
+        return {}
+    distance = roads.matrix[: len(problem.nodes), : len(problem.nodes)]
     if not (np.isinf(distance[DEPOT, 1:]) & np.isinf(distance[1:, DEPOT])).any():
         return {}
     out, back = _always_passed(distance.T), _always_passed(distance)
@@ -127,7 +134,7 @@ class _Roads(NamedTuple):
             return distance * (60 / self.problem.speed)
         return np.where(np.isinf(distance), math.inf, self._legs(given, node))
 
-    def _legs(self, matrix: Floats, node: int) -> Floats:
+    def _legs(self, matrix: Matrix, node: int) -> Floats:
         return matrix[:, node] if self.backwards else matrix[node, :]
 
 

@@ -121,7 +121,7 @@ def _on_their_roads(problem: Problem) -> Flags | bool:
         return True
     reached = {}
     for roads in problem.roads_in_use:
-        into = np.isfinite(roads.distance[:, : len(problem.nodes)])
+        into = np.isfinite(roads.matrix[:, : len(problem.nodes)])
         reached[roads] = into.sum(axis=0) > into.diagonal()
         reached[roads][DEPOT] = True
     return np.array([reached[problem.roads_of(vehicle)] for vehicle in problem.vehicles])

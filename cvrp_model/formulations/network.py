@@ -44,7 +44,7 @@ class Network:
         self.earliest_finish = self.fleet.returns * np.array([problem.hours_of(end)[0] for end in self.fleet.end])
         roads = {kind: problem.roads_of(problem.vehicles[kind]) for kind in self.types}
         self.minutes = {kind: self._with_service(own, kind) for kind, own in roads.items()}
-        self.distance = {kind: self._as_driven(own.distance, kind) for kind, own in roads.items()}
+        self.distance = {kind: self._as_driven(own.matrix, kind) for kind, own in roads.items()}
         self.allowed = {kind: self._roads(kind) for kind in self.types}
         if not textbook:
             for kind in self.types:
@@ -58,7 +58,7 @@ class Network:
     def _with_service(self, roads: Profile, kind: int) -> Floats:
         """From the start of the service at i to the arrival at j."""
         service, speed = self.problem.service_minutes, self.problem.vehicles[kind].speed_factor
-        driving = np.where(np.isinf(roads.distance), np.inf, roads.minutes_at(self.problem.speed))
+        driving = np.where(np.isinf(roads.matrix), np.inf, roads.minutes_at(self.problem.speed))
         return self._as_driven(driving, kind) / speed + service[:, np.newaxis]
 
     def _as_driven(self, matrix: Floats, kind: int) -> Floats:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .arrays import Flags, Floats
+from .geometry import Matrix
 from .windows import are_sound
 
 if TYPE_CHECKING:
@@ -25,10 +26,14 @@ def problem_faults(problem: "Problem") -> list[str]:
     return list(_shape_faults(problem)) or [fault for faults_of in checks for fault in faults_of(problem)]
 
 
+def _matrices(problem: "Problem") -> dict[str, Matrix | None]:
+    return {"distance": problem.metric, "travel_minutes": problem.travel_minutes}
+
+
 def _shape_faults(problem: "Problem") -> Iterator[str]:
     nodes, kinds = problem.demand.shape
-    for name in ("distance", "travel_minutes"):
-        if (matrix := getattr(problem, name)) is not None and matrix.shape != (nodes, nodes):
+    for name, matrix in _matrices(problem).items():
+        if matrix is not None and matrix.shape != (nodes, nodes):
             yield f"{name} has shape {matrix.shape}, but demand has {nodes} nodes. Give a row and a column a node."
     for name in BY_NODE:
         values = getattr(problem, name)
@@ -88,8 +93,8 @@ def _node_faults(problem: "Problem") -> Iterator[str]:
 def _travel_faults(problem: "Problem") -> Iterator[str]:
     if not 0 < problem.speed < math.inf:
         yield f"speed is {problem.speed}. Give a finite number above 0."
-    for name in ("distance", "travel_minutes"):
-        if (matrix := getattr(problem, name)) is not None and not matrix.min() >= 0:
+    for name, matrix in _matrices(problem).items():
+        if isinstance(matrix, np.ndarray) and not matrix.min() >= 0:
             pair = _first_pair(problem, ~(matrix >= 0))
             yield f"{name} {pair} is negative or not a number. Give 0 or more, or infinity for no road."
     if (

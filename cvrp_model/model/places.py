@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Floats, frozen_floats, read_only
+from .geometry import Matrix, StraightLines
 
 _LEGS = ("distance_to", "distance_from", "minutes_to", "minutes_from")
 
@@ -19,6 +20,7 @@ class Place:
 
     Each array has an entry for each node: the way from here to it, or from it to here. The minutes are given exactly
     where the problem has `travel_minutes`. A route starts, reloads and ends here only between `opens` and `closes`.
+    Among `StraightLines`, its `point` lets the problem do without a matrix.
     """
 
     id: str
@@ -29,6 +31,7 @@ class Place:
     minutes_from: ArrayLike | None = None
     opens: float = 0.0
     closes: float = math.inf
+    point: ArrayLike | None = None
 
     def __post_init__(self) -> None:
         vars(self).update({name: frozen_floats(legs) for name, legs in self._given_legs().items()})
@@ -59,10 +62,21 @@ class Bases(NamedTuple):
     end: int
 
 
-def with_places(matrix: Floats, places: Sequence[Place], measure: str) -> Floats:
+def are_on(lines: StraightLines, places: Sequence[Place]) -> bool:
+    """Whether the ways to and from each place are the straight lines from its point."""
+    return all(
+        place.point is not None and np.array_equal(legs, lines.from_point(place.point))
+        for place in places
+        for legs in (place.distance_to, place.distance_from)
+    )
+
+
+def with_places(matrix: Matrix, places: Sequence[Place], measure: str) -> Matrix:
     """A row and a column more for each place. No route drives from one place straight to another."""
     if not places:
         return matrix
+    if isinstance(matrix, StraightLines):
+        return matrix.through(np.vstack([matrix.points, *(np.asarray(place.point) for place in places)]))
     nodes = len(matrix)
     whole = np.pad(matrix, (0, len(places)))
     whole[nodes:, :nodes] = [getattr(place, f"{measure}_to") for place in places]

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,13 +13,21 @@ from .arrays import Flags, Floats, countable, frozen_floats, read_only
 from .errors import InvalidProblemError
 from .faults import DEPOT as DEPOT
 from .faults import problem_faults
-from .places import Bases, Place, with_places
+from .geometry import Matrix, StraightLines
+from .places import Bases, Place, are_on, with_places
 from .profiles import Profile
 from .vehicles import VehicleType, skill_set
 from .windows import Windows, in_order
 
 # Sums of floats drift, so a time or a route's length may pass its limit by this much. Loads have no tolerance.
 TOLERANCE = 1e-6
+# Straight lines among more nodes than the first are worked out as they are needed. Up to the second, which would
+# take 8.6 GB, `distance` builds their matrix for whoever reads it.
+MOST_TABLED_NODES, MOST_READABLE_NODES = 2_500, 2**15
+
+
+def _readable_distance(problem: "Problem") -> Matrix:
+    return read_only(np.asarray(problem.metric)) if len(problem.metric) <= MOST_READABLE_NODES else problem.metric
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -38,9 +46,11 @@ class Problem:
     leaves no sooner than `ready_at`. A customer with a `skip_cost` may be left out at that price, and one with a
     `depot_id` is served from that depot only. In a schedule, the `places` are numbered on from the last node.
     `profiles` are further roads, for the vehicles that name one.
+
+    Given as `StraightLines`, the distances of thousands of nodes take no matrix until `distance` is read. The solvers
+    read `metric`, which is whichever of the two is held.
     """
 
-    distance: Floats
     demand: Floats
     vehicles: tuple[VehicleType, ...]
     travel_minutes: Floats | None
@@ -65,6 +75,10 @@ class Problem:
     depot_id: tuple[str | None, ...]
     places: tuple[Place, ...]
     profiles: tuple[Profile, ...]
+    distance: Floats = cached_property(_readable_distance)  # type: ignore[assignment]  # noqa: RUF009
+
+    if TYPE_CHECKING:  # No field, or `dataclasses.replace` would hand it to the constructor.
+        metric: Matrix = field(init=False)
 
     def __init__(
         self,
@@ -113,9 +127,14 @@ class Problem:
         def unless_none(values: ArrayLike | None) -> Floats:
             return read_only(np.nan_to_num(per_node(values, math.inf), nan=math.inf, posinf=math.inf, neginf=-math.inf))
 
+        is_untabled = (
+            isinstance(distance, StraightLines)
+            and len(distance) > MOST_TABLED_NODES
+            and (travel_minutes is None and not profiles and are_on(distance, places))
+        )
         default_names = ["load", *(f"load {kind + 1}" for kind in range(1, loads.shape[1]))]
         vars(self).update(
-            distance=frozen_floats(distance),
+            metric=distance if is_untabled else frozen_floats(distance),
             demand=loads,
             vehicles=tuple(vehicles),
             travel_minutes=None if travel_minutes is None else frozen_floats(travel_minutes),
@@ -150,16 +169,15 @@ class Problem:
 
         Here `places` may also be a mapping from ids to points.
         """
-        xy = frozen_floats(points)
-        if xy.ndim != 2 or xy.shape[1] != 2 or not np.isfinite(xy).all():
-            raise InvalidProblemError("points needs a finite (x, y) pair for each node, the depot first.")
-        distance = np.empty((len(xy), len(xy)))
-        for node, point in enumerate(xy):
-            distance[node] = np.hypot(*(xy - point).T)
+        lines = StraightLines(points)
         if isinstance(places := rules.get("places"), Mapping):
-            lines = {name: np.hypot(*(xy - point).T) for name, point in places.items()}
-            rules["places"] = [Place(name, legs, legs) for name, legs in lines.items()]
-        return cls(read_only(distance), demand, vehicles, **rules)
+            legs = {name: lines.from_point(point) for name, point in places.items()}
+            rules["places"] = [Place(name, own, own, point=places[name]) for name, own in legs.items()]
+        return cls(lines, demand, vehicles, **rules)
+
+    def replacing(self, **changes: Any) -> Self:
+        """As `dataclasses.replace`, which would read `distance`."""
+        return replace(self, **{"distance": self.metric, **changes})
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Pickling makes arrays writable."""
@@ -224,11 +242,7 @@ class Problem:
 
     def minutes_between(self, origin: int, destination: int, vehicle: VehicleType | None = None) -> float:
         """The driving time at a `speed_factor` of 1, infinite where there is no road."""
-        roads = self.roads_of(vehicle)
-        distance = float(roads.distance[origin, destination])
-        if roads.minutes is None or distance == math.inf:
-            return distance * (60 / self.speed)
-        return float(roads.minutes[origin, destination])
+        return self.roads_of(vehicle).along([origin, destination], self.speed)[1][0]
 
     def roads_of(self, vehicle: VehicleType | None = None) -> Profile:
         """Those of its profile, or else the problem's own, with the places."""
@@ -241,7 +255,7 @@ class Problem:
     @cached_property
     def _roads(self) -> dict[str | None, Profile]:
         minutes = None if self.travel_minutes is None else with_places(self.travel_minutes, self.places, "minutes")
-        own = Profile("", with_places(self.distance, self.places, "distance"), minutes)
+        own = Profile("", with_places(self.metric, self.places, "distance"), minutes)
         return {None: own, **{profile.id: profile for profile in self.profiles}}
 
     @cached_property

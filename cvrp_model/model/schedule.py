@@ -132,23 +132,25 @@ def _course(problem: Problem, route: Route, at_once: bool = False) -> _Course:
     vehicle, trips, legs = problem.vehicles[route.vehicle_type], route.trips, list[_Leg]()
     start, depot, end = problem.bases_of(vehicle)
     ready = [0.0 if at_once else max(map(problem.ready_at.item, trip), default=0.0) for trip in trips]
+    path = [start, *(stop or depot for stop in route.stops)]
+    path.append(end if vehicle.returns else path[-1])
+    distances, minutes = problem.roads_of(vehicle).along(path, problem.speed)
 
-    def drive_to(node: int, *terms: Any, leaves: tuple[float, float] | None = None) -> None:
-        origin = legs[-1].node if legs else start
-        distance = problem.roads_of(vehicle).distance.item(origin, node) if origin != node else 0.0
-        minutes = problem.minutes_between(origin, node, vehicle) if origin != node and distance < math.inf else 0.0
-        legs.append(_Leg(node, distance, Stop(minutes / vehicle.speed_factor, *terms), leaves))
+    def drive_on(*terms: Any, leaves: tuple[float, float] | None = None) -> None:
+        at = len(legs)
+        distance = distances[at] if path[at] != path[at + 1] else 0.0
+        drive = minutes[at] / vehicle.speed_factor if path[at] != path[at + 1] and distance < math.inf else 0.0
+        legs.append(_Leg(path[at + 1], distance, Stop(drive, *terms), leaves))
 
     for trip, goods in zip(trips, ready, strict=True):
         if legs:
             opens, closes = problem.hours_of(depot)
-            drive_to(depot, [(opens, math.inf)], math.inf, 0.0, vehicle.reload_minutes, leaves=(goods, closes))
+            drive_on([(opens, math.inf)], math.inf, 0.0, vehicle.reload_minutes, leaves=(goods, closes))
         for node in trip:
             due, price = problem.due.item(node), problem.late_price.item(node)
-            drive_to(node, problem.service_windows(node), due, price, problem.service_minutes.item(node))
+            drive_on(problem.service_windows(node), due, price, problem.service_minutes.item(node))
     opens, closes = problem.hours_of(end) if vehicle.returns else (0.0, math.inf)
-    last = end if vehicle.returns else legs[-1].node if legs else start
-    drive_to(last, [(opens, min(closes, vehicle.shift_end))], math.inf, 0.0, 0.0)
+    drive_on([(opens, min(closes, vehicle.shift_end))], math.inf, 0.0, 0.0)
     opens, closes = problem.hours_of(start)
     return _Course(start, float(max(opens, vehicle.shift_start, ready[0])), min(closes, vehicle.shift_end), legs)
 

@@ -22,7 +22,7 @@ class MergedFleet:
         if len(members) < len(given.vehicles):
             fleet = [replace(given.vehicles[first], count=self._count(kinds)) for first, kinds in members.items()]
             usual = tuple(None if kind is None else self._merged_type[kind] for kind in given.usual_type)
-            self.problem = replace(given, vehicles=tuple(fleet), usual_type=usual)
+            self.problem = given.replacing(vehicles=tuple(fleet), usual_type=usual)
 
     def merged(self, routes: Iterable[Route]) -> list[Route]:
         return [replace(route, vehicle_type=self._merged_type[route.vehicle_type]) for route in routes]

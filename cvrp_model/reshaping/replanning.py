@@ -9,12 +9,10 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from ..engine.rules import alike_types
-from ..model.arrays import read_only
 from ..model.errors import InvalidProblemError
 from ..model.faults import BY_NODE
+from ..model.geometry import among
 from ..model.plan import Plan, Progress, Route
 from ..model.previous import Previous, predecessors
 from ..model.problem import Problem
@@ -46,10 +44,10 @@ class Replanning:
             for index, route in ((index, previous.routes[index]) for index in free)
         )
         rest = _with_nodes(problem, self._nodes) if taken else problem
-        self.rest = replace(rest, vehicles=tuple(self._fleet())) if self._locked or self._single else rest
+        self.rest = rest.replacing(vehicles=tuple(self._fleet())) if self._locked or self._single else rest
         if self._single:
             usual = {stop: route.vehicle_type for route in self.start for stop in route.customers}
-            self.rest = replace(self.rest, usual_type=tuple(map(usual.get, rest.nodes)), move_cost=previous.move_cost)
+            self.rest = self.rest.replacing(usual_type=tuple(map(usual.get, rest.nodes)), move_cost=previous.move_cost)
 
     def whole_plan(self, plan: Plan) -> Plan:
         if not plan.found:
@@ -133,12 +131,11 @@ def _lock_faults(problem: Problem, previous: Previous) -> Iterator[str]:
 
 
 def _with_nodes(problem: Problem, nodes: list[int]) -> Problem:
-    pairs, with_places = np.ix_(nodes, nodes), [*nodes, *list(problem.base_nodes.values())[1:]]
-    return replace(
-        problem,
-        distance=read_only(problem.distance[pairs]),
-        travel_minutes=None if problem.travel_minutes is None else read_only(problem.travel_minutes[pairs]),
+    with_places = [*nodes, *list(problem.base_nodes.values())[1:]]
+    return problem.replacing(
+        distance=among(problem.metric, nodes),
+        travel_minutes=None if problem.travel_minutes is None else among(problem.travel_minutes, nodes),
         places=tuple(place.with_nodes(nodes) for place in problem.places),
         profiles=tuple(profile.among(with_places) for profile in problem.profiles),
-        **{name: [getattr(problem, name)[node] for node in nodes] for name in ("demand", "pickup", *BY_NODE)},  # type: ignore[arg-type]
+        **{name: [getattr(problem, name)[node] for node in nodes] for name in ("demand", "pickup", *BY_NODE)},
     )

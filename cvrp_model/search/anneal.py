@@ -20,7 +20,7 @@ from .ruin import ruin
 from .settle import make_valid, settle
 from .state import NOWHERE, State
 from .trips import ALONG, RELOAD_FIRST, WAY
-from .uses import uses
+from .uses import has_cells, uses
 from .vehicle_choice import carries
 
 
@@ -79,7 +79,8 @@ def load_plan(instance: Instance, state: State, tour: NDArray[np.int32], vehicle
         way = RELOAD_FIRST if entry < 0 and instance.vehicles[vehicle_types[route]].max_trips > 1 else way
         if instance.may_serve[vehicle_types[route], node]:
             slot = open_route(instance, state, vehicle_types[route]) if slot == NOWHERE else slot
-            if carries(instance, routes, vehicle_types[route], slot, node):
+            fits = has_cells(routes, routes.info[slot].length + 1)
+            if fits and carries(instance, routes, vehicle_types[route], slot, node):
                 put(instance, state, slot, routes.info[slot].length + way * WAY, node)
                 way = ALONG
     make_valid(instance, state)

@@ -61,7 +61,7 @@ class Balancing:
     def _trial(self, most_minutes: float, is_over: Callable[[Trial], bool]) -> Trial:
         problem = self._board.problem
         fleet = [replace(vehicle, max_minutes=min(vehicle.max_minutes, most_minutes)) for vehicle in problem.vehicles]
-        return Trial(replace(problem, vehicles=tuple(fleet)), self._board, is_over, self._board.start)
+        return Trial(problem.replacing(vehicles=tuple(fleet)), self._board, is_over, self._board.start)
 
     def _cool(self, trial: Trial, seconds: float) -> None:
         if seconds <= 0 or trial.finished:

@@ -1,7 +1,6 @@
 """Turns a problem into the arrays that the search reads."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..engine.compiled import Records
 from ..engine.rules import (
@@ -41,9 +40,8 @@ from .instance import (
     Instance,
     form_for,
 )
-from .travel import Travel, first_rows, travel_matrices
-
-NEIGHBOURS = 100
+from .nearness import nearest_customers, sweep_through
+from .travel import Travel, square_numbers, travel_matrices
 
 Reload = tuple[int, float]  # A depot, and the minutes spent there
 
@@ -52,7 +50,7 @@ def build_instance(problem: Problem) -> Instance:
     loads = whole_loads(problem)
     fleet = fleet_arrays(problem, loads)
     reloads, rebased = _reloads(problem, fleet), bool(fleet.start.any() or fleet.depot.any() or fleet.end.any())
-    distance, distance_into, minutes, no_road = travel = travel_matrices(problem, [depot for depot, _ in reloads])
+    distance, distance_into, minutes, no_road, lines = travel = travel_matrices(problem, [base for base, _ in reloads])
     profiled, size = len(problem.roads_in_use) > 1, distance.shape[1]
     skipping, first_base = bool(np.isfinite(problem.skip_cost[1:]).any()), len(problem.nodes)
     timed = problem.has_time_limits or problem.has_time_costs or needs_scheduling(problem)
@@ -78,17 +76,18 @@ def build_instance(problem: Problem) -> Instance:
     rules = sum(rule for rule, binds in in_force.items() if binds)
     prices = {(vehicle.fixed_cost, vehicle.cost_per_distance, vehicle.cost_per_hour) for vehicle in problem.vehicles}
     rules += SAME_PRICES * (form_for(rules) == 2 and len(prices) == 1 and not (problem.move_cost or profiled))
-    neighbours = _neighbours(distance[:first_base, :first_base], distance_into[:first_base, :first_base])
+    neighbours = nearest_customers(travel, first_base)
     for_bases = ((0, size - first_base), (0, 0))
     return Instance(
-        nodes=np.append(_nodes(problem, fleet, loads, distance[:size]), _base_nodes(problem, reloads)),
+        nodes=np.append(_nodes(problem, fleet, loads, travel), _base_nodes(problem, reloads)),
         vehicles=_vehicles(problem, fleet, loads, reloads, travel),
         distance=distance,
         distance_into=distance_into,
         minutes=minutes,
+        lines=lines,
         windows=_windows(problem),
         neighbours=neighbours,
-        sweep=_sweep(neighbours),
+        sweep=sweep_through(neighbours),
         demand=np.pad(loads.demand, for_bases),
         capacity=loads.day_capacity,
         pickup=np.pad(loads.pickup, for_bases),
@@ -111,33 +110,12 @@ def _reloads(problem: Problem, fleet: Fleet) -> list[Reload]:
     return list(dict.fromkeys(kinds)) if (fleet.max_trips > 1).any() else []
 
 
-def _neighbours(distance: Floats, distance_into: Floats) -> NDArray[np.int32]:
-    count = min(NEIGHBOURS, len(distance) - 1)
-    neighbours = np.empty((len(distance), count), dtype=np.int32)
-    for node in range(len(distance)):
-        apart = np.minimum(distance[node], distance_into[node])
-        apart[node], apart[DEPOT] = -1.0, np.inf
-        nearest = np.argpartition(apart, count - 1)[:count]
-        neighbours[node] = nearest[np.argsort(apart[nearest], kind="stable")]
-    return neighbours
-
-
-def _sweep(neighbours: NDArray[np.int32]) -> NDArray[np.int32]:
-    """Always on to the nearest customer that is left, or anywhere if none is near."""
-    left, order = dict.fromkeys(range(1, len(neighbours))), [DEPOT]
-    while left:
-        near = (customer for customer in neighbours[order[-1]].tolist() if customer in left)
-        order.append(next(near, DEPOT) or next(iter(left)))
-        del left[order[-1]]
-    return np.array(order[1:], np.int32)
-
-
-def _nodes(problem: Problem, fleet: Fleet, loads: Loads, distance: Floats) -> Records:
+def _nodes(problem: Problem, fleet: Fleet, loads: Loads, travel: Travel) -> Records:
     nodes = np.zeros(len(problem.nodes), NODE)
     nodes["demand"] = loads.demand[:, 0]
     nodes["size"] = (np.maximum(loads.demand, loads.pickup) / np.maximum(loads.capacity.max(axis=0), 1)).max(axis=1)
-    depots = np.unique(fleet.depot)
-    nodes["from_depot"] = np.minimum(distance[depots], distance[:, depots].T).min(axis=0)[: len(nodes)]
+    depots, each = np.unique(fleet.depot)[:, np.newaxis], np.arange(len(nodes))
+    nodes["from_depot"] = np.minimum(travel.between(depots, each), travel.between(each, depots)).min(axis=0)
     nodes["window_start"] = problem.earliest_service
     nodes["window_end"] = problem.latest_service + SLACK
     nodes["due"], nodes["late_price"] = problem.due, problem.late_price
@@ -189,7 +167,7 @@ def _vehicles(problem: Problem, fleet: Fleet, loads: Loads, reloads: list[Reload
         )
         row["break_minutes"], row["break_after"] = vehicle.break_minutes, vehicle.break_after_minutes + SLACK / 4
         row["break_start"], row["break_end"] = vehicle.break_window + np.array([0, SLACK])
-    vehicles["first_row"] = first_rows(problem, travel)
+    vehicles["first_row"] = square_numbers(problem) * travel.distance.shape[1]
     if travel.minutes is travel.distance:
         vehicles["least_pay_per_distance"] = vehicles["cost_per_minute"] * vehicles["pace"] * 60 / problem.speed
     return vehicles
@@ -197,8 +175,7 @@ def _vehicles(problem: Problem, fleet: Fleet, loads: Loads, reloads: list[Reload
 
 def _stands_in(problem: Problem, fleet: Fleet, loads: Loads) -> Flags:
     terms = [fleet.earliest_start, fleet.latest_start, fleet.latest_finish, fleet.max_minutes, fleet.returns]
-    profiles = np.array([problem.roads_in_use.index(problem.roads_of(vehicle)) for vehicle in problem.vehicles])
-    terms += [fleet.start, fleet.depot, fleet.end, profiles]
+    terms += [fleet.start, fleet.depot, fleet.end, square_numbers(problem)]
     hours = np.column_stack([*terms, [(vehicle.speed_factor, vehicle.reload_minutes) for vehicle in problem.vehicles]])
     same_hours = (hours[:, np.newaxis] == hours[np.newaxis]).all(axis=2)
     if has_trip_rules(problem):

@@ -60,7 +60,7 @@ def _minutes_per_distance(instance: Instance) -> float:
 def leg_scale(instance: Instance) -> float:
     customers = np.arange(1, instance.first_base)
     tenth = instance.neighbours[1:, min(10, instance.neighbours.shape[1] - 1)]
-    apart = np.minimum(instance.distance[customers, tenth], instance.distance[tenth, customers])
+    apart = np.minimum(instance.travel.between(customers, tenth), instance.travel.between(tenth, customers))
     apart = apart[(apart > 0) & (apart < instance.no_road)]
     if not len(apart):
         apart = instance.nodes["from_depot"][customers]

@@ -24,8 +24,8 @@ SHORTEST_ROUND_SECONDS, LONGEST_ROUND_SECONDS = 0.005, 0.1
 ROUNDS_BETWEEN_MEETINGS = 8
 TRIAL_ROUNDS = 20
 SQUEEZING_UNTIL = 0.4  # The share of a cooling in which missing customers are squeezed in
-# The post-check runs in Python, and may take this share of the time.
-CHECKING_SHARE = 0.01
+# The post-check and the meetings run in Python, and may take these shares of the time.
+CHECKING_SHARE, MEETING_SHARE = 0.01, 0.03
 COUNTED_ROUNDS_BETWEEN_CHECKS = 4  # In place of that share, where the clock must decide nothing
 
 # The instance of each solve whose kernels are ready. Building one takes seconds for a large problem.
@@ -46,7 +46,7 @@ class Search:
         SEARCHED[board] = instance
         self._halt = np.zeros(1, np.bool_)
         self._offered: Rank = (0, int(instance.nodes["priority"].sum()), np.inf)
-        self._next_offer = 0.0
+        self._next_offer = self._next_meeting = 0.0
         self.iterations = 0  # Made in coolings, as a mean over the threads at work
         if first_routes := start or board.start or savings_routes(instance):
             self._team.restart_from(first_routes)
@@ -63,7 +63,7 @@ class Search:
                 if squeezed and not squeezing:
                     self._restart_from_board()
                 if self.threads != len(self._team.walkers) or (rounds % ROUNDS_BETWEEN_MEETINGS == 1 and not squeezing):
-                    self._meet()
+                    self._meet(by_clock=budget.iterations is None)
                 count = budget.next_round(made)
                 temperature = self._scale * heat_at(share, hot)
                 self._play(threads, Round(count, temperature, squeezing, share > POOLING_FROM), budget)
@@ -134,10 +134,11 @@ class Search:
             self._offered = rank
             self._next_offer = started + (time.monotonic() - started) / CHECKING_SHARE
 
-    def _meet(self) -> None:
-        threads = self.threads
-        self._offer_best(now=max(threads, len(self._team.walkers)) > 1)  # A walker that restarts forgets its best.
-        self._team.meet(threads)
+    def _meet(self, by_clock: bool) -> None:
+        started, threads = time.monotonic(), self.threads
+        if not by_clock or started >= self._next_meeting or threads != len(self._team.walkers):
+            self._team.meet(threads)
+            self._next_meeting = started + (time.monotonic() - started) / MEETING_SHARE
 
     def _restart_from_board(self) -> None:
         if self.board.best and self.board.best.routes:

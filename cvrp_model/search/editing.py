@@ -12,7 +12,7 @@ from .paid import reschedule
 from .state import Routes, State
 from .timing import update_timing
 from .trips import ALONG, RELOAD_AFTER, WAY, arrange, measure_legs
-from .uses import is_customer, is_scheduled, leg, load_kinds, row_for, uses
+from .uses import distance_to, is_customer, is_scheduled, leg, load_kinds, row_for, uses
 
 
 @kernel
@@ -46,7 +46,7 @@ def insert(instance: Instance, state: State, slot: int, position: int, customer:
     touch(state, slot)
     routes = state.routes
     route, stops, legs = routes.info[slot], routes.stops[slot], routes.legs[slot]
-    leg_in = instance.distance_into[row_for(instance, route.vehicle, customer), stops[position]]
+    leg_in = distance_to(instance, row_for(instance, route.vehicle, customer), stops[position])
     leg_out = leg(instance, route.vehicle, customer, stops[position + 1])
     route.distance += leg_in + leg_out - legs[position]
     carried_stop, carried_leg = customer, leg_out

@@ -6,9 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..engine.compiled import Records, records
+from ..engine.compiled_lines import Lines
 from ..model.arrays import Flags, Floats, Ints
 from ..model.plan import Route
 from ..model.problem import DEPOT, TOLERANCE
+from .travel import Travel
 
 # Half of what the post-check allows, so that adding in another order cannot make the two disagree on a kept route.
 SLACK = TOLERANCE / 2
@@ -77,6 +79,7 @@ class Instance(NamedTuple):
     distance: Floats  # [from, to], with `no_road` for a missing one
     distance_into: Floats  # [to, from], so that both directions are read along a row
     minutes: Floats
+    lines: Lines  # In place of the matrices, which then have no rows
     windows: Floats  # [node, window, start or end]
     neighbours: NDArray[np.int32]  # [customer, rank], itself first
     sweep: NDArray[np.int32]  # The customers to plan for, each near the one before
@@ -102,6 +105,10 @@ class Instance(NamedTuple):
         if self.rules & TRIPS:
             stops = np.where(stops < self.first_base, stops, DEPOT)
         return Route.of_stops(vehicle_type, stops.tolist())
+
+    @property
+    def travel(self) -> Travel:
+        return Travel(self.distance, self.distance_into, self.minutes, self.no_road, self.lines)
 
     @property
     def form(self) -> int:

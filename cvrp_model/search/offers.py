@@ -12,7 +12,7 @@ from .scheduling import needs_break, pay_for
 from .state import NOWHERE, Routes
 from .timing import call_at, drive_to, finish_from, progress_at
 from .trips import ALONG, RELOAD_AFTER, RELOAD_FIRST, WAY, has_room, mark_at
-from .uses import drives_back, is_customer, row_for, uses
+from .uses import distance_from, distance_to, drives_back, is_customer, legs_at, row_for, uses
 
 # So many positions of one route are scheduled exactly, the most promising first.
 POSITIONS_SCHEDULED = 3
@@ -34,7 +34,7 @@ def cheapest_paid_place(
     route, stops, legs = routes.info[slot], routes.stops[slot], routes.legs[slot]
     vehicle, choice, promising = instance.vehicles[vehicle_type], NOWHERE, 0
     row, returns = row_for(instance, vehicle_type, customer), drives_back(instance, vehicle_type)
-    into, out_of, rate = instance.distance_into[row], instance.distance[row], vehicle.least_pay_per_distance
+    (into, out_of), rate = legs_at(instance, routes, slot, row), vehicle.least_pay_per_distance
     paid = pay_for(instance.vehicles[route.vehicle], route.working)  # Its lateness is taken to stay.
     floor, base = _least_extra_pay(instance, route, vehicle, customer, paid)
     ways = RELOAD_AFTER + 1 if uses(instance, TRIPS) and route.reloads + 1 < vehicle.max_trips else ALONG + 1
@@ -94,7 +94,7 @@ def _by_way_of(instance: Instance, vehicle_type: int, origin: int, destination: 
     if not (is_customer(instance, origin) and is_customer(instance, destination)):
         return math.inf
     reload = row_for(instance, vehicle_type, instance.vehicles[vehicle_type].reload)
-    return float(instance.distance_into[reload, origin] + instance.distance[reload, destination])
+    return distance_to(instance, reload, origin) + distance_from(instance, reload, destination)
 
 
 @kernel

@@ -14,7 +14,7 @@ from .skipping import draw_favoured, is_optional, most_for
 from .state import NOWHERE, State
 from .timing import FOR_EVER, working_with
 from .trips import ALONG, RELOAD_FIRST, WAY
-from .uses import drives_back, is_scheduled, type_count, uses
+from .uses import drives_back, has_cells, is_scheduled, legs_at, type_count, uses
 from .vehicle_choice import carries, cost_alone, upgrade
 
 BLINK_CHANCE = 0.01
@@ -28,11 +28,17 @@ FEW_ROUTES = 24
 FEW_CUSTOMERS = 150  # The same where time has a price, which makes the long routes of a large day slow to scan
 NEAR_CUSTOMERS = 16
 FULL_SCAN_CHANCE = 0.03
+NEAR_ROUTES, FAR_IF_NEEDED, EVERY_ROUTE = range(3)
+# Beyond these, a scan costs more than it finds.
+MOST_FAR_STOPS, MOST_RUINED_ROUTES = 2_500, 24
 # Opening a route with any type, or sooner than an exact fleet must, lets the search reach every mix of vehicles.
 ANY_TYPE_CHANCE = 0.4
 EARLY_OPENING_CHANCE = 0.15
 # Likewise, the first customer may have to begin a new trip.
 NEW_TRIP_CHANCE = 0.1
+
+# The extra cost, the slot or NOWHERE for a new route, the place and the vehicle type.
+Offer = tuple[float, int, int, int]
 
 
 @kernel
@@ -40,33 +46,22 @@ def recreate(instance: Instance, state: State, budget: float) -> bool:
     """Put each pending customer where it costs least, if anywhere. Gives up once that has cost more than `budget`."""
     tally = state.tally[0]
     _order_pending(instance, state)
-    few = len(instance.sweep) <= FEW_CUSTOMERS if is_scheduled(instance) else tally.slots <= FEW_ROUTES
+    few = len(instance.sweep) <= FEW_CUSTOMERS if is_scheduled(instance) else 0 < tally.slots <= FEW_ROUTES
     scan_all = few or not tally.iterations or uniform(state) < FULL_SCAN_CHANCE
     favoured = draw_favoured(state) if uses(instance, SKIPPING) else 0
     for index in range(tally.pending):
         customer = state.journal.pending[index]
         cost, vehicle_type = _cheapest_opening(instance, state, customer)
         most = most_for(instance, state, index, favoured) if uses(instance, SKIPPING) and not tally.idle else math.inf
-        cost = min(cost, most)
+        offer = min(cost, most), NOWHERE, 0, vehicle_type
         way = RELOAD_FIRST if uses(instance, TRIPS) and not index and uniform(state) < NEW_TRIP_CHANCE else ALONG
-        slot, position = NOWHERE, 0
         evicted = index == 0 and tally.touched > 1 and uniform(state) < EVICTION_CHANCE
         barred = state.journal.last_slot[customer] if evicted else NOWHERE
         must_open = tally.idle and (tally.pending - index <= tally.idle or uniform(state) < EARLY_OPENING_CHANCE)
-        if not must_open or cost == math.inf:
-            least_room = instance.nodes[customer].demand if not uses(instance, MIXED_FLEET) else 0
-            near = 0 if scan_all and not is_scheduled(instance) else _gather_near(instance, state, customer, least_room)
-            for rank in range(near + tally.slots):
-                if rank == near and not scan_all and (slot != NOWHERE or (most < math.inf and near > 0)):
-                    break
-                candidate = state.journal.candidates[rank] if rank < near else rank - near
-                if state.routes.info[candidate].room < least_room or candidate == barred:
-                    continue
-                if is_scheduled(instance) and rank >= near and state.journal.stamps[candidate] == tally.stamp and near:
-                    continue
-                price, place, driver = _cheapest_position(instance, state, candidate, customer, way, cost)
-                if place != NOWHERE:
-                    cost, slot, position, vehicle_type = price, candidate, place, driver
+        if not must_open or offer[0] == math.inf:
+            reach = EVERY_ROUTE if scan_all else NEAR_ROUTES if most < math.inf else FAR_IF_NEEDED
+            offer = _best_offer(instance, state, customer, offer, way, barred, reach)
+        cost, slot, position, vehicle_type = offer
         left_out = cost >= most
         cost = instance.nodes[customer].drop_charge if left_out and is_optional(instance, customer) else cost
         if cost > budget:
@@ -83,6 +78,36 @@ def recreate(instance: Instance, state: State, budget: float) -> bool:
         put(instance, state, slot, position, customer)
         state.routes.forecast[0].taken = False
     return True
+
+
+@kernel
+def _best_offer(
+    instance: Instance, state: State, customer: int, offer: Offer, way: int, barred: int, reach: int
+) -> Offer:
+    """The near routes come first, and then the others, from a random one on."""
+    tally, journal = state.tally[0], state.journal
+    least_room = instance.nodes[customer].demand if not uses(instance, MIXED_FLEET) else 0
+    in_any_order = reach == EVERY_ROUTE and tally.slots <= FEW_ROUTES and not is_scheduled(instance)
+    near = 0 if in_any_order else _gather_near(instance, state, customer, least_room)
+    slot, scanned = NOWHERE, 0
+    for rank in range(near + tally.slots):
+        if rank < near:
+            slot = journal.candidates[rank]
+        else:
+            if rank == near:
+                if reach != EVERY_ROUTE and (offer[1] != NOWHERE or (reach == NEAR_ROUTES and near > 0)):
+                    break
+                slot, scanned = below(state, tally.slots) if near else 0, 0
+            slot, scanned = slot + 1 if slot + 1 < tally.slots else 0, scanned + 1
+            if scanned > MOST_FAR_STOPS and offer[0] < math.inf:
+                break
+            if near and journal.stamps[slot] == tally.stamp:
+                continue
+        if state.routes.info[slot].room >= least_room and slot != barred:
+            price, place, vehicle_type = _cheapest_position(instance, state, slot, customer, way, offer[0])
+            offer = offer if place == NOWHERE else (price, slot, place, vehicle_type)
+            scanned += state.routes.info[slot].length
+    return offer
 
 
 @kernel
@@ -114,7 +139,7 @@ def _gather_near(instance: Instance, state: State, customer: int, least_room: in
     """Fill the journal's candidates, and return how many there are."""
     tally, journal = state.tally[0], state.journal
     tally.stamp += 1
-    count, stamp, ruined = tally.touched, tally.stamp, journal.touched[0]
+    count, stamp, ruined = min(tally.touched, MOST_RUINED_ROUTES), tally.stamp, journal.touched[0]
     for index in range(count):
         journal.candidates[index] = journal.touched[index]
         journal.stamps[journal.touched[index]] = tally.stamp
@@ -166,7 +191,7 @@ def _cheapest_position(
         surcharge = route_cost(instance, vehicle_type, route.distance) - route.cost
         surcharge += charge_for_route(instance, routes, vehicle_type, slot) + route.time_cost
     surcharge += charge_for(instance, vehicle_type, customer)
-    if surcharge > 0 and surcharge >= to_beat:
+    if (surcharge > 0 and surcharge >= to_beat) or not has_cells(routes, route.length + 1):
         return to_beat, NOWHERE, NOWHERE
 
     if is_scheduled(instance):
@@ -186,7 +211,7 @@ def _shortest_detour(instance: Instance, state: State, slot: int, customer: int,
     """The hottest loop. Unsigned indexes spare Numba's test for negative ones."""
     routes, choice = state.routes, NOWHERE
     route, stops, legs = routes.info[slot], routes.stops[slot], routes.legs[slot]
-    into, out_of = instance.distance_into[customer], instance.distance[customer]
+    into, out_of = legs_at(instance, routes, slot, customer)
     overlooked = below(state, 1 / BLINK_CHANCE)
     returns = drives_back(instance, route.vehicle)
     if uses(instance, TIMES) or not returns:

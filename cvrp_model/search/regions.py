@@ -49,7 +49,7 @@ def _halve(
         return
     stops = np.concatenate([route.customers for route in routes])
     lengths = np.array([len(route.customers) for route in routes])
-    here, there = instance.distance[chance.choice(stops, 2, replace=False)][:, stops] ** 2
+    here, there = instance.travel.between(chance.choice(stops, (2, 1), replace=False), stops) ** 2
     order = np.argsort(np.add.reduceat(here - there, lengths.cumsum() - lengths) / lengths, kind="stable")
     first = parts // 2
     cut = int(np.searchsorted(lengths[order].cumsum(), len(stops) * first / parts))

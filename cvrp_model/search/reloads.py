@@ -10,7 +10,7 @@ from .instance import Instance
 from .state import State
 from .timing import call_at, drive_to, finish_from, progress_at
 from .trips import RELOAD_FIRST, has_room, mark_at
-from .uses import is_customer, row_for
+from .uses import is_customer, legs_at, row_for
 
 ELSEWHERE_CHANCE = 0.5
 
@@ -30,9 +30,10 @@ def shift_reload(instance: Instance, state: State, slot: int) -> None:
         return
     reload, lowest, choice = instance.vehicles[route.vehicle].reload, math.inf, nearest - 1
     barred, row = choice if uniform(state) < ELSEWHERE_CHANCE else 0, row_for(instance, route.vehicle, reload)
+    into, out_of = legs_at(instance, routes, slot, row)
     for position in range(1, route.length):
         here, there, mark = stops[position], stops[position + 1], mark_at(instance, routes, slot, position)
-        detour = instance.distance_into[row, here] + instance.distance[row, there] - routes.legs[slot, position]
+        detour = into[here] + out_of[there] - routes.legs[slot, position]
         if (
             detour < lowest
             and position != barred

@@ -40,7 +40,7 @@ def ruin(instance: Instance, state: State) -> bool:
     tally.swept += 1
     centre = instance.sweep[tally.swept // ITERATIONS_AT_A_CUSTOMER % customers]
     if tally.missed_priority or not tally.iterations:
-        first = below(state, tally.absent)
+        first = below(state, tally.absent) if tally.iterations else 0
         if uniform(state) < 0.5:
             centre = routes.absent[first]
         count = min(tally.absent, ABSENT_RETRIED) if tally.iterations else tally.absent

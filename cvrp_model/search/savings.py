@@ -1,12 +1,14 @@
 """A first plan by the savings method of Clarke and Wright (1964), where only loads limit a route."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..model.plan import Route
 from ..model.problem import DEPOT
 from .instance import MISSING_ROADS, MIXED_FLEET, TIMES, Instance
 
-_NEIGHBOURS_TRIED = 40
+_NEIGHBOURS_TRIED, _MOST_LINKS = 40, 1_500_000
 
 
 def savings_routes(instance: Instance) -> list[Route]:
@@ -32,10 +34,11 @@ def savings_routes(instance: Instance) -> list[Route]:
     return sorted(routes, key=lambda route: -load[route.customers[0], 0])[: vehicle["available"]]
 
 
-def _links_by_saving(instance: Instance) -> list[tuple[int, int]]:
-    near = instance.neighbours[1:, 1 : _NEIGHBOURS_TRIED + 1]
+def _links_by_saving(instance: Instance) -> Iterator[tuple[int, int]]:
+    near = instance.neighbours[1:, 1 : min(_NEIGHBOURS_TRIED, _MOST_LINKS // instance.first_base) + 1]
     last, first = np.repeat(np.arange(1, instance.first_base), near.shape[1]), near.ravel()
-    way_back = instance.distance[last, DEPOT] * instance.vehicles[0]["returns"]
-    saving = way_back + instance.distance[DEPOT, first] - instance.distance[last, first]
+    between, nodes = instance.travel.between, np.arange(instance.first_base)
+    way_out, way_back = between(DEPOT, nodes), between(nodes, DEPOT) * instance.vehicles[0]["returns"]
+    saving = way_back[last] + way_out[first] - between(last, first)
     order = np.argsort(-saving, kind="stable")[: np.count_nonzero(saving > 0)]
-    return list(zip(last[order].tolist(), first[order].tolist(), strict=True))
+    return zip(last[order].tolist(), first[order].tolist(), strict=True)

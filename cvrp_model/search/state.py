@@ -10,6 +10,9 @@ from ..model.arrays import Floats, Ints
 from .instance import EXACT_FLEET, TRIPS, Instance, most_stops
 
 NOWHERE = -1
+# Each route has a row of its own. With many thousand stops and as many vehicles, a row cannot hold them all.
+MOST_CELLS = 2**26
+SPARE_CELLS = 5  # For its two ends, a customer with a reload, and the shifting that makes room for them
 
 ROUTE = records(
     room=np.int64,  # Of the first kind of load; below 0 for an unused slot, so that nothing fits
@@ -86,8 +89,9 @@ class Routes(NamedTuple):
     cargo: Records  # [mark, kind]
     alone: Floats  # [vehicle type, customer]: what the time of a route for just this one costs, or NaN until known
     in_use: Ints  # For each vehicle type
-    absent: NDArray[np.int32]
+    absent: NDArray[np.int32]  # At first in the order of the first plan, the farthest first
     absences: Ints  # How often each customer was left out
+    measured: Floats  # Room for the straight lines between one node and the stops of a route
     course: Records  # Room for a route that is being scheduled
     offers: Records  # Room for the positions that one customer might take in it
     forecast: Records  # One record
@@ -131,7 +135,7 @@ def empty_state(instance: Instance, seed: int) -> State:
     """Every customer is absent."""
     nodes, kinds = instance.demand.shape
     slots = max(1, min(int(instance.vehicles["available"].sum()), len(instance.sweep)))
-    shape = (slots, most_stops(instance) + 3)
+    shape = (slots, min(most_stops(instance), MOST_CELLS // slots) + SPARE_CELLS)
     tally = np.zeros(1, TALLY)
     tally["random"] = seed
     tally["swept"] = seed >> 32
@@ -154,8 +158,9 @@ def empty_state(instance: Instance, seed: int) -> State:
         cargo=np.zeros((trip_marks, kinds), CARGO),
         alone=np.full((len(instance.vehicles), nodes if instance.form == 2 else 0), np.nan),
         in_use=np.zeros(len(instance.vehicles), np.int64),
-        absent=instance.sweep.copy(),
+        absent=instance.sweep[np.argsort(-instance.nodes["from_depot"][instance.sweep], kind="stable")],
         absences=np.ones(nodes, np.int64),
+        measured=np.zeros(len(instance.lines.positions)),
         course=np.zeros(shape[1], CALL),
         offers=np.zeros(3 * shape[1], OFFER),
         forecast=np.zeros(1, FORECAST),

@@ -7,7 +7,7 @@ from .instance import TIMES, TRIPS, Instance
 from .state import NOWHERE, Routes, State
 from .timing import FOR_EVER, drive_to, finish_from
 from .trips import mark_at
-from .uses import is_customer, uses
+from .uses import has_cells, is_customer, uses
 from .vehicle_choice import cheapest_for_load
 
 WHOLE_TRIPS_CHANCE = 0.5
@@ -47,7 +47,7 @@ def exchange_tails(instance: Instance, state: State, slot: int, other: int) -> N
         if whole_trips and other_gap:
             journal.spliced[end], end = reload, end + 1
         end = _append(state, end, slot, gap + 1, length + 1, 1)
-    if not middle or (other == NOWHERE and middle == end):
+    if not middle or (other == NOWHERE and middle == end) or not has_cells(routes, max(middle, end - middle)):
         return
 
     own, theirs = routes.info[slot].vehicle, routes.info[source].vehicle

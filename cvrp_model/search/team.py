@@ -1,5 +1,6 @@
 """The walkers of all threads, and what they learn from each other."""
 
+import sys
 from collections.abc import Sequence
 
 import numpy as np
@@ -20,15 +21,24 @@ class Team:
         self.everyone = [Walker(instance, own_seed, board) for own_seed in seeds]
         self.walkers = self.everyone  # Those at work
         self._cost_at_split: float | None = None
+        self._kept: tuple[Rank, list[Route]] = ((sys.maxsize, 0, 0.0), [])  # A walker that restarts forgets its best.
 
     @property
     def best_rank(self) -> Rank:
+        return min(self._kept[0], self._walkers_best_rank)
+
+    @property
+    def best_routes(self) -> list[Route]:
+        return self._kept[1] if self._kept[0] <= self._walkers_best_rank else self._walkers_best_routes
+
+    @property
+    def _walkers_best_rank(self) -> Rank:
         if self._cost_at_split is None:
             return min(walker.best_rank for walker in self.walkers)
         return self._joined([walker.best_rank for walker in self.walkers], self._cost_at_split)
 
     @property
-    def best_routes(self) -> list[Route]:
+    def _walkers_best_routes(self) -> list[Route]:
         if self._cost_at_split is None:
             return min(self.walkers, key=lambda walker: walker.best_rank).best_routes
         return [route for walker in self.walkers for route in walker.best_routes]
@@ -47,6 +57,7 @@ class Team:
         """Go on with this many walkers: in new regions, or with the worst taking over the plan of the best."""
         if threads == len(self.walkers) == 1:
             return
+        self._kept = self.best_rank, self.best_routes
         ranked = sorted(self.walkers, key=lambda walker: walker.rank)
         if self._cost_at_split is None:
             (idle, missed, cost), routes = ranked[0].rank, ranked[0].routes

@@ -12,7 +12,7 @@ from ..model.problem import DEPOT
 from .instance import OWN_MINUTES, TRIPS, Instance
 from .state import Routes
 from .trips import mark_at
-from .uses import drives_back, is_customer, is_scheduled, row_for, uses
+from .uses import distance_from, drives_back, is_customer, is_scheduled, row_for, uses
 
 FOR_EVER = 1e300  # Minutes, and less than the infinity that stands for a missed window
 
@@ -49,7 +49,7 @@ def drive_to(instance: Instance, vehicle_type: int, origin: int, destination: in
         return 0.0
     row = row_for(instance, vehicle_type, origin)
     return pace_of(instance, vehicle_type) * drive_minutes(
-        instance, row, destination, instance.distance[row, destination]
+        instance, row, destination, distance_from(instance, row, destination)
     )
 
 
@@ -173,10 +173,10 @@ def working_with(
 def alone_in_time(instance: Instance, vehicle_type: int, customer: int) -> bool:
     """Whether a vehicle of this type can serve just this customer, in those same forms."""
     vehicle, node = instance.vehicles[vehicle_type], instance.nodes[customer]
-    drive = drive_minutes(instance, DEPOT, customer, instance.distance[DEPOT, customer])
+    drive = drive_minutes(instance, DEPOT, customer, distance_from(instance, DEPOT, customer))
     step = node.service
     if vehicle.returns:
-        step += drive_minutes(instance, customer, DEPOT, instance.distance[customer, DEPOT])
+        step += drive_minutes(instance, customer, DEPOT, distance_from(instance, customer, DEPOT))
     start = max(vehicle.earliest_start + drive, node.window_start)
     working = step + max(drive, start - vehicle.latest_start)
     return bool(

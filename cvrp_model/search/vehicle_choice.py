@@ -15,7 +15,7 @@ from .moves import charge_for, charge_for_all, charge_for_route
 from .paid import time_cost_alone, time_cost_with
 from .state import NOWHERE, Routes, State
 from .timing import alone_in_time, drive_to
-from .uses import is_scheduled, leg, load_kinds, row_for, type_count, uses
+from .uses import distance_from, is_scheduled, leg, load_kinds, row_for, type_count, uses
 
 
 @kernel
@@ -161,8 +161,8 @@ def _ends(instance: Instance, vehicle_type: int, first: int, last: int) -> float
     """The way to the first stop and that from the last."""
     vehicle = instance.vehicles[vehicle_type]
     start, end = (vehicle.start, vehicle.end) if uses(instance, BASES) else (DEPOT, DEPOT)
-    return float(
-        instance.distance[row_for(instance, vehicle_type, start), first] + leg(instance, vehicle_type, last, end)
+    return distance_from(instance, row_for(instance, vehicle_type, start), first) + leg(
+        instance, vehicle_type, last, end
     )
 
 

@@ -57,7 +57,7 @@ class Descent:
         self._judge.spend(len(route.customers) * len(self._problem.nodes) / _DISTANCES_PER_WORK + 20)
         apart = np.full(len(self._problem.nodes), np.inf)
         for stop in route.customers:
-            np.minimum(apart, self._problem.distance[stop], out=apart)
+            np.minimum(apart, self._problem.metric[stop], out=apart)
         partners: list[Route] = []
         for node in np.argsort(apart):
             if (other := self._route_of.get(node, route)) is not route and other not in partners:

@@ -12,7 +12,7 @@ Kind = Literal[
 
 # Far above real use, yet small enough that no sum or square overflows.
 LARGEST_NUMBER = 1e15
-MAX_STOPS = 20_000
+MAX_STOPS, MAX_STOPS_WITH_MATRIX = 100_000, 20_000
 
 
 @dataclass(frozen=True)

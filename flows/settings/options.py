@@ -10,13 +10,13 @@ from typing import Annotated, Any, Literal, NamedTuple
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, SecretStr, field_validator
 from pydantic_core import PydanticCustomError
 
-from cvrp_model import DfjForm, Formulation, Options
+from cvrp_model import DfjForm, Formulation, Options, geometry
 
 from .geocoder import checked_geocoder
 from .targets import checked_targets
 
 Fleet = Literal["max", "exact"]
-Rounding = Literal["nearest", "dimacs", "none", "thousandths"]
+Rounding = geometry.Rounding
 Profile = Literal["car", "truck", "bicycle", "foot"]
 Trigger = Literal["manual", "schedule", "data"]
 

@@ -171,4 +171,5 @@ def _bases(bases: Ints, nodes: Ints, tables: dict[str, Table], travel: _Travel) 
             minutes_from=None if minutes_back is None else minutes_back[:, index],
             opens=opens[base],
             closes=closes[base],
+            point=travel.network.point_of(base),
         )

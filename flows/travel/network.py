@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from cvrp_model import VehicleType
+from cvrp_model import StraightLines, VehicleType, geometry
 
 from ..records.arrays import Floats, Ints, read_only
 from ..records.columns import LOCATED
 from ..records.day import DistanceSource
-from ..records.geometry import euclidean, great_circle_km, rounded
 from ..records.tables import Table
 from ..settings.options import Rounding
 
@@ -46,7 +45,7 @@ class Network:
         minutes = square_matrix(self.minutes, places) if self.minutes else None
         return square_matrix(self.distance, places, rounding), minutes
 
-    def among(self, places: Ints, rounding: Rounding) -> tuple[Floats, Floats | None]:
+    def among(self, places: Ints, rounding: Rounding) -> tuple[Floats | StraightLines, Floats | None]:
         """As `matrices`, where a place may come more than once. From one visit there to another is no way at all."""
         distinct, positions = np.unique(places, return_inverse=True)
         if len(distinct) == len(places):
@@ -54,9 +53,28 @@ class Network:
         (distance, minutes), cells = self.matrices(distinct, rounding), np.ix_(positions, positions)
         return read_only(distance[cells]), None if minutes is None else read_only(minutes[cells])
 
+    def point_of(self, place: int) -> Floats | None:
+        """Where the distances are straight lines."""
+        return None
+
     def legs(self, origins: Ints, ends: Ints, rounding: Rounding) -> tuple[Floats, Floats | None]:
         """As `matrices`, from a few places or to a few."""
-        return rounded(self.distance(origins, ends), rounding), self.minutes(origins, ends) if self.minutes else None
+        return geometry.rounded(self.distance(origins, ends), rounding), self.minutes(
+            origins, ends
+        ) if self.minutes else None
+
+
+class StraightNetwork(Network):
+    def __init__(self, points: Floats, on_globe: bool) -> None:
+        self._points, self._on_globe = points, on_globe
+        source, measure = ("great-circle", geometry.great_circle_km) if on_globe else ("euclidean", geometry.euclidean)
+        super().__init__(source, lambda origins, ends: measure(points[origins], points[ends]))  # type: ignore[arg-type]
+
+    def among(self, places: Ints, rounding: Rounding) -> tuple[StraightLines, None]:
+        return StraightLines(self._points[places], self._on_globe, rounding), None
+
+    def point_of(self, place: int) -> Floats:
+        return np.asarray(self._points[place])
 
 
 def by_number(tables: dict[str, Table], column: str, default: Any = None) -> list[Any]:
@@ -79,10 +97,7 @@ def network_of(tables: dict[str, Table], matrix: Floats | None) -> Network:
     if "distances" in tables:
         return _listed_roads(tables["distances"], by_number(tables, "id"))
     pair = tables["depots"].coordinate_pairs[0]
-    points = points_of(tables, pair)
-    if pair == ("lat", "lon"):
-        return Network("great-circle", lambda origins, ends: great_circle_km(points[origins], points[ends]))
-    return Network("euclidean", lambda origins, ends: euclidean(points[origins], points[ends]))
+    return StraightNetwork(points_of(tables, pair), on_globe=pair == ("lat", "lon"))
 
 
 def square_matrix(measure: Measure, places: Ints, rounding: Rounding = "none") -> Floats:
@@ -90,7 +105,7 @@ def square_matrix(measure: Measure, places: Ints, rounding: Rounding = "none") -
     matrix = np.empty((len(places), len(places)))
     step = max(1, _BLOCK_CELLS // len(places))
     for start in range(0, len(places), step):
-        matrix[start : start + step] = rounded(measure(places[start : start + step], places), rounding)
+        matrix[start : start + step] = geometry.rounded(measure(places[start : start + step], places), rounding)
     np.fill_diagonal(matrix, 0)
     return read_only(matrix)
 

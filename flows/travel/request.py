@@ -2,13 +2,14 @@
 
 from ..faults import Fault, InvalidInputError
 from ..maps.file import map_of
-from ..records.columns import BASES, MAX_STOPS
+from ..records.columns import BASES
 from ..records.day import InputKind
 from ..records.tables import Table
 from ..records.valid import ValidInput
 from ..settings.options import Settings
 from .division import divide
 from .fleet import fleet_of
+from .limits import size_faults
 from .network import Network, network_of
 from .profiles import profile_faults
 from .sites import Sites
@@ -43,7 +44,8 @@ def require_travel_possible(valid: ValidInput, settings: Settings) -> None:
     if settings.roads:
         sites_on_map(valid, stops_of(tables, valid.date), settings)
     shared_by_road = settings.roads and len(tables["depots"]) > 1 and not are_one_problem(valid.kind, tables, settings)
-    if (len(tables["customers"]) > MAX_STOPS or settings.split_orders) and not shared_by_road:
+    may_be_too_large = any(size_faults([len(tables["customers"])], True, valid, settings))
+    if (may_be_too_large or settings.split_orders) and not shared_by_road:
         shares_of(stops_of(tables, valid.date), valid, network_of(tables, valid.matrix), settings)
 
 
@@ -54,21 +56,12 @@ def are_one_problem(kind: InputKind, tables: dict[str, Table], settings: Setting
 
 def shares_of(stops: list[Stop], valid: ValidInput, network: Network, settings: Settings) -> list[list[Stop]]:
     """The stops of each problem. Raises InvalidInputError if one has too many."""
-    if are_one_problem(valid.kind, valid.parsed, settings):
-        stops = _visits(stops, None, valid, settings)
-        problem = f"--assign best plans all {len(stops)} stops as one problem, and the limit is {MAX_STOPS}."
-        shares = [stops]
-        faults = [Fault(problem, "Give --assign nearest, or split the day.")] if len(stops) > MAX_STOPS else []
+    if together := are_one_problem(valid.kind, valid.parsed, settings):
+        shares = [_visits(stops, None, valid, settings)]
     else:
-        depots, remedy = valid.parsed["depots"], "Split its customers over several depots or days."
-        by_depot = zip(depots.values("id"), stops_by_depot(stops, valid.parsed, network), strict=True)
+        by_depot = zip(valid.parsed["depots"].values("id"), stops_by_depot(stops, valid.parsed, network), strict=True)
         shares = [_visits(own, depot_id, valid, settings) for depot_id, own in by_depot]
-        faults = [
-            depots.fault(depot, None, f"it has {len(own)} stops, and the limit is {MAX_STOPS}.", remedy)
-            for depot, own in enumerate(shares)
-            if len(own) > MAX_STOPS
-        ]
-    if faults:
+    if faults := list(size_faults(list(map(len, shares)), together, valid, settings)):
         raise InvalidInputError(faults, valid.warnings, valid.checks)
     return shares
 

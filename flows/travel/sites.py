@@ -4,6 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from cvrp_model import geometry
+
 from ..faults import Fault
 from ..maps.file import MapFile
 from ..maps.pbf import Area
@@ -12,7 +14,6 @@ from ..maps.routing import TRAVELLERS
 from ..records.arrays import Flags, Floats, Ints
 from ..records.columns import LOCATED
 from ..records.day import Place, SetAside
-from ..records.geometry import great_circle_km
 from ..records.tables import Findings, Table
 from ..settings.options import Profile
 from .network import bases_in, points_of
@@ -95,7 +96,7 @@ class Sites:
         numbers, remedy = self.numbers, f"Check its lat and lon, or take a map that covers it. {self._how_to_cut()}"
         nearest = np.clip(self._points[numbers], (area.south, area.west), (area.north, area.east))
         for index in np.flatnonzero((nearest != self._points[numbers]).any(axis=1)).tolist():
-            km = great_circle_km(self._points[numbers[[index]]], nearest[[index]]).item()
+            km = geometry.great_circle_km(self._points[numbers[[index]]], nearest[[index]]).item()
             if km * 1000 > WARNING_METRES:
                 covered = f"lat {area.south:.2f} to {area.north:.2f} and lon {area.west:.2f} to {area.east:.2f}"
                 self._refuse(numbers[index], f"it is {km:,.2f} km outside {map_file.path.name} ({covered}).", remedy)

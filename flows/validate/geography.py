@@ -5,8 +5,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from cvrp_model import geometry
+
 from ..records.arrays import Floats
-from ..records.geometry import euclidean, great_circle_km
 from ..records.tables import Findings, Table
 
 _Located = tuple[Table, int, tuple[float, float]]
@@ -44,9 +45,9 @@ def _check_plane(tables: list[Table], findings: Findings) -> None:
     if len(distinct) < _FEWEST_ON_A_PLANE:
         return
     middle = np.median(distinct, axis=0, keepdims=True)
-    away = euclidean(middle, points)[0]
-    far = _FAR_FACTOR_ON_A_PLANE * float(np.median(euclidean(middle, distinct)))
-    for place in _lonely(away > far, points, places, euclidean, far):
+    away = geometry.euclidean(middle, points)[0]
+    far = _FAR_FACTOR_ON_A_PLANE * float(np.median(geometry.euclidean(middle, distinct)))
+    for place in _lonely(away > far, points, places, geometry.euclidean, far):
         table, index, (x, y) = places[place]
         problem = f"x {x:g}, y {y:g} is {away[place]:,.0f} from the other places."
         findings.warnings.append(str(table.fault(index, "x", problem, "Check that this is right.")))
@@ -88,12 +89,12 @@ def _check_globe(tables: dict[str, Table], findings: Findings) -> None:
         return
     points = np.array([point for _, _, point in places])
     # A real place, not a mean of two: half-way between a place and its swapped twin, neither would stand out.
-    middle = points[[great_circle_km(np.median(points, axis=0, keepdims=True), points).argmin()]]
-    away = great_circle_km(middle, points)[0]
-    away_if_swapped = great_circle_km(middle, points[:, ::-1])[0]
+    middle = points[[geometry.great_circle_km(np.median(points, axis=0, keepdims=True), points).argmin()]]
+    away = geometry.great_circle_km(middle, points)[0]
+    away_if_swapped = geometry.great_circle_km(middle, points[:, ::-1])[0]
     far = max(_FAR_KM, _FAR_FACTOR * float(np.quantile(away, 0.5, method="lower")))
     swapped = (away > far) & (away_if_swapped < np.minimum(far, away / _FAR_FACTOR))
-    lonely = _lonely((away > far) & ~swapped, points, places, great_circle_km, far)
+    lonely = _lonely((away > far) & ~swapped, points, places, geometry.great_circle_km, far)
     for place in sorted([*np.flatnonzero(swapped), *lonely]):
         table, index, (lat, lon) = places[place]
         problem = f"lat {lat:g}, lon {lon:g} is {away[place]:,.0f} km from the other places."

@@ -6,8 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from cvrp_model import geometry
+
 from ..faults import Fault
-from ..records.geometry import euclidean
 from ..records.tables import Findings, RawInput, Table
 from ..settings.options import Settings
 
@@ -52,7 +53,7 @@ def rounding_warnings(raw: RawInput, settings: Settings) -> Iterator[str]:
     if raw.rounding != "nearest" or settings.rounding:
         return
     points = np.array([raw.tables["depots"].values(axis) + raw.tables["customers"].values(axis) for axis in "xy"]).T
-    apart = euclidean(points[:: 1 + len(points) // _PLACES_MEASURED], points)
+    apart = geometry.euclidean(points[:: 1 + len(points) // _PLACES_MEASURED], points)
     if not apart.any():
         return
     # Between whole coordinates, short legs among long ones are as the file's makers meant them.

@@ -142,7 +142,7 @@ class TestReading:
         [problem] = [depot.problem for depot in day.depots]
         assert (day.depots_chosen, problem.depot_id) == (0, (None, None, "east"))
         assert [problem.id_of(problem.bases_of(each).depot) for each in problem.vehicles] == ["hub", "east"]
-        monkeypatch.setattr(request, "MAX_STOPS", 1)
+        monkeypatch.setattr("cvrp_flows.travel.limits.MAX_STOPS", 1)
         assert len(day_of(folder).depots) == 2
         with pytest.raises(InvalidInputError, match="all 2 stops as one problem"):
             request.require_travel_possible(validated(folder), Settings(assign="best"))

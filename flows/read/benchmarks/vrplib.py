@@ -4,7 +4,7 @@ import numpy as np
 
 from ...faults import InvalidInputError
 from ...records.arrays import Floats, read_only
-from ...records.columns import MAX_STOPS
+from ...records.columns import MAX_STOPS, MAX_STOPS_WITH_MATRIX
 from ...records.tables import RawInput
 from ...settings.options import Rounding
 from ..raw import unreadable
@@ -62,9 +62,10 @@ def read_vrplib(text: str, name: str) -> RawInput:
         )
     _check_entries(entries, file)
     size = file.whole_number(entries["DIMENSION"].value, "DIMENSION", entries["DIMENSION"].row)
-    if size and size > MAX_STOPS + 1:
-        file.fault(f"DIMENSION {size} is over the limit of {MAX_STOPS} stops.", "Split it.", entries["DIMENSION"].row)
-    if not size or size > MAX_STOPS + 1:
+    most = MAX_STOPS_WITH_MATRIX if "EDGE_WEIGHT_SECTION" in entries else MAX_STOPS
+    if size and size > most + 1:
+        file.fault(f"DIMENSION {size} is over the limit of {most} stops.", "Split it.", entries["DIMENSION"].row)
+    if not size or size > most + 1:
         raise InvalidInputError(file.faults)
     depots = _read_nodes(entries, size, file)
     vehicles = read_fleet(entries, depots, file)

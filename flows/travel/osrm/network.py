@@ -5,8 +5,9 @@ from contextlib import ExitStack, closing, contextmanager
 
 import numpy as np
 
+from cvrp_model import geometry
+
 from ...records.arrays import Floats, Ints, read_only
-from ...records.geometry import rounded
 from ...records.tables import Table
 from ...settings.options import Profile, Rounding, Settings
 from ..network import Network, points_of
@@ -29,7 +30,7 @@ class RoadNetwork(Network):
         km, minutes = self._legs(places, places)
         for matrix in (km, minutes):
             np.fill_diagonal(matrix, 0)
-        return read_only(rounded(km, rounding)), read_only(minutes)
+        return read_only(geometry.rounded(km, rounding)), read_only(minutes)
 
     def _legs(self, origins: Ints, ends: Ints) -> tuple[Floats, Floats]:
         matrices = self._roads.between(self._keys[origins], self._keys[ends])

@@ -4,10 +4,10 @@ import math
 import numpy as np
 import pytest
 from cvrp_flows.records.day import Place
-from cvrp_flows.records.geometry import euclidean, great_circle_km, rounded
 from cvrp_flows.travel.network import square_matrix
 
 from cvrp_model import VehicleType
+from cvrp_model.model.geometry import euclidean, great_circle_km, rounded
 
 from ..read.inputs import day_of, refusal, write_tables
 
@@ -75,7 +75,7 @@ def test_lat_and_lon_give_kilometres_at_city_speed(tmp_path):
 
 
 def test_too_many_stops_are_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr("cvrp_flows.travel.request.MAX_STOPS", 1)
+    monkeypatch.setattr("cvrp_flows.travel.limits.MAX_STOPS", 1)
     assert "(hub): it has 2 stops, and the limit is 1" in str(refusal(write_tables(tmp_path)))
 
 

@@ -12,7 +12,6 @@ import numpy as np
 import pyarrow.parquet as pq
 import pytest
 from cvrp_flows.audit.checking import check_day
-from cvrp_flows.records.geometry import great_circle_km
 from cvrp_flows.report.layout import lay_out
 from cvrp_flows.report.page.places import map_data
 from cvrp_flows.travel.osrm.block import Block, keys_of
@@ -20,6 +19,7 @@ from cvrp_flows.travel.osrm.cache import Cache, cache_file
 from cvrp_flows.travel.osrm.streets import with_streets
 
 from cvrp_model import Plan, Route, Status
+from cvrp_model.model.geometry import great_circle_km
 
 from ...osrm import real_server
 from ..inputs import SECRET, write_files

@@ -36,7 +36,7 @@ def test_a_far_place_on_a_plane(tmp_path):
 
 
 def test_the_limit_on_stops_goes_by_the_nearest_depot(tmp_path, monkeypatch):
-    monkeypatch.setattr("cvrp_flows.travel.request.MAX_STOPS", 2)
+    monkeypatch.setattr("cvrp_flows.travel.limits.MAX_STOPS", 2)
     tables = {"depots": "id,x,y\na,0,0\nb,9,0\n", "vehicles": TWO_FLEETS}
     assert validated(write_tables(tmp_path, customers=table("x,y", (1, 0), (2, 0), (8, 0)), **tables)).faults == ()
     with pytest.raises(InvalidInputError, match=r"\(b\): it has 3 stops"):

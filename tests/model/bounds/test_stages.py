@@ -18,7 +18,7 @@ from cvrp_model.bounds.fleet_cuts import violated_fleet_cuts
 from cvrp_model.bounds.ledger import Ledger
 from cvrp_model.bounds.pricing import EXACT, Pricer, TooManyLabelsError
 from cvrp_model.bounds.relaxation import Relaxation
-from cvrp_model.bounds.walks import Walks, all_arcs, whole_weights
+from cvrp_model.bounds.walks import Walks, tabled_arcs, whole_weights
 from cvrp_model.engine.clock import Clock, OutOfTimeError
 from cvrp_model.engine.scoreboard import Scoreboard
 from cvrp_model.search.building import build_instance
@@ -113,7 +113,7 @@ def test_no_route_costs_less_than_its_customers_shares(seed):
     distance, prize = problem.distance, chance.uniform(0, 25, 6)
     weights = whole_weights(problem.demand[:, 0].astype(np.int64), 60, int(chance.choice([3, 10, 60])))
     walks = Walks(*weights, Effort(Clock(Scoreboard(problem, math.inf)), Limits()))
-    walks.search([all_arcs(distance.T, distance[0].copy()), all_arcs(distance, distance[:, 0].copy())], prize)
+    walks.search([tabled_arcs(distance.T, distance[0].copy()), tabled_arcs(distance, distance[:, 0].copy())], prize)
     shares = walks.shares()
     for cost, stops in cheapest_routes(problem, 0).values():
         assert shares[list(stops)].sum() <= cost - prize[list(stops)].sum() + 1e-9
