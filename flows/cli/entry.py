@@ -12,7 +12,7 @@ from typing import NoReturn, TextIO
 
 import click
 
-from ..remote.secrets import read_blocks_with
+from ..orchestration import quieten_prefect
 from .commands import cvrp
 from .console import Console
 
@@ -21,7 +21,7 @@ _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def run(arguments: Sequence[str], stdout: TextIO, stderr: TextIO) -> int:
-    read_blocks_with(_read_block)
+    quieten_prefect()
     # Read here and not by click, so that a usage error is JSON too.
     console = Console(stdout, stderr, as_json="--json" in arguments)
     try:
@@ -50,12 +50,6 @@ def main() -> NoReturn:
         # A solver may still be in native code, where an orderly shutdown of the interpreter would hang or crash.
         os._exit(exit_code)
     sys.exit(exit_code)
-
-
-def _read_block(name: str) -> str:
-    from .session import read_block_quietly  # Too slow an import for `cvrp --help`
-
-    return read_block_quietly(name)
 
 
 def _private_copy(stream: TextIO) -> TextIO:

@@ -14,7 +14,6 @@ from ..serve.job import Job
 from ..settings.overrides import overrides_from_flags, webhook_in_environment
 from ..solve.ahead import COMPILING
 from .console import Console
-from .session import quieten_prefect
 
 
 def serve(
@@ -32,7 +31,6 @@ def serve(
     cron, timezone = schedule[0], schedule[1] or _local_timezone()
     # Links are not resolved: pointing one at a new folder is a good way to deliver an input.
     input_path, out = (Path(os.path.normpath(path.absolute())) for path in (input_path, out))
-    quieten_prefect()
     try:
         from ..serve.cron import require_schedule
         from ..serve.supervisor import supervise

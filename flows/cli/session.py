@@ -1,15 +1,13 @@
 """What a command that runs a flow needs around it: a server, Ctrl-C, and the run's records stored at the end."""
 
 import importlib
-import logging
-import os
 from collections.abc import Callable
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..orchestration.blocks import read_secret_block
 from ..records.monitor import current_monitor
-from ..validate import preload
+from ..validate import preload, preloading
 from .console import Console
 from .terminal import TerminalMonitor
 
@@ -19,20 +17,6 @@ if TYPE_CHECKING:
     from ..orchestration.ending import Ending
 
 
-def quieten_prefect() -> None:
-    """Before Prefect is imported. Its log, tracebacks and all, goes to its server, and what cannot is dropped."""
-    if not os.environ.get("CVRP_DEBUG"):
-        os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
-        os.environ.setdefault("PREFECT_INTERNAL_LOGGING_LEVEL", "CRITICAL")
-        logging.raiseExceptions = False
-
-
-def read_block_quietly(name: str) -> str:
-    """For a command that otherwise needs no Prefect."""
-    quieten_prefect()
-    return read_secret_block(name)
-
-
 def run_on_server(
     console: Console,
     input_path: Path,
@@ -40,9 +24,7 @@ def run_on_server(
     show: Callable[["Ending"], None],
     giving_way: bool = False,
 ) -> None:
-    quieten_prefect()
     console.say("Loading Prefect.")
-    from ..orchestration.server import prefect_server
 
     def import_meanwhile() -> None:
         console.say("Starting a temporary Prefect server.")
@@ -50,7 +32,12 @@ def run_on_server(
         preload(input_path)
 
     monitor = TerminalMonitor(console)
-    with monitor.handling_signals(), prefect_server(import_meanwhile, giving_way):
+    with ExitStack() as stack:
+        stack.enter_context(preloading(input_path))
+        from ..orchestration.server import prefect_server
+
+        stack.enter_context(monitor.handling_signals())
+        stack.enter_context(prefect_server(import_meanwhile, giving_way))
         from ..orchestration.ending import run_to_the_end
         from ..orchestration.records import wait_for_records
 

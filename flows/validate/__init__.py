@@ -1,16 +1,18 @@
 """The validate stage: every fault at once, or an input that the later stages can trust."""
 
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import replace
 from pathlib import Path
 
 from ..faults import SET_ASIDE_HINT, Check, Fault, InvalidInputError
+from ..read.own_suites import suite_files
 from ..records.history import Ordered
 from ..records.occasion import Occasion
 from ..records.tables import Findings, RawInput, Table
 from ..records.valid import ValidInput
 from ..settings.options import Settings
 from ..settings.overrides import SHEET_SUFFIXES
-from . import engine
+from . import engine, helper
 from .combining import combined, contradictions
 from .fleet import fleet_warnings
 from .geography import check_geography
@@ -22,12 +24,20 @@ from .structure import check_structure, has_distances
 from .suites import suite_for
 from .working_time import check_working_time
 
-__all__ = ["Check", "ValidInput", "preload", "validate_input"]
+__all__ = ["Check", "ValidInput", "preload", "preloading", "validate_input"]
+
+
+def preloading(path: Path) -> AbstractContextManager[None]:
+    """Another process imports Great Expectations for the block's first validation, if that can be done there."""
+    with suppress(OSError):  # A path that cannot be read is for the run to report.
+        if (path.is_dir() or path.suffix.lower() in SHEET_SUFFIXES) and not suite_files(path):
+            return engine.loading_elsewhere()
+    return nullcontext()
 
 
 def preload(path: Path) -> None:
-    """Imports Great Expectations if this input will need it, so that a caller can overlap the wait with other work."""
-    if path.is_dir() or path.suffix.lower() in SHEET_SUFFIXES:
+    """The user's own suites need Great Expectations in this process. A caller can overlap that with a wait."""
+    if suite_files(path):
         engine.load()
 
 
@@ -42,6 +52,7 @@ def validate_input(raw: RawInput, settings: Settings, occasion: Occasion | None 
         findings.warnings += fleet_warnings(raw.tables)
         for table in raw.tables.values():
             checks += _run_suite(table, raw, findings)
+        helper.dismiss()  # The solver has a better use for its memory.
         checks += run_own_suites(raw, settings, findings)
     occasion = occasion or Occasion()
     date = occasion.planned_day(raw.tables.get("orders"), settings.date or raw.queried_day)

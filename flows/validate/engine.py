@@ -5,12 +5,14 @@ import os
 import sys
 import threading
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from functools import cache
 from importlib import import_module
 from typing import Any
 
 from ..records.columns import Column
 from ..records.tables import Table
+from . import helper
 from .deferring import deferring
 from .suites import Rule
 
@@ -20,6 +22,9 @@ _SMALL_ROWS = 1000
 _ANSWERS_KEPT = 5000
 _EVERY_ROW = {"result_format": "COMPLETE", "partial_unexpected_count": 0, "return_unexpected_index_query": False}
 _answers: dict[bytes, list[int]] = {}
+
+# The values and the type of each.
+_Columns = dict[str, tuple[Any, str | None]]
 
 
 def load() -> Any:
@@ -32,6 +37,11 @@ def load() -> Any:
         return import_module("great_expectations")
 
 
+def loading_elsewhere() -> AbstractContextManager[None]:
+    """Within the block, `failing_rows` asks a process that begins the import now."""
+    return nullcontext() if "great_expectations" in sys.modules else helper.helping(_whole_frame)
+
+
 def failing_rows(table: Table, rules: Sequence[Rule]) -> list[list[int]]:
     """Gives for each rule the indices of the rows that fail it.
 
@@ -41,9 +51,7 @@ def failing_rows(table: Table, rules: Sequence[Rule]) -> list[list[int]]:
         return [[] for _ in rules]
     with _ONE_AT_A_TIME:
         if len(table) > _SMALL_ROWS:
-            failing = _run(table, rules)
-            _whole_frame.cache_clear()  # The context holds on to the last table.
-            return failing
+            return _run(table, rules)
         if len(_answers) > _ANSWERS_KEPT:
             _answers.clear()
         questions = [_question(table, rule) for rule in rules]
@@ -95,29 +103,31 @@ def _whole_frame() -> Any:
 
 
 def _run(table: Table, rules: Sequence[Rule]) -> list[list[int]]:
+    columns: _Columns = {each.name: (table.columns[each.name], _dtype(each)) for each in table.declared}
+    columns |= {rule.arguments["column"]: (rule.derived, None) for rule in rules if rule.derived}
+    return helper.call(_evaluate, table.name, columns, [(rule.expectation, rule.arguments) for rule in rules])
+
+
+def _evaluate(name: str, columns: _Columns, wanted: Sequence[tuple[str, Any]]) -> list[list[int]]:
+    import pandas as pd
+
     gx = load()
-    batch = _whole_frame().get_batch({"dataframe": _frame(table, rules)})
+    frame = pd.DataFrame({column: pd.Series(values, dtype=dtype) for column, (values, dtype) in columns.items()})
+    batch = _whole_frame().get_batch({"dataframe": frame})
     # Results come back in another order, so each expectation carries its position.
     expectations = [
-        getattr(gx.expectations, rule.expectation)(**rule.arguments, meta={"position": position})
-        for position, rule in enumerate(rules)
+        getattr(gx.expectations, expectation)(**arguments, meta={"position": position})
+        for position, (expectation, arguments) in enumerate(wanted)
     ]
-    results = batch.validate(gx.ExpectationSuite(table.name, expectations=expectations), result_format=_EVERY_ROW)
+    results = batch.validate(gx.ExpectationSuite(name, expectations=expectations), result_format=_EVERY_ROW)
     by_position = {result.expectation_config.meta["position"]: _indices(result) for result in results.results}
-    return [by_position[position] for position in range(len(rules))]
+    if len(frame) > _SMALL_ROWS:
+        _whole_frame.cache_clear()  # The context holds on to the last table.
+    return [by_position[position] for position in range(len(wanted))]
 
 
 def _dtype(column: Column) -> str:
     return "object" if column.kind in ("text", "date", "flag", "list", "spans") else "float64"
-
-
-def _frame(table: Table, rules: Sequence[Rule]) -> Any:
-    import pandas as pd
-
-    columns: dict[str, Any] = {
-        column.name: pd.Series(table.columns[column.name], dtype=_dtype(column)) for column in table.declared
-    }
-    return pd.DataFrame(columns | {rule.arguments["column"]: rule.derived for rule in rules if rule.derived})
 
 
 def _indices(result: Any) -> list[int]:

@@ -119,8 +119,9 @@ import pathlib, sys
 from cvrp_flows import read, travel, validate
 from cvrp_flows.settings import options as settings
 path, options = pathlib.Path(sys.argv[1]), settings.Settings()
-validate.preload(path)
-travel.build_day(validate.validate_input(read.read_input(path, options), options), options)
+with validate.preloading(path):
+    validate.preload(path)
+    travel.build_day(validate.validate_input(read.read_input(path, options), options), options)
 print(sorted({"pandas", "great_expectations", "prefect"} & sys.modules.keys()))
 """
     command = [sys.executable, "-c", script, write_benchmark(tmp_path, VRPLIB)]
