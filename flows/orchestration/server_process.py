@@ -42,6 +42,8 @@ def listen(host: str, port: int) -> socket.socket:
 
 
 def serve(listener: socket.socket, temporary: bool) -> None:
+    # Connections inherit this. Without it, each answer's body waits 40 ms for its headers to be acknowledged.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     print(listener.getsockname()[1], flush=True)
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
 
