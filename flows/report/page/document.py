@@ -32,6 +32,10 @@ if TYPE_CHECKING:
     from ...records.tables import RawInput
     from ...records.valid import ValidInput
 
+# Beyond these, a browser takes too long to open the page.
+MOST_STOPS_WITH_SHEETS = 20_000
+MOST_LISTED = 5_000
+
 
 def render_report(
     outcome: Outcome,
@@ -50,7 +54,10 @@ def render_report(
     """
     plan = None if outcome.exit_code else plan
     sheets = driver_sheets(plan) if plan else []
+    brief = sum(len(sheet.stops) for sheet in sheets) > MOST_STOPS_WITH_SHEETS
     geography = map_data(plan) if plan else None
+    if geography:
+        geography |= {"brief": brief, "unserved": geography["unserved"][:MOST_LISTED]}
     scripts, styles = [], ["assets/page.css"]
     if plan:
         scripts += ["assets/picking.js"]
@@ -69,8 +76,11 @@ def render_report(
         several_depots=bool(plan and len(plan.day.depot_places) > 1),
         assumptions=wording.assumptions(plan) if plan else [],
         sheets=sheets,
+        brief=brief,
+        most_stops=MOST_STOPS_WITH_SHEETS,
+        late=[(sheet, stop) for sheet in sheets for stop in sheet.late_stops],
         gpx={trip.vehicle: name for name, trip in gpx_files(plan).items() if name in beside} if plan else {},
-        sketches=sketches(plan) if plan else {},
+        sketches=sketches(plan) if plan and not brief else {},
         axis=time_axis(min(s.start for s in sheets), max(s.finish for s in sheets)) if sheets else None,
         unserved=left_out(plan, outcome) if plan else [],
         geography=geography,
@@ -87,6 +97,12 @@ def render_report(
         policy=_policy(scripts, tiles=bool(geography and geography["tiles"])),
     )
     return text.encode("utf-8", "backslashreplace")
+
+
+def compile_templates() -> None:
+    """So that a caller who has to wait anyway spares `render_report` the time."""
+    for name in _templates().list_templates():
+        _templates().get_template(name)
 
 
 def _policy(scripts: Sequence[str], tiles: bool) -> str:
@@ -125,6 +141,10 @@ def _templates() -> Environment:
         gap=model_wording.percent_at_most,
     )
     templates.globals.update(
-        time_axis=time_axis, counted=wording.counted, cost_terms=wording.cost_terms, inf=float("inf")
+        time_axis=time_axis,
+        counted=wording.counted,
+        cost_terms=wording.cost_terms,
+        inf=float("inf"),
+        most_listed=MOST_LISTED,
     )
     return templates

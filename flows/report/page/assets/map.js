@@ -2,7 +2,7 @@
 (() => {
   "use strict";
   if (!document.getElementById("map")) return;
-  const { routes, depots, homes, unserved, tiles, backdrop } = JSON.parse(document.getElementById("geography").textContent);
+  const { routes, depots, homes, unserved, tiles, backdrop, brief } = JSON.parse(document.getElementById("geography").textContent);
   const ARROW_SPACING = 90, LEAST_ARROW_LEG = 18, MOST_PINS = 150, CROWDED_STOPS = 1500;
   const everywhere = [...[...depots, ...homes].map((place) => place.at), ...unserved, ...routes.flatMap((route) => route.stops)];
   const bounds = L.latLngBounds([...everywhere, ...routes.flatMap(({ out, tour, back }) => [...out, ...tour, ...back])].filter(Boolean));
@@ -75,31 +75,44 @@
   (tiles ? L.control.scale({ imperial: false }) : new PlaneScale({ imperial: false })).addTo(map);
   frame(bounds);
 
-  const drawn = routes.map(({ colour: color, out, tour, back, stops }, route) => {
-    const vehicle = () => sheets[route].querySelector(".name").textContent;
+  function details(route) {
+    const { colour: color, out, back, stops } = routes[route];
     const dot = (at, stop) => answering(L.circleMarker(at, { color, stroke: false }), { route, stop });
     return {
-      ends: new DirectedLine([out, back].filter((leg) => leg.length), { color, dashArray: "4 5", interactive: false }),
-      tour: answering(new DirectedLine(tour, { color }), { route }, vehicle),
+      ends: [new DirectedLine([out, back].filter((leg) => leg.length), { color, dashArray: "4 5", interactive: false })],
       dots: stops.flatMap((at, stop) => (at ? [dot(at, stop)] : [])),
     };
+  }
+
+  // A brief page has too many stops to draw them all: only the picked route gets its details.
+  const drawn = routes.map(({ colour: color, tour }, route) => {
+    const vehicle = () => sheets[route].querySelector(".name").textContent;
+    const line = answering(new DirectedLine(tour, { color }), { route }, vehicle);
+    return { tour: [line], ...(brief ? { ends: [], dots: [] } : details(route)) };
   });
 
   const LOOKS = {
     plain: crowded
-      ? { ends: { weight: 1, opacity: 0.07, arrow: 0 }, tour: { weight: 1.2, opacity: 1, arrow: 3 }, dot: [1.5, 1] }
+      ? { ends: { weight: 1, opacity: 0.07, arrow: 0 }, tour: { weight: 1.2, opacity: 1, arrow: brief ? 0 : 3 }, dot: [1.5, 1] }
       : { ends: { weight: 1.3, opacity: backdrop ? 0.85 : 0.5, arrow: 3.5 }, tour: { weight: 2.2, opacity: 1, arrow: 5 }, dot: [3.6, 1] },
     picked: { ends: { weight: 2, opacity: 1, arrow: 6 }, tour: { weight: 3.5, opacity: 1, arrow: 7 }, dot: [4.5, 1] },
     faded: { ends: { opacity: 0, arrow: 0 }, tour: { weight: 1.3, opacity: 0.22, arrow: 0 }, dot: [2.4, 0.3] },
   };
 
+  function dress({ ends, tour = [], dots }, look) {
+    for (const line of ends) line.setStyle(look.ends);
+    for (const line of tour) line.setStyle(look.tour);
+    for (const dot of dots) dot.setStyle({ radius: look.dot[0], fillOpacity: look.dot[1] });
+  }
+
   function restyle(chosen) {
-    drawn.forEach(({ ends, tour, dots }, route) => {
-      const look = LOOKS[chosen === undefined ? "plain" : route === chosen ? "picked" : "faded"];
-      ends.setStyle(look.ends);
-      tour.setStyle(look.tour);
-      for (const dot of dots) dot.setStyle({ radius: look.dot[0], fillOpacity: look.dot[1] });
-    });
+    drawn.forEach((parts, route) => dress(parts, LOOKS[chosen === undefined ? "plain" : route === chosen ? "picked" : "faded"]));
+  }
+
+  function addDetails(route) {
+    const parts = details(route);
+    dress(parts, LOOKS.picked);
+    for (const layer of [...parts.ends, ...parts.dots]) layer.addTo(pins);
   }
 
   const pins = L.layerGroup().addTo(map);
@@ -134,6 +147,7 @@
       frame(line.length ? line : bounds);
       restyle((shown = route));
       pins.clearLayers();
+      if (route !== undefined && brief) addDetails(route);
       if (route !== undefined) numberStops(route);
       else if (!crowded && routes.length <= MOST_PINS) numberRoutes();
     }
