@@ -1,6 +1,7 @@
 """The solve stage as mapped tasks, one a depot."""
 
 import math
+from concurrent.futures import wait
 from contextlib import nullcontext
 from typing import Any, cast
 
@@ -11,11 +12,15 @@ from prefect.task_runners import ThreadPoolTaskRunner
 from cvrp_model import Plan
 
 from ..faults import ServiceError
+from ..publish.documents import get_ready_to_publish
 from ..records.day import Day
 from ..records.monitor import Monitor, current_monitor, standing
 from ..report import printable
 from ..settings.options import Settings
 from ..solve.depots import DepotJob, share_cores
+
+# While the solver loads it holds the interpreter's lock, and other work would only delay it.
+_LOADING_SECONDS = 1.5
 
 
 def solve_depots(day: Day, settings: Settings) -> list[Plan]:
@@ -28,7 +33,10 @@ def solve_depots(day: Day, settings: Settings) -> list[Plan]:
     jobs, at_once = share_cores(day, settings)
     runner: Any = ThreadPoolTaskRunner(max_workers=at_once)
     with runner, monitor.solving():
-        return [future.result() for future in runner.map(solve, {"job": jobs})]
+        futures = runner.map(solve, {"job": jobs})
+        if wait([future.wrapped_future for future in futures], _LOADING_SECONDS).not_done:
+            get_ready_to_publish()
+        return [future.result() for future in futures]
 
 
 def _run_name(parameters: dict[str, Any]) -> str:

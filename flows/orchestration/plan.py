@@ -202,7 +202,7 @@ def deliver(run: Run, outcome: Outcome, urls: tuple[str, ...]) -> Outcome:
 def report(trail: Trail, outcome: Outcome) -> None:
     logger, (checks, faults) = get_run_logger(), trail.findings
     (logger.error if outcome.exit_code else logger.info)("\n".join(summary_lines(outcome)))
-    history = recent_days(trail.run.out, outcome)
+    history = recent_days(trail.run.out, outcome, trail.run.days_read)
     attach_artifacts(outcome, plan=trail.plan, checks=checks, faults=faults, before=trail.before, history=history)
 
 

@@ -1,7 +1,10 @@
 """The exports and the report. None of them is worth the plan, so trouble here is a warning."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
+
+import pyarrow as pa
 
 from ..export.addresses import addresses_csv
 from ..export.delimited import routes_csv
@@ -23,6 +26,13 @@ EXPORTS: dict[str, Callable[[PlanTables], bytes]] = {
     "routes.xlsx": routes_xlsx,
     "routes.csv": routes_csv,
 }
+
+
+def get_ready_to_publish() -> None:
+    """Does now what a process's first plan would wait for. Any trouble comes up again then, and is told."""
+    with suppress(Exception):
+        page.compile_templates()
+        pa.array([])  # Its first array makes it import pandas.
 
 
 class Documents:

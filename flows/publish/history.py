@@ -60,14 +60,22 @@ def days_in_force(out: Path) -> list[DayFigures]:
     return [_figures(out, date) for date in planned_days(out)]
 
 
-def recent_days(out: Path, outcome: Outcome, *, about_to_publish: bool = False) -> list[DayFigures]:
-    """Those that a run charts: up to its own day, or to the latest where it did not get to know its day."""
+def recent_days(
+    out: Path, outcome: Outcome, known: dict[datetime.date, DayFigures] | None = None, *, about_to_publish: bool = False
+) -> list[DayFigures]:
+    """Those that a run charts: up to its own day, or to the latest where it did not get to know its day.
+
+    Days that are `known` are not read again, and those that are read join them.
+    """
     try:
         dates = planned_days(out)
     except OSError:
         dates = []
     last = outcome.date or max(dates, default=datetime.date.min)
-    days = {date: _figures(out, date) for date in dates if 0 <= (last - date).days < CHARTED_DAYS}
+    known, newest = {} if known is None else known, 1 if about_to_publish else 0
+    charted = [date for date in dates if newest <= (last - date).days < CHARTED_DAYS]
+    known |= {date: _figures(out, date) for date in charted if date not in known}
+    days = {date: known[date] for date in charted}
     if about_to_publish:
         days[last] = DayFigures(
             last,

@@ -19,7 +19,7 @@ from ..export.rows import Row, base_rows, route_rows, unserved_rows, vehicle_row
 from ..export.tables import PlanTables
 from ..faults import Check, Fault, InvalidInputError
 from ..records.day import Day
-from ..records.history import Ordered
+from ..records.history import DayFigures, Ordered
 from ..records.outcome import Outcome, failure_outcome, plan_outcome
 from ..records.plan import DayPlan
 from ..records.tables import RawInput
@@ -46,6 +46,7 @@ class Run:
     trigger: Trigger = "manual"
     input_digest: str | None = None
     input_read_at: datetime.datetime | None = None
+    days_read: dict[datetime.date, DayFigures] = field(default_factory=dict, compare=False, repr=False)
 
     @property
     def id(self) -> str:
@@ -86,7 +87,7 @@ def publish_plan(
     documents = Documents(outcome)
     documents.add_exports(tables, plan)
     documents.add_addresses(valid.located if valid else ())
-    history = recent_days(run.out, outcome, about_to_publish=not outcome.kept)
+    history = recent_days(run.out, outcome, run.days_read, about_to_publish=not outcome.kept)
     documents.add_report(plan, *findings(valid, None), valid, None, history)
     outcome = documents.outcome
     files = {
@@ -127,7 +128,8 @@ def keep_failure(
         if not run.folder.exists():
             documents = Documents(outcome)
             documents.add_addresses(raw.located if raw else ())
-            documents.add_report(None, *findings(valid, error), valid, raw, recent_days(run.out, outcome))
+            history = recent_days(run.out, outcome, run.days_read)
+            documents.add_report(None, *findings(valid, error), valid, raw, history)
             outcome = documents.outcome
             files = _records(run, outcome, settings, valid, error) | documents.files
             with write_lock(run.out):
