@@ -42,6 +42,9 @@ def arrange(stops: Sequence[StopRow], original: Sequence[StopRow], findings: Fin
     """Of a row's place and its cells, the one that was changed counts."""
     before = _originals(stops, original)
     drivers = {stop.among for stop in stops if stop.among}
+    by_name: defaultdict[str, list[Driver]] = defaultdict(list)
+    for each in drivers:
+        by_name[each.vehicle_id].append(each)
     routes: defaultdict[Driver, list[StopRow]] = defaultdict(list)
     for stop in stops:
         was = before.get(stop)
@@ -54,7 +57,7 @@ def arrange(stops: Sequence[StopRow], original: Sequence[StopRow], findings: Fin
             remedy = "Move it between the start row and the end row of its vehicle."
             findings.faults.append(stop.fault("this row stands outside every route.", remedy))
         elif driver := _driver_of(stop, was, findings):
-            namesakes = [each for each in drivers if each.vehicle_id == driver.vehicle_id]
+            namesakes = by_name[driver.vehicle_id]
             routes[namesakes[0] if len(namesakes) == 1 and _has_stale_depot(driver, was) else driver].append(stop)
     return tuple(
         WrittenRoute(

@@ -128,10 +128,11 @@ def plan_in_force(out: Path, date: datetime.date) -> StoredPlan | None:
     file = routes_file(out, date)
     try:
         table = read_table(file, [*_STOP_COLUMNS, "order_ids", "loads", "pickups"])
-        run_id, stops = run_id_of(table), table.to_pylist()
+        run_id, stops = run_id_of(table), table.select(_STOP_COLUMNS).to_pylist()
         missed = _missed(out / "runs" / run_id)
         mentions = Counter([*(stop["customer_id"] for stop in stops), *missed])
-        routes = _routes(stops, divided={name for name, count in mentions.items() if count > 1})
+        divided = {name for name, count in mentions.items() if name is not None and count > 1}
+        routes = _routes(table.to_pylist() if divided else stops, divided)  # Nested columns are slow to convert.
         edited = [Vehicle(**each) for each in json.loads(table.schema.metadata.get(b"edited_vehicles", b"[]"))]
         distance = math.fsum(stop["leg_distance"] for stop in stops)
     except DAMAGE:

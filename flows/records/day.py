@@ -105,16 +105,33 @@ class DepotProblem:
         """The depots and the other places at which a route may start or end."""
         return self.places[DEPOT], *self.places[len(self.problem.nodes) :]
 
+    @cached_property
+    def nodes_by_id(self) -> dict[str, list[int]]:
+        """A customer whose load is divided has several."""
+        nodes: dict[str, list[int]] = {}
+        for node in self.problem.customers:
+            nodes.setdefault(self.places[node].id, []).append(node)
+        return nodes
+
     def find_vehicle(self, vehicle_id: str, depot_id: str | None = None) -> tuple[int, int] | None:
         """The inverse of `vehicle_id`, or None if there is no such vehicle. Several depots may use the same id."""
         number = re.search(r"-([1-9][0-9]{0,17})$", vehicle_id)
-        for kind, vehicle in enumerate(self.problem.vehicles):
+        for kind in sorted({*self._kinds.get(vehicle_id, ()), *self._kinds.get(vehicle_id.rpartition("-")[0], ())}):
+            vehicle = self.problem.vehicles[kind]
             if depot_id is not None and depot_id != self.depot_of(kind):
                 continue
             index = int(number[1]) - 1 if number and not self.vehicle_ids[kind] else 0
             if self.vehicle_id(kind, index) == vehicle_id and (vehicle.count is None or index < vehicle.count):
                 return kind, index
         return None
+
+    @cached_property
+    def _kinds(self) -> dict[str, list[int]]:
+        """The vehicle types by the id of their one vehicle, or by what comes before their vehicles' numbers."""
+        kinds: dict[str, list[int]] = {}
+        for kind, vehicle in enumerate(self.problem.vehicles):
+            kinds.setdefault(self.vehicle_ids[kind] or vehicle.name, []).append(kind)
+        return kinds
 
 
 @dataclass(frozen=True)

@@ -146,10 +146,11 @@ def crew_of(depot: DepotProblem, plan: Plan) -> dict[tuple[int, int], Route]:
     pairs = list(zip(plan.routes, plan.continues or [None] * len(plan.routes), strict=True))
     crew = {earlier[index]: route for route, index in pairs if index is not None}
     taken = {*crew, *(earlier[index] for index in (depot.previous.locked if depot.previous else ()))}
+    had_a_route = set(earlier)
 
     def free(kind: int) -> Iterator[tuple[int, int]]:
         size = depot.problem.vehicles[kind].count
-        yield from ((kind, n) for n in (count() if size is None else range(size)) if (kind, n) not in earlier)
+        yield from ((kind, n) for n in (count() if size is None else range(size)) if (kind, n) not in had_a_route)
         yield from (vehicle for vehicle in sorted(earlier) if vehicle[0] == kind and vehicle not in taken)
 
     spare = [free(kind) for kind in range(len(depot.problem.vehicles))]

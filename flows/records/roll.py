@@ -33,11 +33,9 @@ class Roll:
     """
 
     def __init__(self, depot: DepotProblem) -> None:
-        self._depot = depot
-        self.nodes: dict[str, list[int]] = {}
-        for node in depot.problem.customers:
-            self.nodes.setdefault(depot.places[node].id, []).append(node)
-        self.unplaced = {name: list(nodes) for name, nodes in self.nodes.items()}
+        self._depot, self.nodes = depot, depot.nodes_by_id
+        # A list is replaced and never changed, so that all rolls of a depot can share them.
+        self.unplaced = dict(self.nodes)
 
     def __contains__(self, customer: str) -> bool:
         return customer in self.nodes
@@ -121,11 +119,11 @@ class Roll:
     def _put(self, slot: _Slot, node: int) -> None:
         trip, at = slot
         trip.nodes[at] = node
-        self.unplaced[trip.names[at]].remove(node)
+        self.unplaced[trip.names[at]] = [other for other in self.unplaced[trip.names[at]] if other != node]
 
     def _free(self, slot: _Slot) -> None:
         trip, at = slot
-        self.unplaced[trip.names[at]].append(trip.nodes[at])
+        self.unplaced[trip.names[at]] = [*self.unplaced[trip.names[at]], trip.nodes[at]]
         trip.nodes[at] = 0
 
 

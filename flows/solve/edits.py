@@ -35,7 +35,8 @@ def hold_edits(
 
     as_edited = day_with(edited)
     broken = {each: why for each in edited if (why := "; ".join(_why_not_held(as_edited, each, trips.get(each, ()))))}
-    kept = [own for each, own in trips.items() if each.vehicle_id in settings.lock or each in {*edited} - {*broken}]
+    intact = {*edited} - {*broken}
+    kept = [own for each, own in trips.items() if each.vehicle_id in settings.lock or each in intact]
     for name, why in surplus_visits(as_edited, kept).items():
         broken |= {each: why for each in edited if name in chain(*trips.get(each, ()))}
     held = tuple(each for each in edited if each not in broken)
@@ -116,6 +117,8 @@ def settle_edits(plan: DayPlan) -> DayPlan:
 
 def _left_out(day: Day, depot: DepotProblem) -> set[int]:
     """Of a customer's several visits, those that the plan before had stay."""
+    if not day.edits.left_out:
+        return set()
     planned = {node for route in (depot.previous.routes if depot.previous else ()) for node in route.customers}
     return {node for node in depot.problem.customers if depot.places[node].id in day.edits.left_out} - planned
 

@@ -45,9 +45,9 @@ def _with_previous(
 ) -> DepotProblem:
     """Vehicles and customers that the depot no longer has are left out. A locked vehicle without a route stays home."""
     roll, held_here = Roll(depot), [each for each in held if each.depot_id in depot.depot_ids]
-    locks = [*(Vehicle(depot_id=at, vehicle_id=name) for name in settings.lock for at in depot.depot_ids), *held_here]
-    trips: dict[Vehicle, Trips] = dict.fromkeys(locks, ())
-    trips |= {route.vehicle: route.visits for route in routes}
+    named = (Vehicle(depot_id=at, vehicle_id=name) for name in settings.lock for at in depot.depot_ids)
+    locks: dict[Vehicle, Trips] = dict.fromkeys([*named, *held_here], ())
+    trips = locks | {route.vehicle: route.visits for route in routes if route.depot_id in depot.depot_ids}
     kept: list[Route] = []
     numbers, locked = [], []
     for driver, own in trips.items():
@@ -113,6 +113,6 @@ def why_invalid(day: Day, driver: Vehicle, trips: Trips) -> Iterator[str]:
 def _why_gone(day: Day, customer: str) -> str:
     if any(aside.place.id == customer for aside in day.set_aside):
         return f"{customer} was set aside for a faulty row"
-    if depot := next((depot for depot in day.depots if customer in Roll(depot)), None):
+    if depot := next((depot for depot in day.depots if customer in depot.nodes_by_id), None):
         return f"{customer} now belongs to depot {depot.depot_id}"
     return f"{customer} has no order for {day.date} any more"

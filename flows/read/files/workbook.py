@@ -1,11 +1,13 @@
 """Excel workbooks. Calamine reads the values. It shows errors as empty cells, so the sheet's XML is searched too."""
 
 import datetime
+import io
 import re
 import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -100,8 +102,7 @@ class Workbook:
                 height = max(height, int(match[2]))
             width = max(map(_column_number, letters))
             check_extent(file, height, height * width, "Delete the stray cells far below or right of the table.")
-            with CalamineWorkbook.from_path(self._path) as book:
-                values = book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
+            values = self._values.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
         rows = [spell_all(cells, numbers) for cells in values]
         if doubts := list(self._without_value(xml)):
             rows += [[] for _ in range(height - len(rows))]
@@ -121,12 +122,24 @@ class Workbook:
                 elif value in self._placeholders and b't="str"' not in tag:
                     yield int(place[2]), _column_number(place[1]), UNCOMPUTED
 
+    # Each is opened once, as that takes longer with every sheet, and from memory, so that no file is left open.
+    @cached_property
+    def _content(self) -> bytes:
+        check_size(self._path)
+        return self._path.read_bytes()
+
+    @cached_property
+    def _zip(self) -> zipfile.ZipFile:
+        return zipfile.ZipFile(io.BytesIO(self._content))
+
+    @cached_property
+    def _values(self) -> CalamineWorkbook:
+        return CalamineWorkbook.from_filelike(io.BytesIO(self._content))
+
     @contextmanager
     def _archive(self) -> Iterator[zipfile.ZipFile]:
         try:
-            check_size(self._path)
-            with zipfile.ZipFile(self._path) as archive:
-                yield archive
+            yield self._zip
         except _DAMAGE as error:
             remedy = "Save it again as .xlsx, without a password."
             raise unreadable(self._path.name, f"is not a readable workbook ({error}).", remedy) from None
