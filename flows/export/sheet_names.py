@@ -1,7 +1,8 @@
 """Vehicle ids as names that Excel allows for a sheet."""
 
 import re
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from itertools import chain, count
 
 _LONGEST = 31
@@ -12,9 +13,11 @@ _RESERVED = "History"
 def sheet_names(ids: Iterable[str], taken: Iterable[str]) -> list[str]:
     """One for each id, different from each other and from `taken` even without regard to case."""
     used, names = {_key(name) for name in (_RESERVED, *taken)}, []
+    # Long ids may all begin alike, so each goes on from the number that the last such one got.
+    suffixes: dict[str, Iterator[str]] = defaultdict(lambda: chain([""], (f" ({number})" for number in count(2))))
     for wanted in ids:
-        suffixes = chain([""], (f" ({number})" for number in count(2)))
-        candidates = (_shortened(wanted, _LONGEST - len(suffix)) + suffix for suffix in suffixes)
+        untried = suffixes[_key(_shortened(wanted, _LONGEST))]
+        candidates = (_shortened(wanted, _LONGEST - len(suffix)) + suffix for suffix in untried)
         names.append(next(name for name in candidates if _key(name) not in used))
         used.add(_key(names[-1]))
     return names

@@ -41,9 +41,15 @@ _TIP = (
 Field = tuple[Column, Callable[[Row], Any]]
 
 
+class _Workbook(Workbook):  # type: ignore[misc]
+    def _check_sheetname(self, sheetname: str, is_chartsheet: bool = False) -> str:
+        """XlsxWriter would compare each name with all before it. Those of `sheet_names` need no check."""
+        return sheetname
+
+
 def routes_xlsx(plan: PlanTables) -> bytes:
     content, plan = io.BytesIO(), replace(plan, stops=list(_numbered_by_customer(plan)))
-    workbook = Workbook(content, {"in_memory": True})
+    workbook = _Workbook(content, {"in_memory": True})
     book = Book(workbook, plan.date)
     names = sheet_names((vehicle["vehicle_id"] for vehicle in plan.vehicles), (_OVERVIEW, _UNSERVED, _ROUTES))
     _overview(Sheet(book, _OVERVIEW), plan, names)

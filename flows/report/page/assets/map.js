@@ -96,7 +96,7 @@
       ? { ends: { weight: 1, opacity: 0.07, arrow: 0 }, tour: { weight: 1.2, opacity: 1, arrow: brief ? 0 : 3 }, dot: [1.5, 1] }
       : { ends: { weight: 1.3, opacity: backdrop ? 0.85 : 0.5, arrow: 3.5 }, tour: { weight: 2.2, opacity: 1, arrow: 5 }, dot: [3.6, 1] },
     picked: { ends: { weight: 2, opacity: 1, arrow: 6 }, tour: { weight: 3.5, opacity: 1, arrow: 7 }, dot: [4.5, 1] },
-    faded: { ends: { opacity: 0, arrow: 0 }, tour: { weight: 1.3, opacity: 0.22, arrow: 0 }, dot: [2.4, 0.3] },
+    faded: { ends: { opacity: 0, arrow: 0 }, tour: { weight: 1.3, opacity: brief ? 0.04 : 0.22, arrow: 0 }, dot: [2.4, 0.3] },
   };
 
   function dress({ ends, tour = [], dots }, look) {
