@@ -34,11 +34,11 @@ class PlanTables:
     profiles: Mapping[str, str] = field(default_factory=dict)
 
     def is_edited(self, vehicle: Row) -> bool:
-        return Vehicle(depot_id=vehicle["depot_id"], vehicle_id=vehicle["vehicle_id"]) in self.edits.held
+        return self.edits.holds(Vehicle(depot_id=vehicle["depot_id"], vehicle_id=vehicle["vehicle_id"]))
 
     @property
     def load_names(self) -> list[str]:
-        return [kind["name"] for row in [*self.vehicles, *self.unserved][:1] for kind in row["loads"]]
+        return [kind["name"] for row in (self.vehicles or self.unserved)[:1] for kind in row["loads"]]
 
     def routes(self) -> Iterator[tuple[Row, list[Row]]]:
         """Each vehicle with its stops."""

@@ -31,11 +31,8 @@ def edited_plan(day: Day, written: WrittenPlan, source: Source, out: Path) -> Da
     if not stored:
         return replace(plan, day=replace(plan.day, edits=Edits(by_hand=True, held=tuple(now))))
     before = {route.vehicle: (route.trips, route.split_visits) for route in stored.routes}
-    held = tuple(
-        each
-        for each in dict.fromkeys([*now, *before, *stored.edited])
-        if each in stored.edited or now.get(each) != before.get(each)
-    )
+    edited = dict.fromkeys(stored.edited)
+    held = tuple(each for each in {**now, **before, **edited} if each in edited or now.get(each) != before.get(each))
     same = (
         [f"{written.file} has the same routes as the plan in force. Were your changes saved?"] if now == before else []
     )

@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 from pydantic import BaseModel, ConfigDict
 
@@ -35,6 +36,13 @@ class Edits:
     loosened: tuple[Vehicle, ...] = ()
     released: tuple[Vehicle, ...] = ()
     left_out: frozenset[str] = frozenset()
+
+    def holds(self, vehicle: Vehicle) -> bool:
+        return vehicle in self._held
+
+    @cached_property
+    def _held(self) -> frozenset[Vehicle]:
+        return frozenset(self.held)
 
 
 def vehicle_names(vehicles: Iterable[Vehicle]) -> str:

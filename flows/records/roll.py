@@ -1,6 +1,6 @@
 """The one way from customers' ids to a problem's nodes."""
 
-from collections import defaultdict
+from collections import ChainMap, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -35,7 +35,7 @@ class Roll:
     def __init__(self, depot: DepotProblem) -> None:
         self._depot, self.nodes = depot, depot.nodes_by_id
         # A list is replaced and never changed, so that all rolls of a depot can share them.
-        self.unplaced = dict(self.nodes)
+        self.unplaced = ChainMap({}, self.nodes)
 
     def __contains__(self, customer: str) -> bool:
         return customer in self.nodes

@@ -1,7 +1,7 @@
 """Routes that were edited by hand are kept as if locked, for as long as that is possible."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from dataclasses import replace
 from itertools import chain
 
@@ -37,8 +37,8 @@ def hold_edits(
     broken = {each: why for each in edited if (why := "; ".join(_why_not_held(as_edited, each, trips.get(each, ()))))}
     intact = {*edited} - {*broken}
     kept = [own for each, own in trips.items() if each.vehicle_id in settings.lock or each in intact]
-    for name, why in surplus_visits(as_edited, kept).items():
-        broken |= {each: why for each in edited if name in chain(*trips.get(each, ()))}
+    surplus = surplus_visits(as_edited, kept)
+    broken |= {each: surplus[name] for each in edited for name in chain(*trips.get(each, ())) if name in surplus}
     held = tuple(each for each in edited if each not in broken)
     day = day_with(held) if broken else as_edited
     warnings = [
@@ -79,7 +79,7 @@ def for_the_solver(day: Day) -> Day:
 def loosen_edits(day: Day, plans: Sequence[Plan], settings: Settings) -> Day | None:
     """The day to solve again, if a depot with edited routes has no plan. It moves as few customers as it can."""
     stuck = {at for depot, plan in zip(day.depots, plans, strict=True) if not plan.found for at in depot.depot_ids}
-    loosened = tuple(each for each in day.edits.held if each.depot_id in stuck and each.vehicle_id not in settings.lock)
+    loosened = {each for each in day.edits.held if each.depot_id in stuck and each.vehicle_id not in settings.lock}
     if not loosened or not day.origin or any(plan.interrupted for plan in plans):
         return None
     # No saving is worth a move that costs as much as the whole plan. The classic models may not take a move cost.
@@ -89,7 +89,9 @@ def loosen_edits(day: Day, plans: Sequence[Plan], settings: Settings) -> Day | N
         depots=tuple(_unlocked(depot, loosened, move_cost) for depot in day.depots),
         origin=replace(day.origin, move_cost=move_cost),
         edits=replace(
-            day.edits, held=tuple(each for each in day.edits.held if each not in loosened), loosened=loosened
+            day.edits,
+            held=tuple(each for each in day.edits.held if each not in loosened),
+            loosened=tuple(each for each in day.edits.held if each in loosened),
         ),
     )
 
@@ -99,7 +101,7 @@ def settle_edits(plan: DayPlan) -> DayPlan:
     day, edits = plan.day, plan.day.edits
     now = {trip.vehicle: trip.route for trip in plan.trips()}
     before = {vehicle: stops for depot in day.depots for vehicle, stops in _stops_before(depot).items()}
-    changed = [each for each in edits.loosened if (now[each].stops if each in now else ()) != before[each]]
+    changed = dict.fromkeys(each for each in edits.loosened if (now[each].stops if each in now else ()) != before[each])
     held = (*edits.held, *(each for each in edits.loosened if each not in changed))
     warnings = [
         f"The edited route of {each.vehicle_id} was released and changed: no plan was found that keeps every edit."
@@ -143,7 +145,7 @@ def _stops_before(depot: DepotProblem) -> dict[Vehicle, tuple[int, ...]]:
     }
 
 
-def _unlocked(depot: DepotProblem, vehicles: Sequence[Vehicle], move_cost: float) -> DepotProblem:
+def _unlocked(depot: DepotProblem, vehicles: Set[Vehicle], move_cost: float) -> DepotProblem:
     assert depot.previous
     earlier = list(_stops_before(depot))
     locked = tuple(index for index in depot.previous.locked if earlier[index] not in vehicles)

@@ -211,7 +211,7 @@ def _sheet(index: int, trip: Trip, day: Day) -> Sheet:
         legs=legs,
         cargoes=[_cargo(trip, list(halts)) for _, halts in groupby(trip.halts, lambda halt: halt.trip)],
         cost_parts=trip.cost_parts,
-        edited=trip.vehicle in day.edits.held,
+        edited=day.edits.holds(trip.vehicle),
         key=trip.vehicle,
         on_globe=day.coordinates == "latlon",
         profile=day.profiles.get(trip.vehicle_type),

@@ -84,11 +84,11 @@
     };
   }
 
-  // A brief page has too many stops to draw them all: only the picked route gets its details.
+  // A brief page has too many stops to draw them all: only the picked route gets its details, and one that has no line.
   const drawn = routes.map(({ colour: color, tour }, route) => {
     const vehicle = () => sheets[route].querySelector(".name").textContent;
     const line = answering(new DirectedLine(tour, { color }), { route }, vehicle);
-    return { tour: [line], ...(brief ? { ends: [], dots: [] } : details(route)) };
+    return { tour: [line], ...(brief && tour.some((at) => `${at}` !== `${tour[0]}`) ? { ends: [], dots: [] } : details(route)) };
   });
 
   const LOOKS = {
