@@ -111,9 +111,9 @@ def _named_tour(day: Day, route: WrittenRoute) -> Tour:
 
 def _advice(depots: Sequence[DepotProblem], route: WrittenRoute) -> str:
     for depot in depots:
-        for kind, vehicle in enumerate(depot.problem.vehicles):
-            is_there = vehicle.count != 0 and route.depot_id in (None, depot.depot_of(kind))
-            if is_there and vehicle.name in (route.vehicle_id, route.vehicle_id.rpartition("-")[0]):
+        for kind in depot.types_named_in(route.vehicle_id):
+            vehicle = depot.problem.vehicles[kind]
+            if vehicle.count != 0 and route.depot_id in (None, depot.depot_of(kind)):
                 first = depot.vehicle_id(kind, 0)
                 last = " and so on" if vehicle.count is None else f" to {depot.vehicle_id(kind, vehicle.count - 1)}"
                 what = "a type, not one vehicle" if vehicle.name == route.vehicle_id else "not in the fleet"

@@ -116,7 +116,7 @@ class DepotProblem:
     def find_vehicle(self, vehicle_id: str, depot_id: str | None = None) -> tuple[int, int] | None:
         """The inverse of `vehicle_id`, or None if there is no such vehicle. Several depots may use the same id."""
         number = re.search(r"-([1-9][0-9]{0,17})$", vehicle_id)
-        for kind in sorted({*self._kinds.get(vehicle_id, ()), *self._kinds.get(vehicle_id.rpartition("-")[0], ())}):
+        for kind in self.types_named_in(vehicle_id):
             vehicle = self.problem.vehicles[kind]
             if depot_id is not None and depot_id != self.depot_of(kind):
                 continue
@@ -125,9 +125,12 @@ class DepotProblem:
                 return kind, index
         return None
 
+    def types_named_in(self, vehicle_id: str) -> list[int]:
+        """Those whose name is the id, or what comes before its number."""
+        return sorted({*self._kinds.get(vehicle_id, ()), *self._kinds.get(vehicle_id.rpartition("-")[0], ())})
+
     @cached_property
     def _kinds(self) -> dict[str, list[int]]:
-        """The vehicle types by the id of their one vehicle, or by what comes before their vehicles' numbers."""
         kinds: dict[str, list[int]] = {}
         for kind, vehicle in enumerate(self.problem.vehicles):
             kinds.setdefault(self.vehicle_ids[kind] or vehicle.name, []).append(kind)
