@@ -131,8 +131,6 @@ print(sorted({"pandas", "great_expectations", "prefect"} & sys.modules.keys()))
 @pytest.mark.skipif("CVRP_SHARED_DATA" not in os.environ, reason="CVRP_SHARED_DATA does not name the public files")
 def test_every_public_instance_reads():
     folder = Path(os.environ["CVRP_SHARED_DATA"]) / "instances"
-    too_large = folder / "huge" / "Flanders2.vrp"
-    assert "over the limit" in str(refusal(too_large))
-    files = (path for path in folder.glob("*/*") if path.suffix != ".sol" and path != too_large)
+    files = (path for path in folder.glob("*/*") if path.suffix != ".sol")
     sizes = {path.stem: len(validated(path).parsed["customers"]) for path in files}
-    assert (sizes["E-n13-k4"], sizes["C101"], sizes["Loggi-n1001-k31"]) == (12, 100, 1000)
+    assert (sizes["E-n13-k4"], sizes["C101"], sizes["Loggi-n1001-k31"], sizes["Flanders2"]) == (12, 100, 1000, 30_000)
