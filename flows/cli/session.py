@@ -6,6 +6,8 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from cvrp_model import Options
+
 from ..records.monitor import current_monitor
 from ..validate import preload, preloading
 from .console import Console
@@ -33,7 +35,8 @@ def run_on_server(
 
     monitor = TerminalMonitor(console)
     with ExitStack() as stack:
-        stack.enter_context(preloading(input_path))
+        if Options().thread_count > 1:  # On one core, a second process only repeats imports.
+            stack.enter_context(preloading(input_path))
         from ..orchestration.server import prefect_server
 
         stack.enter_context(monitor.handling_signals())
