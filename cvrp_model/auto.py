@@ -5,7 +5,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 from .bounds.effort import SECOND, Limits
 from .bounds.loading import loading_kernels
@@ -16,9 +16,11 @@ from .engine.clock import Clock
 from .engine.scoreboard import Scoreboard
 from .model.options import Options
 from .model.problem import Problem
+from .relinking import find_first_plan
 from .search import Budget, Search, race
 
 # Shares of the time that is left when each step starts.
+RELINKING_SHARE = 0.95
 LOOK_SHARE = 0.05
 SEARCH_SHARE = 0.9
 RECOMBINING_SHARE = 0.8
@@ -38,11 +40,13 @@ _POLL_SECONDS = 0.05
 
 
 def solve_auto(problem: Problem, options: Options, board: Scoreboard) -> None:
-    if not options.bound:
-        _improve(Search(problem, board, options.seed, options.thread_count), options)
-        return
-    with loading_kernels(board, spare_core=options.thread_count > 1):
+    with loading_kernels(board, spare_core=options.thread_count > 1) if options.bound else nullcontext():
         search = Search(problem, board, options.seed, options.thread_count)
+    if len(problem.customers) > MOST_CUSTOMERS:  # A smaller day is solved exactly.
+        find_first_plan(search, options.seed, Budget(board.remaining, options.iterations).part(RELINKING_SHARE))
+    if not options.bound:
+        _improve(search, options)
+        return
     bound_by_arrivals(search.instance, board)
     search.cool(_look(FIRST_LOOK, options, board), hot=LOOKING_HEAT)
     if options.thread_count > 1 and options.iterations is None:

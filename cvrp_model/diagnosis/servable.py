@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import cache, partial
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -50,7 +51,14 @@ def rounded(loads: Floats) -> Floats:
 
 def _examine(problem: Problem) -> Servable:
     loads = {"order": rounded(problem.demand)} | ({"pickup": rounded(problem.pickup)} if problem.pickup.any() else {})
-    fleet = {kind: vehicle for kind, vehicle in enumerate(problem.vehicles) if vehicle.count != 0}
+    # A fleet may list a thousand vehicles that differ in their names alone. The first of them stands for all.
+    firsts: dict[VehicleType, int] = {}
+    stand_ins = {
+        kind: firsts.setdefault(replace(vehicle, name="", count=None), kind)
+        for kind, vehicle in enumerate(problem.vehicles)
+        if vehicle.count != 0
+    }
+    fleet = {kind: problem.vehicles[kind] for kind in firsts.values()}
     cargo = {kind: list(_cargo_barriers(problem, vehicle, loads)) for kind, vehicle in fleet.items()}
     dead_ends = {roads: _dead_end_barrier(problem, roads) for roads in problem.roads_in_use}
     for kind, vehicle in fleet.items():
@@ -61,6 +69,7 @@ def _examine(problem: Problem) -> Servable:
         passes = np.zeros((len(problem.vehicles), len(problem.nodes)), dtype=np.bool_)
         for kind, own in barriers.items():
             passes[kind, 1:] = ~np.any([barrier.blocks[1:] for barrier in own], axis=0)
+        passes[list(stand_ins)] = passes[list(stand_ins.values())]
         return passes
 
     def barriers_on(trips_of: Callable[[Driving], Trips]) -> dict[int, list[_Barrier]]:
@@ -75,7 +84,8 @@ def _examine(problem: Problem) -> Servable:
     barriers = barriers_on(partial(best_trips, problem, doubtful))
     possible = passing(barriers)
     lost = (np.flatnonzero(~possible[:, 1:].any(axis=0)) + 1).tolist()
-    return Servable(possible, {customer: _reason(problem, barriers, customer) for customer in lost})
+    of_each = {kind: barriers[first] for kind, first in stand_ins.items()}
+    return Servable(possible, {customer: _reason(problem, of_each, customer) for customer in lost})
 
 
 def _reason(problem: Problem, barriers: dict[int, list[_Barrier]], customer: int) -> str:

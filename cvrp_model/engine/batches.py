@@ -69,6 +69,7 @@ class Batch:
 SEARCH_BATCHES = (Batch("search", 0), Batch("search", 1), Batch("search", 2))
 # What a bound by labels needs, what a proof needs on top, and what thousands of stops need instead.
 BOUND_BATCHES = (Batch("bounds", 0), Batch("bounds", 1), Batch("bounds", 2))
+RELINKING_BATCH = Batch("relinking", 0)
 
 
 def cache_root() -> Path:

@@ -132,7 +132,8 @@ def _whole_units(amounts: Sequence[float], limits: Sequence[float]) -> tuple[lis
     exact = {amount: _decimal(amount) for amount in set(amounts)}
     denominator = math.lcm(*(value.denominator for value in exact.values()))
     unit = Fraction(math.gcd(*(int(value * denominator) for value in exact.values())) or 1, denominator)
-    whole = [int(exact[amount] / unit) for amount in amounts]
+    in_units = {amount: int(value / unit) for amount, value in exact.items()}
+    whole = [in_units[amount] for amount in amounts]
     total = sum(whole)
     return whole, [total if limit == math.inf else min(total, _decimal(limit) // unit) for limit in limits]
 

@@ -12,6 +12,7 @@ from .instance import TIMES, Instance
 HOT, SET, COLD = 0.8, 0.05, 0.008
 # Windows keep neighbours apart, so that a step costs more than their distance suggests.
 WINDOWS_HEAT = 3.0
+WIDEST = 16  # A cooling falls by no more than this factor before it is quenched.
 ROUNDS = 200
 # Shares of a cooling.
 POOLING_FROM, QUENCHING_FROM = 0.4, 0.9
@@ -42,7 +43,7 @@ class Budget:
 
 def heat_at(share: float, hot: float) -> float:
     """Routes take their shape above `SET`. Below it only their details change, which is soon done."""
-    return math.exp(np.interp(share, [0, QUENCHING_FROM, 1], np.log([hot, min(hot, SET), COLD])))
+    return math.exp(np.interp(share, [0, QUENCHING_FROM, 1], np.log([hot, max(min(hot, SET), hot / WIDEST), COLD])))
 
 
 def cost_scale(instance: Instance) -> float:

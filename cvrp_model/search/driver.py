@@ -1,8 +1,9 @@
 """Runs the walkers side by side in short rounds, cools them, and hands their plans to the scoreboard."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from functools import partial
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -11,19 +12,23 @@ from ..engine.scoreboard import Scoreboard
 from ..model.plan import Route
 from ..model.problem import Problem
 from .anneal import Round
+from .breeding import Breeder
 from .building import build_instance
 from .cooling import HOT, POOLING_FROM, ROUNDS, Budget, cost_scale, heat_at
 from .instance import Instance
+from .offspring import Member, Population
 from .pool import best_routes
 from .savings import savings_routes
 from .team import Team
 from .tempting import tempted_routes
-from .walker import Rank, Walker
+from .walker import Rank
 
 SHORTEST_ROUND_SECONDS, LONGEST_ROUND_SECONDS = 0.005, 0.1
 ROUNDS_BETWEEN_MEETINGS = 8
-TRIAL_ROUNDS = 20
+BROOD_ITERATIONS = 1_500  # In a generation, for each member
+SQUEEZING_ROUND = 500
 SQUEEZING_UNTIL = 0.4  # The share of a cooling in which missing customers are squeezed in
+SQUEEZING_HEAT, ABSENCE_PRICE = 0.2, 3.0  # Until there is a plan; and at first, for a customer of mean priority
 # The post-check and the meetings run in Python, and may take these shares of the time.
 CHECKING_SHARE, MEETING_SHARE = 0.01, 0.03
 COUNTED_ROUNDS_BETWEEN_CHECKS = 4  # In place of that share, where the clock must decide nothing
@@ -42,9 +47,14 @@ class Search:
         self.most_threads, self._seed = threads, seed
         self.instance = instance = build_instance(problem)
         self._scale = cost_scale(instance)
+        self._absence_price = (
+            ABSENCE_PRICE * self._scale / (float(instance.nodes["priority"][instance.sweep].mean()) or 1)
+        )
         self._team = Team(instance, seed, threads, board)
         SEARCHED[board] = instance
         self._halt = np.zeros(1, np.bool_)
+        own_seeds = enumerate(self._team.everyone, seed)
+        self._breeders = [Breeder(walker, instance, self._scale, own, self._halt) for own, walker in own_seeds]
         self._offered: Rank = (0, int(instance.nodes["priority"].sum()), np.inf)
         self._next_offer = self._next_meeting = 0.0
         self.iterations = 0  # Made in coolings, as a mean over the threads at work
@@ -65,33 +75,59 @@ class Search:
                 if self.threads != len(self._team.walkers) or (rounds % ROUNDS_BETWEEN_MEETINGS == 1 and not squeezing):
                     self._meet(by_clock=budget.iterations is None)
                 count = budget.next_round(made)
-                temperature = self._scale * heat_at(share, hot)
-                self._play(threads, Round(count, temperature, squeezing, share > POOLING_FROM), budget)
+                temperature = self._scale * (heat_at(share, hot) if board.best else SQUEEZING_HEAT)
+                this_round = Round(count, temperature, self._absence_price * squeezing, share > POOLING_FROM)
+                self._play(threads, this_round, budget)
                 rounds, made, squeezed = rounds + 1, made + count, squeezing and rounds > 0
                 share = budget.share_spent(board.elapsed - started, made)
                 if squeezing or budget.iterations is None or incomplete or not rounds % COUNTED_ROUNDS_BETWEEN_CHECKS:
                     self._offer_best(now=squeezing or budget.iterations is not None)
         self._offer_best(now=True)
 
-    def try_out(
-        self, starts: Sequence[Sequence[Route]], iterations: int, hot: float, budget: Budget
-    ) -> list[Sequence[Route]]:
-        """Cool plan after plan, one on each thread, until the budget is spent. Returns the results, the best first."""
-        board, started, made = self.board, self.board.elapsed, 0
-        results: list[tuple[Rank, Sequence[Route]]] = []
+    def squeeze(self, iterations: int) -> None:
+        """Work on the first plan until it is complete, for so many iterations at most."""
+        count = min(iterations, SQUEEZING_ROUND)
         with ThreadPoolExecutor(self.most_threads, "cvrp-search") as threads:
-            while len(results) < len(starts) and not board.finished:
-                batch = starts[len(results) :][: self.threads]
-                pairs = zip(self._team.regroup(len(batch)), batch, strict=True)
-                self._halt[0] = False
-                trials = {threads.submit(self._trial, *pair, iterations, hot): pair[0] for pair in pairs}
-                self._await(list(trials))
-                results += [(walker.best_rank, walker.best_routes) for walker in trials.values()]
+            for made in range(0, iterations, count):
+                if self.board.best or self.board.finished:
+                    return
+                this_round = Round(count if made else 1, self._scale * SQUEEZING_HEAT, self._absence_price)
+                self._play(threads, this_round, Budget(iterations=count))
                 self._offer_best(now=True)
+
+    def try_out(
+        self, starts: Sequence[Sequence[Route]], iterations: int, hot: float, budget: Budget, overloading: bool = False
+    ) -> list[Member]:
+        """Cool plan after plan, one on each thread, until the budget is spent. Returns the results, the best first."""
+        board, started, made, waiting = self.board, self.board.elapsed, 0, list(starts)
+        results: list[Member] = []
+        with ThreadPoolExecutor(self.most_threads, "cvrp-search") as threads:
+            while waiting and not board.finished:
+                pairs = zip(self._breeders, [waiting.pop(0) for _ in waiting[: self.threads]], strict=False)
+                jobs = [partial(breeder.cool, start, iterations, hot, overloading) for breeder, start in pairs]
+                results = sorted([*results, *self._brood(threads, jobs)[1]], key=lambda member: member.rank)
+                self._offer_first(results, now=True)
                 made += iterations
                 if budget.share_spent(board.elapsed - started, made) * (1 + iterations / made / 2) >= 1:
                     break
-        return [routes for _, routes in sorted(results)]
+        return results
+
+    def breed(self, founders: Sequence[Member], budget: Budget) -> None:
+        board, started, made, share = self.board, self.board.elapsed, 0, float(budget.seconds <= 0)
+        population = Population(founders)
+        with ThreadPoolExecutor(self.most_threads, "cvrp-search") as threads:
+            while share < 1 and founders and not board.finished:
+                at_work = self._breeders[: self.threads]
+                each = BROOD_ITERATIONS * len(founders) // len(at_work)
+                count, brood = self._brood(threads, [partial(one.breed, population.members, each) for one in at_work])
+                made += count
+                share = budget.share_spent(board.elapsed - started, made)
+                population.take_in(brood, share)
+                self._offer_first(population.members, now=budget.iterations is not None)
+        self._offer_first(population.members, now=True)
+
+    def restart_from(self, routes: Sequence[Route]) -> None:
+        self._team.restart_from(routes)
 
     def tempt(self, budget: Budget, heat: float) -> None:
         self.board.offer(tempted_routes(self.instance, self.board, self._seed, self._scale * heat, budget))
@@ -107,14 +143,12 @@ class Search:
             self._halt[0] = True
         self.iterations += self._await(walks) // len(walks)
 
-    def _trial(self, walker: Walker, start: Sequence[Route], iterations: int, hot: float) -> int:
-        walker.restart_from(start, self.instance)
-        shares = (np.arange(TRIAL_ROUNDS) + 0.5) / TRIAL_ROUNDS
-        rounds = (
-            Round(iterations // TRIAL_ROUNDS, self._scale * heat_at(share, hot), False, share > POOLING_FROM)
-            for share in shares.tolist()
-        )
-        return sum(walker.walk(this_round, self._halt) for this_round in rounds)
+    def _brood(self, threads: ThreadPoolExecutor, jobs: Sequence[Callable[[], int]]) -> tuple[int, list[Member]]:
+        """The mean iterations of these jobs for breeders, and the plans that they made."""
+        self._team.regroup(len(jobs))
+        self._halt[0] = False
+        made = self._await([threads.submit(job) for job in jobs]) // len(jobs)
+        return made, [breeder.brood.pop() for breeder in self._breeders for _ in range(len(breeder.brood))]
 
     def _await(self, walks: Sequence[Future[int]]) -> int:
         while wait(walks, LONGEST_ROUND_SECONDS).not_done and not self.board.finished:
@@ -123,12 +157,19 @@ class Search:
         return sum(walk.result() for walk in walks)
 
     def _offer_best(self, now: bool) -> None:
-        idle, missed, _ = rank = self._team.best_rank
+        self._offer(self._team.best_rank, lambda: self._team.best_routes, now)
+
+    def _offer_first(self, members: Sequence[Member], now: bool) -> None:
+        if members:
+            self._offer(members[0].rank, lambda: members[0].routes, now)
+
+    def _offer(self, rank: Rank, routes: Callable[[], Sequence[Route]], now: bool) -> None:
+        idle, missed, _ = rank
         if idle or (missed and not self._problem.allow_unserved):
             return
         started = time.monotonic()
         if rank < self._offered and (now or started >= self._next_offer):
-            verdict = self.board.offer(self._team.best_routes)
+            verdict = self.board.offer(routes())
             if not verdict.valid:
                 raise RuntimeError(f"The search made a plan that fails the post-check: {verdict.violations[0].message}")
             self._offered = rank

@@ -9,7 +9,7 @@ from .instance import PROFILES, TIMES, Instance
 from .journal import FROM_ROUTE, count_vehicle, make_pending, touch
 from .moves import charge_for_route
 from .paid import reschedule
-from .state import Routes, State
+from .state import NO_ROOM, Routes, State
 from .timing import update_timing
 from .trips import ALONG, RELOAD_AFTER, WAY, arrange, measure_legs
 from .uses import distance_to, is_customer, is_scheduled, leg, load_kinds, row_for, uses
@@ -51,14 +51,15 @@ def insert(instance: Instance, state: State, slot: int, position: int, customer:
     route.distance += leg_in + leg_out - legs[position]
     carried_stop, carried_leg = customer, leg_out
     for later in range(position + 1, route.length + 3):
-        stops[later], carried_stop = carried_stop, stops[later]
-        legs[later], carried_leg = carried_leg, legs[later]
+        here, routes.position_of[np.uint32(carried_stop)] = np.uint32(later), later
+        stops[here], carried_stop = carried_stop, stops[here]
+        legs[here], carried_leg = carried_leg, legs[here]
     legs[position] = leg_in
     route.length += 1
     routes.route_of[customer] = slot
     _add_load(instance, routes, slot, customer, 1)
     arrange(instance, routes, slot)
-    _update(instance, routes, slot)
+    _update(instance, routes, slot, position, route.length - position - 1)
 
 
 @kernel
@@ -75,14 +76,18 @@ def remove(instance: Instance, state: State, slot: int, first: int, count: int) 
         _add_load(instance, routes, slot, stops[position], -1)
         if not is_scheduled(instance) or is_customer(instance, stops[position]):
             make_pending(state, stops[position], FROM_ROUTE)
+            beside = state.journal.beside[np.uint32(stops[position])]
+            beside[0], beside[1] = stops[first - 1], stops[first + count]
     route.length -= count
     for position in range(first, route.length + 2):
-        stops[position], legs[position] = stops[position + count], legs[position + count]
+        here, later = np.uint32(position), np.uint32(position + count)
+        routes.position_of[np.uint32(stops[later])] = position
+        stops[here], legs[here] = stops[later], legs[later]
     arrange(instance, routes, slot)
     if route.length:
-        _update(instance, routes, slot)
+        _update(instance, routes, slot, first - 1, route.length - first + 1)
     else:
-        route.room, route.distance, route.cost = -1, 0.0, 0.0
+        route.room, route.distance, route.cost = NO_ROOM, 0.0, 0.0
         count_vehicle(instance, state, slot, -1)
 
 
@@ -102,7 +107,7 @@ def change_vehicle(instance: Instance, state: State, slot: int, vehicle_type: in
     if uses(instance, PROFILES):
         measure_legs(instance, routes, slot)
     arrange(instance, routes, slot)
-    _update(instance, routes, slot)
+    _update(instance, routes, slot, 0, 0)
 
 
 @kernel
@@ -117,16 +122,16 @@ def rewrite(instance: Instance, state: State, slot: int, vehicle_type: int, cust
         routes.load[slot, kind] = 0
     for position in range(route.length + 1):
         node = customers[position] if position < route.length else DEPOT
-        stops[position + 1], routes.route_of[node] = node, slot
+        stops[position + 1], routes.route_of[node], routes.position_of[node] = node, slot, position + 1
         legs[position] = leg(instance, vehicle_type, stops[position], node)
         route.distance += legs[position]
         _add_load(instance, routes, slot, node, 1)
     arrange(instance, routes, slot)
     if route.length:
         count_vehicle(instance, state, slot, 1)
-        _update(instance, routes, slot)
+        _update(instance, routes, slot, 0, 0)
     else:
-        route.room, route.cost = -1, 0.0
+        route.room, route.cost = NO_ROOM, 0.0
 
 
 @kernel
@@ -153,11 +158,12 @@ def _add_load(instance: Instance, routes: Routes, slot: int, customer: int, sign
 
 
 @kernel
-def _update(instance: Instance, routes: Routes, slot: int) -> None:
+def _update(instance: Instance, routes: Routes, slot: int, head: int, tail: int) -> None:
+    """So many stops at each end are as they were."""
     route = routes.info[slot]
     route.move_charge = charge_for_route(instance, routes, route.vehicle, slot)
     if is_scheduled(instance):
         reschedule(instance, routes, slot, True)
     elif uses(instance, TIMES):
-        update_timing(instance, routes, slot)
+        update_timing(instance, routes, slot, head if route.valid else 0, tail)
     route.cost = route_cost(instance, route.vehicle, route.distance) + route.move_charge + route.time_cost

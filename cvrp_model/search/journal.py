@@ -1,5 +1,7 @@
 """Undoing an iteration, at the price of the routes that it touched and no more."""
 
+import numpy as np
+
 from ..engine.compiled import kernel
 from .instance import EXACT_FLEET, TIMES, Instance
 from .paid import reschedule
@@ -20,9 +22,10 @@ def touch(state: State, slot: int) -> None:
     journal.touched[tally.touched] = slot
     journal.info[slot] = routes.info[slot]
     start, count = tally.saved_stops, routes.info[slot].length + 2
+    stops, legs = routes.stops[slot], routes.legs[slot]
     for position in range(count):
-        journal.stops[start + position] = routes.stops[slot, position]
-        journal.legs[start + position] = routes.legs[slot, position]
+        here, saved = np.uint32(position), np.uint32(start + position)
+        journal.stops[saved], journal.legs[saved] = stops[here], legs[here]
     tally.touched += 1
     tally.saved_stops += count
 
@@ -57,11 +60,12 @@ def roll_back(instance: Instance, state: State) -> None:
         if routes.info[slot].length:
             count_vehicle(instance, state, slot, -1)
         routes.info[slot] = journal.info[slot]
-        length = routes.info[slot].length
+        length, stops, legs = routes.info[slot].length, routes.stops[slot], routes.legs[slot]
         for position in range(length + 2):
-            routes.stops[slot, position] = journal.stops[start + position]
-            routes.legs[slot, position] = journal.legs[start + position]
-            routes.route_of[journal.stops[start + position]] = slot
+            here, saved = np.uint32(position), np.uint32(start + position)
+            node = np.uint32(journal.stops[saved])
+            stops[here], legs[here] = node, journal.legs[saved]
+            routes.route_of[node], routes.position_of[node] = slot, position
         start += length + 2
         for kind in range(1, load_kinds(instance)):
             routes.load[slot, kind] = 0
@@ -73,7 +77,7 @@ def roll_back(instance: Instance, state: State) -> None:
                 reschedule(instance, routes, slot, False)
                 routes.info[slot] = journal.info[slot]  # It has the price already.
             elif uses(instance, TIMES):
-                update_timing(instance, routes, slot)
+                update_timing(instance, routes, slot, 0, 0)
 
 
 @kernel

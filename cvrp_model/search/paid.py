@@ -18,7 +18,7 @@ def reschedule(instance: Instance, routes: Routes, slot: int, priced: bool) -> N
     """Bring a route's cargo and timing up to date, and its price of time if that is asked for."""
     route, forecast = routes.info[slot], routes.forecast[0]
     fits = not uses(instance, TRIPS) or update_cargo(instance, routes, slot)
-    update_timing(instance, routes, slot)
+    update_timing(instance, routes, slot, 0, 0)
     if uses(instance, TRIPS):
         update_trip_timing(instance, routes, slot)
     route.valid, route.time_cost = route.valid and fits, pay_for(instance.vehicles[route.vehicle], route.working)

@@ -31,9 +31,10 @@ def empty_pool(instance: Instance) -> Pool:
 
 @kernel
 def remember(instance: Instance, state: State, pool: Pool, slot: int) -> None:
-    route, stops, plan_cost = state.routes.info[slot], state.routes.stops[slot], state.tally[0].cost
-    if not 0 < route.length <= pool.stops.shape[1]:
+    route, stops, tally = state.routes.info[slot], state.routes.stops[slot], state.tally[0]
+    if not 0 < route.length <= pool.stops.shape[1] or route.room < 0:
         return
+    plan_cost = tally.cost + tally.overload_price * tally.overload
     key = np.uint64(route.vehicle)
     for position in range(1, route.length + 1):
         key += instance.nodes[stops[position]].key

@@ -15,14 +15,13 @@ from .vehicle_choice import refit, try_any_type
 LONGEST_STRING = 10.0  # The paper's value
 
 # Ours, tuned on a few instances of each benchmark set.
-MEAN_REMOVED = 9.0
+MEAN_REMOVED = 8.5
 SPLIT_CHANCE = 0.6
 SPLIT_ENDS_CHANCE = 0.03
 SECOND_STRING_CHANCE = 0.85  # One string alone mostly goes back as it was.
-# Working in one place for a while keeps its distances in the processor's cache.
-ITERATIONS_AT_A_CUSTOMER = 16
 ABSENT_RETRIED = 8
-TAILS_CHANCE, TAILS_CHANCE_WITH_WINDOWS, TAILS_CHANCE_WHERE_SCHEDULED = 0.3, 0.4, 0.65
+NEAR_ABSENT = 12  # While squeezing, those among so many of the centre's neighbours are retried, and one from anywhere.
+TAILS_CHANCE, TAILS_CHANCE_WITH_WINDOWS, TAILS_CHANCE_WHERE_SCHEDULED = 0.3, 0.6, 0.65
 CUT_CHANCE = 0.02
 DOWNSIZE_CHANCE = 0.85
 RELOAD_CHANCE = 0.4
@@ -30,35 +29,21 @@ RETYPE_CHANCE = 0.1
 
 
 @kernel
-def ruin(instance: Instance, state: State) -> bool:
+def ruin(instance: Instance, state: State, centre: int) -> bool:
     """Remove strings of adjacent stops from a few routes near one customer, and take some absent customers along.
 
     Returns whether the rest is worth rebuilding.
     """
     tally, routes = state.tally[0], state.routes
-    customers = len(instance.sweep)
-    tally.swept += 1
-    centre = instance.sweep[tally.swept // ITERATIONS_AT_A_CUSTOMER % customers]
     if tally.missed_priority or not tally.iterations:
-        first = below(state, tally.absent) if tally.iterations else 0
-        if uniform(state) < 0.5:
-            centre = routes.absent[first]
-        count = min(tally.absent, ABSENT_RETRIED) if tally.iterations else tally.absent
-        for index in range(first, first + tally.absent):
-            customer = routes.absent[index % tally.absent]
-            if tally.pending < count and not (
-                uses(instance, SKIPPING) and tally.iterations and is_optional(instance, customer)
-            ):
-                make_pending(state, customer, FROM_ABSENT)
-            elif tally.pending == count:
-                break
+        centre = _retry_absent(instance, state, centre)
     if uses(instance, SKIPPING):
         offer_skipped(instance, state, centre)
 
     used = 0
     for count in routes.in_use:
         used += count
-    longest = max(1.0, min(LONGEST_STRING, (customers - tally.absent) / max(used, 1)))
+    longest = max(1.0, min(LONGEST_STRING, (len(instance.sweep) - tally.absent) / max(used, 1)))
     strings = 1 + below(state, 4 * MEAN_REMOVED / (1 + longest) - 1)
     strings += strings == 1 and uniform(state) < SECOND_STRING_CHANCE
     for customer in instance.neighbours[centre]:
@@ -68,6 +53,27 @@ def ruin(instance: Instance, state: State) -> bool:
             if tally.touched == strings:
                 break
     return _reshape(instance, state)
+
+
+@kernel
+def _retry_absent(instance: Instance, state: State, centre: int) -> int:
+    """Returns where to ruin. The first iteration takes all, and so builds a plan."""
+    tally, routes = state.tally[0], state.routes
+    first = below(state, tally.absent) if tally.iterations else 0
+    centre = routes.absent[first] if uniform(state) < 0.5 else centre
+    count = (1 if tally.absence_price else ABSENT_RETRIED) if tally.iterations else tally.absent
+    for index in range(first, first + tally.absent):
+        customer = routes.absent[index % tally.absent]
+        if not (tally.iterations and is_optional(instance, customer)):
+            make_pending(state, customer, FROM_ABSENT)
+        if tally.pending == count:
+            break
+    for customer in instance.neighbours[centre, : NEAR_ABSENT if tally.absence_price else 0]:
+        if routes.route_of[customer] == NOWHERE and not is_optional(instance, customer):
+            make_pending(state, customer, FROM_ABSENT)
+    for index in range(tally.pending):
+        routes.absences[state.journal.pending[index]] += 1
+    return int(centre)
 
 
 @kernel
@@ -99,9 +105,7 @@ def _reshape(instance: Instance, state: State) -> bool:
 
 @kernel
 def _remove_string(instance: Instance, state: State, slot: int, customer: int, longest: float) -> None:
-    length, position = state.routes.info[slot].length, 1
-    while state.routes.stops[slot, position] != customer:
-        position += 1
+    length, position = state.routes.info[slot].length, state.routes.position_of[customer]
     removed, kept = 1 + below(state, min(length, longest)), 0
     if 1 < removed < length and uniform(state) < SPLIT_CHANCE:
         kept = 1

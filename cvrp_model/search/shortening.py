@@ -44,7 +44,7 @@ def shorten(
         started, made, share = board.elapsed, 0, 0.0
         while share < 1 and started < deadline and not is_over():
             count = min(ROUND_ITERATIONS, 1 + cooling // LEAST_ROUNDS)
-            made += walker.walk(Round(count, scale * heat_at(share, HOT), False, False), halt)
+            made += walker.walk(Round(count, scale * heat_at(share, HOT)), halt)
             share = max(made / cooling, (board.elapsed - started) / (deadline - started))
     return walker.best_routes if walker.best_rank < first else []
 

@@ -9,13 +9,14 @@ from ..engine.compiled import Records, records
 from ..model.arrays import Floats, Ints
 from .instance import EXACT_FLEET, TRIPS, Instance, most_stops
 
-NOWHERE = -1
+NOWHERE, NO_ROOM = -1, -(2**62)
 # Each route has a row of its own. With many thousand stops and as many vehicles, a row cannot hold them all.
 MOST_CELLS = 2**26
+WORD = 64  # Bits
 SPARE_CELLS = 5  # For its two ends, a customer with a reload, and the shifting that makes room for them
 
 ROUTE = records(
-    room=np.int64,  # Of the first kind of load; below 0 for an unused slot, so that nothing fits
+    room=np.int64,  # Of the first kind of load; below 0 for an overload, and `NO_ROOM` for an unused slot
     distance=np.float64,
     cost=np.float64,
     move_charge=np.float64,  # Part of the cost
@@ -62,6 +63,9 @@ TALLY = records(
     swept=np.int64,  # Iterations from a random start, which say where in the sweep the next one works
     cost=np.float64,
     missed_priority=np.int64,
+    overload=np.int64,
+    overload_price=np.float64,  # Of a unit. At 0, no route is overloaded.
+    absence_price=np.float64,
     idle=np.int64,  # Vehicles of an exact fleet that serve nobody
     slots=np.int64,  # No later slot has been used
     absent=np.int64,
@@ -84,6 +88,7 @@ class Routes(NamedTuple):
     legs: Floats  # [slot, position]: the distance on to the next stop
     load: Ints  # [slot, kind], for the kinds after the first
     route_of: NDArray[np.int32]
+    position_of: NDArray[np.int32]  # For the customers who have a route
     timing: Records  # By the marks of `trips.mark_at`, as are the next two
     trip: Records
     cargo: Records  # [mark, kind]
@@ -108,9 +113,11 @@ class Journal(NamedTuple):
     pending: NDArray[np.int32]  # Customers to put back
     origin: NDArray[np.int8]  # For each customer: not pending, or where it came from
     last_slot: NDArray[np.int32]  # For each pending customer
+    beside: NDArray[np.int32]  # For each pending customer, the stops at both ends of the gap that it left
     sort_keys: Floats
     candidates: NDArray[np.int32]  # Slots worth scanning for one customer
     stamps: Ints
+    spots: NDArray[np.uint64]  # [slot, word]: a bit for each position that is near that customer
     gaps: Ints  # For each ruined slot, the position before its removed string
     spliced: NDArray[np.int32]
 
@@ -146,13 +153,14 @@ def empty_state(instance: Instance, seed: int) -> State:
     marks = 2 * instance.first_base + slots
     trip_marks = marks if instance.rules & TRIPS else 0
     info = np.zeros(slots, ROUTE)
-    info["room"] = -1
+    info["room"] = NO_ROOM
     routes = Routes(
         info=info,
         stops=np.zeros(shape, np.int32),
         legs=np.zeros(shape),
         load=np.zeros((slots, kinds), np.int64),
         route_of=np.full(nodes, NOWHERE, np.int32),
+        position_of=np.zeros(nodes, np.int32),
         timing=np.zeros(marks, TIMING),
         trip=np.zeros(trip_marks, TRIP),
         cargo=np.zeros((trip_marks, kinds), CARGO),
@@ -174,9 +182,11 @@ def empty_state(instance: Instance, seed: int) -> State:
         pending=np.zeros(nodes, np.int32),
         origin=np.zeros(nodes, np.int8),
         last_slot=np.zeros(nodes, np.int32),
+        beside=np.zeros((nodes, 2), np.int32),
         sort_keys=np.zeros(nodes),
         candidates=np.zeros(slots + 1, np.int32),
         stamps=np.zeros(slots, np.int64),
+        spots=np.zeros((slots, shape[1] // WORD + 1), np.uint64),
         gaps=np.zeros(slots, np.int64),
         spliced=np.zeros(2 * nodes + 2, np.int32),
     )

@@ -29,6 +29,6 @@ def tempted_routes(instance: Instance, board: Scoreboard, seed: int, temperature
         started, made, share = board.elapsed, 0, 0.0
         while share < 1 and not board.finished:
             cooled = 1 - share if markup == 1 else 1
-            made += walker.walk(Round(ROUND_ITERATIONS, temperature * cooled, False, False), halt)
+            made += walker.walk(Round(ROUND_ITERATIONS, temperature * cooled), halt)
             share = step.share_spent(board.elapsed - started, made)
     return walker.best_routes if walker else []

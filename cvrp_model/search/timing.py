@@ -54,14 +54,20 @@ def drive_to(instance: Instance, vehicle_type: int, origin: int, destination: in
 
 
 @kernel
-def update_timing(instance: Instance, routes: Routes, slot: int) -> None:
-    """Under the rules of trips, the cargo must be up to date."""
+def update_timing(instance: Instance, routes: Routes, slot: int, head: int, tail: int) -> None:
+    """The first `head` stops are as they were, and on time. The last `tail` are as they were.
+
+    Under the rules of trips, the cargo must be up to date.
+    """
     route, ends = routes.info[slot], mark_at(instance, routes, slot, 0)
     vehicle, depot = instance.vehicles[route.vehicle], routes.timing[ends]
     clock, busy, latest_start = max(vehicle.earliest_start, _release(instance, routes, ends)), 0.0, vehicle.latest_start
     depot.earliest_departure, depot.busy_before, depot.latest_depot_start = clock, busy, latest_start
     on_time = clock <= latest_start
-    for position in range(route.length):
+    if head:
+        stop = routes.timing[routes.stops[slot, head]]
+        clock, busy, latest_start = stop.earliest_departure, stop.busy_before, stop.latest_depot_start
+    for position in range(head, route.length):
         customer, mark = routes.stops[slot, position + 1], _inner_mark(instance, routes, slot, position + 1)
         node, stop = instance.nodes[customer], routes.timing[mark]
         drive = leg_minutes(instance, routes, slot, position)
@@ -82,7 +88,10 @@ def update_timing(instance: Instance, routes: Routes, slot: int) -> None:
 
     latest, busy, forced_finish = vehicle.latest_finish, 0.0, vehicle.earliest_finish
     depot.latest_arrival, depot.busy_after, depot.forced_finish = latest, busy, forced_finish
-    for position in range(route.length, 0, -1):
+    if tail:
+        stop = routes.timing[routes.stops[slot, route.length + 1 - tail]]
+        latest, busy, forced_finish = stop.latest_arrival, stop.busy_after, stop.forced_finish
+    for position in range(route.length - tail, 0, -1):
         customer, mark = routes.stops[slot, position], _inner_mark(instance, routes, slot, position)
         node, stop = instance.nodes[customer], routes.timing[mark]
         step = node.service + leg_minutes(instance, routes, slot, position)

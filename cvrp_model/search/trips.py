@@ -48,7 +48,7 @@ def _arrange(instance: Instance, routes: Routes, slot: int) -> None:
                 continue
             node, reloads = vehicle.reload, reloads + 1
         length += 1
-        stops[length] = node
+        stops[length], routes.position_of[node] = node, length
     if length and not is_customer(instance, stops[length]):
         length, reloads = length - 1, reloads - 1
     stops[length + 1], route.reloads = vehicle.end, reloads

@@ -13,6 +13,7 @@ from .editing import change_vehicle, route_cost
 from .instance import BASES, MISSING_ROADS, PROFILES, SKILLS, TIMES, TRIPS, Instance
 from .moves import charge_for, charge_for_all, charge_for_route
 from .paid import time_cost_alone, time_cost_with
+from .penalties import overload_of
 from .state import NOWHERE, Routes, State
 from .timing import alone_in_time, drive_to
 from .uses import distance_from, is_scheduled, leg, load_kinds, row_for, type_count, uses
@@ -28,7 +29,14 @@ def carries(instance: Instance, routes: Routes, vehicle_type: int, slot: int, cu
     """Whether this type has room for the route's load and the customer's. The depot stands for no customer."""
     route = routes.info[slot]
     load = instance.vehicles[route.vehicle].capacity - route.room + instance.nodes[customer].demand
-    fits = load <= instance.vehicles[vehicle_type].capacity
+    capacity = instance.vehicles[vehicle_type].capacity
+    return bool(load <= capacity and carries_the_rest(instance, routes, vehicle_type, slot, customer))
+
+
+@kernel
+def carries_the_rest(instance: Instance, routes: Routes, vehicle_type: int, slot: int, customer: int) -> bool:
+    """The same, but for the first kind of load."""
+    fits = True
     for kind in range(1, load_kinds(instance)):
         fits &= routes.load[slot, kind] + instance.demand[customer, kind] <= instance.capacity[vehicle_type, kind]
     return bool(fits and (not uses(instance, SKILLS) or instance.may_serve[vehicle_type, customer]))
@@ -100,8 +108,8 @@ def refit(instance: Instance, state: State, slot: int) -> None:
     routes = state.routes
     route = routes.info[slot]
     for other in range(type_count(instance)):
-        if is_free(instance, routes, other) and _cost_with(instance, routes, slot, other) < route.cost:
-            before, cost = route.vehicle, route.cost
+        before, cost = route.vehicle, route.cost + state.tally[0].overload_price * overload_of(route)
+        if is_free(instance, routes, other) and _cost_with(instance, routes, slot, other) < cost:
             change_vehicle(instance, state, slot, other)
             if uses(instance, TIMES) and (
                 not is_drivable(instance, routes, slot) or (is_scheduled(instance) and route.cost > cost)

@@ -14,7 +14,7 @@ from ..model.problem import DEPOT
 from .anneal import Round, anneal, load_plan
 from .instance import Instance
 from .pool import empty_pool
-from .state import empty_state
+from .state import NOWHERE, empty_state
 
 Rank = tuple[int, int, float]  # Idle vehicles of an exact fleet, missed priority, cost: lower is better
 
@@ -27,14 +27,15 @@ class Walker:
         prepare(
             board,
             SEARCH_BATCHES[instance.form],
-            (anneal, instance, self._state, self.pool, Round(0, 0.0, False, False), np.zeros(1, np.bool_)),
+            (anneal, instance, self._state, self.pool, Round(0, 0.0), instance.sweep, np.zeros(1, np.bool_)),
             (load_plan, instance, self._state, np.zeros(0, np.int32), np.zeros(0, np.int32)),
         )
 
-    def walk(self, this_round: Round, halt: Flags) -> int:
-        """Returns the number of iterations made."""
+    def walk(self, this_round: Round, halt: Flags, centres: NDArray[np.int32] | None = None) -> int:
+        """Around these customers, or else all. Returns the number of iterations made."""
         before = self._tally("iterations")
-        anneal(self._instance, self._state, self.pool, this_round, halt)
+        centres = self._instance.sweep if centres is None else centres
+        anneal(self._instance, self._state, self.pool, this_round, centres, halt)
         return self._tally("iterations") - before
 
     def restart_from(self, routes: Sequence[Route], instance: Instance, whole_cost: float | None = None) -> None:
@@ -59,6 +60,16 @@ class Walker:
         return self._tally("best_idle"), self._tally("best_missed_priority"), float(self._state.tally["best_cost"][0])
 
     @property
+    def is_overloaded(self) -> bool:
+        return self._tally("overload") > 0
+
+    @property
+    def overloaded_customers(self) -> NDArray[np.int32]:
+        routes, sweep = self._state.routes, self._instance.sweep
+        slots = routes.route_of[sweep]
+        return np.asarray(sweep[(slots != NOWHERE) & (routes.info["room"][slots] < 0)])
+
+    @property
     def routes(self) -> list[Route]:
         return _routes(self._instance, self._state.routes.info, self._state.routes.stops)
 
@@ -78,5 +89,6 @@ def _marking_trips(route: Route) -> list[int]:
 
 
 def _routes(instance: Instance, info: Records, stops: NDArray[np.int32]) -> list[Route]:
-    lengths, vehicles = info["length"], info["vehicle"]
-    return [instance.route(int(vehicles[slot]), stops[slot, 1 : lengths[slot] + 1]) for slot in np.flatnonzero(lengths)]
+    slots = np.flatnonzero(info["length"])
+    used = zip(slots.tolist(), info["vehicle"][slots].tolist(), info["length"][slots].tolist(), strict=True)
+    return [instance.route(vehicle, stops[slot, 1 : length + 1]) for slot, vehicle, length in used]

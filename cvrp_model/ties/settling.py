@@ -21,6 +21,8 @@ _WORK_A_SECOND, _ITERATIONS_A_SECOND = 300_000, 200_000
 _BRIEF_ITERATIONS_PER_CUSTOMER, _FULL_ITERATIONS_PER_CUSTOMER = 200, 8_000
 _LEAST_ITERATIONS = 2_000
 _SECONDS_AFTER_A_STOP = 0.3
+# The solvers' last plan and the settled one are yet to be post-checked, which takes seconds on the largest days.
+_CHECKING_SECONDS_A_CUSTOMER, _MOST_CHECKING_SHARE = 4e-5, 0.2
 
 
 class Overtime:
@@ -47,7 +49,8 @@ class Overtime:
 def reserved_seconds(problem: Problem, options: Options) -> float:
     """What the solvers must leave of the time limit."""
     share = BALANCING_SHARE if options.balance is not None else FREE_DISTANCE_SHARE * _has_free_distance(problem)
-    return share * options.seconds if options.seconds < math.inf else 0.0
+    checking = min(_CHECKING_SECONDS_A_CUSTOMER * len(problem.customers), _MOST_CHECKING_SHARE * options.seconds)
+    return share * options.seconds + checking if options.seconds < math.inf else 0.0
 
 
 def finish_plan(board: Scoreboard, options: Options, overtime: Overtime) -> None:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache, partial
 from itertools import pairwise, zip_longest
 from operator import add
 from typing import NamedTuple
@@ -46,9 +47,10 @@ def divide(stops: list[Stop], fleet: Sequence[VehicleType], tables: dict[str, Ta
     """The visits, and a fault for each customer who would get too many. One that no division helps stays whole."""
     customers, visits, faults = tables["customers"], [], []
     requires, homes = customers.values("requires", ()), customers.values("depot_id")
+    capacities_of = cache(partial(capacities_for, fleet))
     for stop in stops:
         peak = tuple(map(max, stop.demand, stop.pickup))
-        capacities = capacities_for(fleet, requires[stop.customer], homes[stop.customer])
+        capacities = capacities_of(tuple(requires[stop.customer]), homes[stop.customer])
         if any(fits(peak, capacity) for capacity in capacities):
             visits.append(stop)
             continue
