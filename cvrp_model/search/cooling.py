@@ -1,10 +1,12 @@
 """How long a cooling may take, and how hot it is on the way."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from ..model.plan import Route
 from ..model.problem import DEPOT
 from .instance import TIMES, Instance
 
@@ -46,10 +48,13 @@ def heat_at(share: float, hot: float) -> float:
     return math.exp(np.interp(share, [0, QUENCHING_FROM, 1], np.log([hot, max(min(hot, SET), hot / WIDEST), COLD])))
 
 
-def cost_scale(instance: Instance) -> float:
+def cost_scale(instance: Instance, routes: Sequence[Route] = ()) -> float:
+    """A type of vehicle counts by its stops on these routes: a dear one that stays at home must not add heat."""
     vehicles = instance.vehicles
     paid = vehicles["cost_per_minute"] * vehicles["pace"] * _minutes_per_distance(instance)
-    return float(leg_scale(instance) * (vehicles["cost_per_distance"] + paid).mean()) or 1.0
+    driving = [route.vehicle_type for route in routes for _ in route.customers]
+    prices = (vehicles["cost_per_distance"] + paid)[driving or slice(None)]
+    return float(leg_scale(instance) * prices.mean()) or 1.0
 
 
 def _minutes_per_distance(instance: Instance) -> float:

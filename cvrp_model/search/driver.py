@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from functools import partial
+from functools import cached_property, partial
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -53,13 +53,20 @@ class Search:
         self._team = Team(instance, seed, threads, board)
         SEARCHED[board] = instance
         self._halt = np.zeros(1, np.bool_)
-        own_seeds = enumerate(self._team.everyone, seed)
-        self._breeders = [Breeder(walker, instance, self._scale, own, self._halt) for own, walker in own_seeds]
         self._offered: Rank = (0, int(instance.nodes["priority"].sum()), np.inf)
         self._next_offer = self._next_meeting = 0.0
         self.iterations = 0  # Made in coolings, as a mean over the threads at work
         if first_routes := start or board.start or savings_routes(instance):
             self._team.restart_from(first_routes)
+
+    @cached_property
+    def _breeders(self) -> list[Breeder]:
+        own_seeds = enumerate(self._team.everyone, self._seed)
+        return [Breeder(walker, self.instance, self._scale, own, self._halt) for own, walker in own_seeds]
+
+    def rescale(self) -> None:
+        """Suit the temperatures to the vehicles that the best plan uses."""
+        self._scale = cost_scale(self.instance, self.board.best.routes if self.board.best else ())
 
     def cool(self, budget: Budget, hot: float = HOT) -> None:
         """One annealing run, from the scoreboard's plan if it has one."""

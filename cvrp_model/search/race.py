@@ -36,6 +36,7 @@ def race(search: Search, budget: Budget) -> None:
         return Budget(budget.seconds - (board.elapsed - started), budget.part(share).iterations)
 
     search.cool(budget.part(PROBE), hot=2 * SET)
+    search.rescale()
     iterations = budget.iterations or (search.iterations - made) / PROBE
     served = sum(len(route.customers) for route in board.best.routes) if board.best else 0
     trials = min(MOST_TRIALS, int(TRIALS * iterations / (TRIAL_ITERATIONS_PER_CUSTOMER * customers)))
