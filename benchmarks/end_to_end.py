@@ -10,6 +10,7 @@ import sys
 import sysconfig
 import tempfile
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -28,11 +29,11 @@ class Measured(NamedTuple):
     megabytes: float
 
 
-def run(*arguments: object) -> Measured:
+def run(*arguments: object, program: Sequence[object] = (CVRP,)) -> Measured:
     """Memory is the peak over the command and its children, the temporary Prefect server among them."""
     with tempfile.TemporaryFile("w+") as output:
         started, peak = time.monotonic(), 0
-        process = psutil.Popen([CVRP, *map(str, arguments)], stdout=output, stderr=subprocess.DEVNULL)
+        process = psutil.Popen(list(map(str, [*program, *arguments])), stdout=output, stderr=subprocess.DEVNULL)
         while process.poll() is None:
             with suppress(psutil.Error, psutil.TimeoutExpired):
                 peak = max(peak, sum(part.memory_info().rss for part in [process, *process.children(recursive=True)]))

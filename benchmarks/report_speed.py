@@ -17,7 +17,7 @@ from cvrp_flows.records.outcome import plan_outcome
 from cvrp_flows.records.plan import DayPlan
 from cvrp_flows.report.page import render_report
 from cvrp_flows.settings.options import Settings
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Page, sync_playwright
 
 from cvrp_model import Plan, Problem, Route, Status, VehicleType, check
 
@@ -48,6 +48,15 @@ def invented_plan(stops: int, per_route: int) -> DayPlan:
     return DayPlan(day, (Plan(Status.FEASIBLE, routes, cost=cost, distance=cost),))
 
 
+def open_report(page: Page, file: Path) -> float:
+    """The seconds until its map is drawn."""
+    started = time.perf_counter()
+    page.goto(file.as_uri())
+    page.wait_for_selector("#map canvas")
+    page.evaluate(TWO_FRAMES)
+    return time.perf_counter() - started
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--stops", type=int, default=5000)
@@ -65,12 +74,10 @@ def main() -> None:
             started = time.perf_counter()
             file.write_bytes(render_report(outcome, plan=plan))
             written = time.perf_counter()
-            page.goto(file.as_uri())
-            page.wait_for_selector("#map canvas")
-            page.evaluate(TWO_FRAMES)
+            opening = open_report(page, file)
             opened = time.perf_counter()
             page.evaluate(f"document.querySelector('[data-route]').click(); {TWO_FRAMES}")
-            spans = (written - started, opened - written, time.perf_counter() - opened)
+            spans = (written - started, opening, time.perf_counter() - opened)
             for times, span in zip(seconds.values(), spans, strict=True):
                 times.append(span)
             page.close()

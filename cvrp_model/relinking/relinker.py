@@ -12,7 +12,7 @@ from ..search.instance import BASES, EXACT_FLEET, MISSING_ROADS, SKIPPING, TRIPS
 from .chains import CHAIN, GAP_WEIGHT, PIECE, STOP, Chains
 from .moves import relink
 
-MOST_CUSTOMERS = 2_500
+MOST_NODES = 2_500  # It makes several matrices of its own.
 # For each customer, in a turn. The search has the first, so that an easy day never compiles this.
 SEARCH_ITERATIONS, SEARCH_ITERATIONS_WITH_FEW_ROADS, MOVES = 150, 20, 10_000
 # Of a usual leg, a usual leg's minutes with the service, a mean order too many, and a skill that is lacking.
@@ -24,7 +24,7 @@ _MOVES_AT_ONCE = 2**18
 def find_first_plan(search: Search, seed: int, budget: Budget) -> None:
     """Does nothing for a day with rules that chains know nothing of."""
     board, instance, customers = search.board, search.instance, len(search.instance.sweep)
-    if instance.rules & (BASES | TRIPS | SKIPPING | EXACT_FLEET) or customers > MOST_CUSTOMERS:
+    if instance.rules & (BASES | TRIPS | SKIPPING | EXACT_FLEET) or not 0 < len(instance.distance) <= MOST_NODES:
         return
     turn = customers * (SEARCH_ITERATIONS_WITH_FEW_ROADS if instance.rules & MISSING_ROADS else SEARCH_ITERATIONS)
     started, made, chains = board.elapsed, 0, None

@@ -21,8 +21,8 @@ _WORK_A_SECOND, _ITERATIONS_A_SECOND = 300_000, 200_000
 _BRIEF_ITERATIONS_PER_CUSTOMER, _FULL_ITERATIONS_PER_CUSTOMER = 200, 8_000
 _LEAST_ITERATIONS = 2_000
 _SECONDS_AFTER_A_STOP = 0.3
-# The solvers' last plan and the settled one are yet to be post-checked, which takes seconds on the largest days.
-_CHECKING_SECONDS_A_CUSTOMER, _MOST_CHECKING_SHARE = 4e-5, 0.2
+# Up to three plans are yet to be post-checked, which takes seconds on the largest days.
+_CHECKING_SECONDS_A_CUSTOMER, _MOST_CHECKING_SHARE = 7e-5, 0.35
 
 
 class Overtime:

@@ -1,5 +1,6 @@
 import datetime
 import math
+from itertools import permutations
 
 import numpy as np
 import pytest
@@ -77,6 +78,23 @@ def test_lat_and_lon_give_kilometres_at_city_speed(tmp_path):
 def test_too_many_stops_are_refused(tmp_path, monkeypatch):
     monkeypatch.setattr("cvrp_flows.travel.limits.MAX_STOPS", 1)
     assert "(hub): it has 2 stops, and the limit is 1" in str(refusal(write_tables(tmp_path)))
+
+
+TABLE = "from_id,to_id,distance\n" + "".join(f"{a},{b},1\n" for a, b in permutations(["hub", "C1", "C2"], 2))
+
+
+def test_a_table_of_distances_has_a_lower_limit_than_coordinates(tmp_path, monkeypatch):
+    monkeypatch.setattr("cvrp_flows.travel.limits.MAX_STOPS_WITH_MATRIX", 1)
+    assert len(day_of(write_tables(tmp_path)).depots[0].problem.customers) == 2
+    message = str(refusal(write_tables(tmp_path, distances=TABLE)))
+    assert "the limit is 1 with distances.csv" in message
+    assert "With coordinates alone, the limit is 100000." in message
+
+
+def test_a_matrix_that_would_not_fit_the_memory_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr("cvrp_flows.travel.limits.machine_memory", lambda: 50)
+    assert len(day_of(write_tables(tmp_path)).depots[0].problem.customers) == 2
+    assert "use a larger machine" in str(refusal(write_tables(tmp_path, distances=TABLE)))
 
 
 def test_great_circles_cross_the_date_line_and_the_pole():
