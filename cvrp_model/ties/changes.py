@@ -98,7 +98,7 @@ class Neighbourhood:
 
     def _relocated(self, start: int, end: int, target: Route, at: int) -> Change:
         moved, rest = self._stops[start:end], self._stops[:start] + self._stops[end:]
-        if target is not self._route:
+        if target != self._route:
             return self._change([self._route, target], rest, target.stops[:at] + moved + target.stops[at:])
         at -= len(moved) * (at > start)
         return self._change([target], rest[:at] + moved + rest[at:])

@@ -53,14 +53,14 @@ class Descent:
     def _partners(self, route: Route) -> list[Route]:
         """The routes that come nearest to it."""
         if len(self.routes) <= _PARTNERS + 1:
-            return [other for other in self.routes if other is not route]
+            return [other for other in self.routes if other != route]
         self._judge.spend(len(route.customers) * len(self._problem.nodes) / _DISTANCES_PER_WORK + 20)
         apart = np.full(len(self._problem.nodes), np.inf)
         for stop in route.customers:
             np.minimum(apart, self._problem.metric[stop], out=apart)
         partners: list[Route] = []
         for node in np.argsort(apart):
-            if (other := self._route_of.get(node, route)) is not route and other not in partners:
+            if (other := self._route_of.get(node, route)) != route and other not in partners:
                 partners.append(other)
                 if len(partners) == _PARTNERS:
                     break

@@ -9,6 +9,9 @@ import pytest
 
 from cvrp_model import Options, Previous, Problem, Route, Status, VehicleType, check, solve
 from cvrp_model.model.schedule import timetable
+from cvrp_model.postcheck.plans import check_routes
+from cvrp_model.ties.descent import Descent
+from cvrp_model.ties.merit import Judge
 from tests.exhaustive import route_cost
 
 METHODS = [
@@ -60,6 +63,17 @@ def test_the_plan_in_force_beats_all_other_merits(options):
     before = [Route(0, (3, 1)), Route(0, (2,))]
     plan = solve(street([2, 0, 5, 4], [VehicleType(9, 3)]), options, previous=Previous(before))
     assert set(plan.routes) == {Route(0, (4, 3, 1)), Route(0, (2,))}
+
+
+@pytest.mark.parametrize("seed", [6, 7, 10, 18])
+def test_a_route_that_is_changed_and_made_again_is_not_its_own_partner(seed):
+    chance = np.random.default_rng(seed)
+    points, demand = chance.integers(0, 12, (41, 2)), [0, *chance.integers(1, 10, 40)]
+    problem = Problem.from_points(points, demand, [VehicleType(12)])
+    descent = Descent(Judge(problem, (), np.inf), [Route(0, (customer,)) for customer in problem.customers])
+    descent.tidy()
+    assert check_routes(problem, list(descent.routes)).valid
+    assert len(descent.routes) < 25
 
 
 def test_a_long_street_is_served_in_its_order():
