@@ -95,8 +95,12 @@ def latest(address: str, kind: str, **query: object) -> list[dict[str, str]]:
 
 
 def await_plans(address: str, count: int) -> str:
-    """The id of the last one's run."""
-    planned = {"name": {"like_": "plan-"}, "state": {"type": {"any_": ["COMPLETED"]}}}
+    """The id of the service's last run. The server also lists those of `cvrp plan`, which have no deployment."""
+    planned = {
+        "name": {"like_": "plan-"},
+        "deployment_id": {"is_null_": False},
+        "state": {"type": {"any_": ["COMPLETED"]}},
+    }
     for _ in range(PATIENCE_SECONDS):
         if len(runs := latest(address, "flow_runs", flow_runs=planned, sort="START_TIME_DESC")) >= count:
             return runs[0]["id"]
