@@ -17,7 +17,7 @@ from cvrp_model.search.building import build_instance
 from tests.exhaustive import optimum
 from tests.random_problems import RULES, random_problem
 
-from .search.test_search import searched
+from .search.test_search import misses
 
 WITHOUT_A_TABLE = [rule for rule in RULES if rule not in ("directed", "missing_roads", "travel_minutes")]
 ROUNDINGS = ("none", "nearest", "dimacs")
@@ -54,14 +54,8 @@ def test_lines_are_indexed_like_their_matrix():
 
 
 def test_the_search_finds_the_optimum_of_the_matrix(twins):
-    missed = []
-    for seed in range(60):
-        untabled, tabled = twins(seed)
-        best, board = optimum(tabled), searched(untabled, 2_000)[1]
-        if best is None:
-            assert board.best is None
-        elif board.cost != pytest.approx(best.cost):
-            missed.append(seed)
+    pairs = map(twins, range(60))
+    missed = [seed for seed, (untabled, tabled) in enumerate(pairs) if misses(untabled, optimum(tabled))]
     assert len(missed) <= 1, missed
 
 

@@ -12,6 +12,7 @@ from cvrp_model.relinking import find_first_plan
 from cvrp_model.relinking.first_chains import first_chains
 from cvrp_model.relinking.likely_legs import leg_chances, paths_through
 from cvrp_model.search import Budget, Search
+from cvrp_model.search.building import build_instance
 from tests.tight_days import TRAITS, tight_day
 
 
@@ -39,7 +40,7 @@ def test_relinking_finds_a_plan_without_the_search(monkeypatch):
 
 
 def chains_of(problem):
-    return first_chains(Search(problem, Scoreboard(problem, math.inf), 0, 1).instance, 0)
+    return first_chains(build_instance(problem), 0)
 
 
 def test_likely_legs_visit_each_customer_once_and_favour_the_planted_plan():

@@ -17,15 +17,18 @@ def searched(problem, iterations, seed=0, threads=1):
     return search, board
 
 
+def misses(problem, best):
+    """Whether a short search ends off the cost of `best`. If there is no such plan, it must find none."""
+    board = searched(problem, 2_000)[1]
+    if best is None:
+        assert board.best is None
+        return False
+    return board.cost != pytest.approx(best.cost)
+
+
 def test_search_alone_finds_nearly_every_optimum_under_every_rule():
-    missed = []
-    for seed in range(200):
-        problem = random_problem(seed)
-        best, board = optimum(problem), searched(problem, 2_000)[1]
-        if best is None:
-            assert board.best is None
-        elif board.cost != pytest.approx(best.cost):
-            missed.append(seed)
+    problems = map(random_problem, range(200))
+    missed = [seed for seed, problem in enumerate(problems) if misses(problem, optimum(problem))]
     assert len(missed) <= 4, missed
 
 
